@@ -1,0 +1,92 @@
+"""What every search shares: the clock, the limits, the random numbers and the best plan so far."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from ..backends.engine import Engine
+from ..backends.structs import NEVER, Array, Batch
+from ..model.instance import Instance
+from ..model.result import Improvement
+
+_SLICE_SECONDS = 0.1
+
+
+class Run:
+    def __init__(
+        self, instance: Instance, engine: Engine, seed: int, time_limit: float | None, iterations: int | None
+    ) -> None:
+        self.instance, self.engine, self.seed = instance, engine, seed
+        self.time_limit, self.iterations = time_limit, iterations
+        self.iteration = 0
+        self.draws = 0  # keys the random numbers of each launch and of each draw on the host
+        self.interrupted = False
+        self.cut_short = False  # an iteration was left unfinished, so the state is not one to resume from
+        self.best_row: np.ndarray | None = None
+        self.best_rank = (NEVER, NEVER)  # excess, then cost
+        self.history: list[Improvement] = []
+        self.heartbeat: Callable[[], None] = lambda: None
+        self._slice_sizes: dict[str, int] = {}
+        self.set_clock(0)
+
+    def set_clock(self, seconds: float) -> None:
+        self._began = time.perf_counter() - self.engine.backend.compile_seconds - seconds
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.engine.backend.compile_seconds - self._began
+
+    @property
+    def progress(self) -> float:
+        """The share of the run that is done. An iteration limit alone decides it, to keep runs repeatable."""
+        if self.iterations is not None:
+            return self.iteration / max(1, self.iterations)
+        return min(1.0, self.seconds / self.time_limit) if self.time_limit else 0.0
+
+    @property
+    def must_stop(self) -> bool:
+        return self.interrupted or (self.time_limit is not None and self.seconds >= self.time_limit)
+
+    @property
+    def feasible(self) -> bool:
+        return self.best_rank[0] == 0
+
+    def batch(self, count: int) -> Batch:
+        self.draws += 1
+        return Batch(0, count, self.seed, self.draws)
+
+    def random(self) -> np.random.Generator:
+        self.draws += 1
+        return np.random.default_rng([self.seed, self.draws])
+
+    def in_slices(self, name: str, count: int, launch: Callable[[Batch], None]) -> int:
+        """Launches on `count` rows in slices short enough to honour the time limit and Ctrl-C.
+
+        Returns how many rows were done, which is at least one. Slicing does not change the result.
+        """
+        backend, batch, done = self.engine.backend, self.batch(count), 0
+        while done < count:
+            size = self._slice_sizes.get(name, backend.threads)
+            part = batch._replace(first=done, last=min(count, done + size))
+            took = backend.seconds(lambda: launch(part))  # noqa: B023
+            if part.last - done == size:
+                self._slice_sizes[name] = size * 2 if took < _SLICE_SECONDS else size
+            done = part.last
+            self.heartbeat()
+            if done < count and self.must_stop:
+                self.cut_short = True
+                break
+        return done
+
+    def offer(self, rows: Array, scores: np.ndarray | None = None) -> np.ndarray:
+        """Keeps the best of some route rows if it beats the best so far. Returns their scores."""
+        scores = self.engine.scores(rows) if scores is None else scores
+        excess = scores[:, 1] + scores[:, 2]
+        best = int(np.where(excess == excess.min(), scores[:, 0], NEVER).argmin())
+        rank = int(excess[best]), int(scores[best, 0])
+        if rank < self.best_rank:
+            self.best_rank, self.best_row = rank, self.engine.fetch(rows, best)
+            if self.feasible:
+                self.history.append(Improvement(self.seconds, self.iteration, rank[1] / self.engine.fixed.cost_scale))
+        return scores

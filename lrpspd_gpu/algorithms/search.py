@@ -1,0 +1,58 @@
+"""The shape of an algorithm."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..backends.base import host_memory
+from ..model.errors import InputError
+from .parameters import Parameters
+from .run import Run
+
+
+class Search(ABC):
+    """`__init__` sets up what follows from the instance and parameters. All else is in the state.
+
+    A checkpoint holds the attributes named in `host_state` (numbers and NumPy arrays) and in
+    `device_state` (the backend's arrays).
+    """
+
+    parameter_type: ClassVar[type[Parameters]]
+    host_state: ClassVar[tuple[str, ...]] = ()
+    device_state: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, run: Run, parameters: Any) -> None:
+        self.run, self.engine, self.parameters = run, run.engine, parameters
+        self.outcome: str | None = None  # set when the method's own stopping rule ends the run
+        self.lower_bound: float | None = None
+
+    @abstractmethod
+    def start(self, initial: np.ndarray | None) -> None:
+        """Builds the state, from a route row if there is one, and offers the run a first plan."""
+
+    @abstractmethod
+    def step(self) -> None:
+        """One iteration."""
+
+    @abstractmethod
+    def adopt(self, row: np.ndarray) -> None:
+        """Takes in a route row from outside, such as a migrant from another island."""
+
+    def require_memory(self, what: str, count: int, device_bytes: int, host_bytes: int = 0) -> None:
+        """Refuses `count` members of the given size each if they cannot fit."""
+        backend = self.engine.backend
+        if backend.name == "cpu":
+            device_bytes += host_bytes
+        fits = int(0.8 * min(backend.free_memory() / device_bytes, host_memory() / max(1, host_bytes)))
+        if count > fits:
+            raise InputError(
+                f"{what} of {count:,} needs {count * device_bytes / 1e9:,.1f} GB of memory; "
+                f"the largest that fits here is {fits:,}"
+            )
+
+
+def penalised(run: Run, scores: np.ndarray, weight: int) -> np.ndarray:
+    """Cost plus `weight` for each unit of excess, rounded as the kernels round it."""
+    excess = scores[:, 1] + scores[:, 2]
+    return scores[:, 0] - (-excess >> run.engine.host.load_shift) * weight

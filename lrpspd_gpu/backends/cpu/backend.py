@@ -1,0 +1,109 @@
+"""Runs the Numba kernels on plain threads.
+
+Numba's own thread pools do not all survive `fork` or concurrent callers, so the kernels release the GIL
+and the rows are shared out here.
+"""
+
+import importlib
+import os
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from ..base import Backend, announce_compilation, host_memory, is_scratch
+from ..structs import Array, Batch
+
+_PIECES_PER_THREAD = 8  # so that a slow core does not hold up the others
+_CACHE_LINE = 64
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, "lrpspd")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+class _Announcer(event.Listener):
+    def on_start(self, _event: Any) -> None:
+        announce_compilation("CPU")
+
+    def on_end(self, _event: Any) -> None:
+        pass
+
+
+class CpuBackend(Backend):
+    name = "cpu"
+
+    def __init__(self, threads: int, reason: str = "it was asked for") -> None:
+        self.threads = threads
+        self.reason = reason
+        self.description = f"{threads} CPU thread{'s' * (threads > 1)}"
+        self.compile_seconds = 0.0
+        self._ready: dict[str, Any] = {}
+        self._local = threading.local()
+
+    def empty(self, shape: tuple[int, ...], dtype: type) -> Array:
+        return np.empty(shape, dtype)
+
+    def upload(self, array: np.ndarray) -> Array:
+        return np.ascontiguousarray(array)
+
+    def download(self, array: Array) -> np.ndarray:
+        return array
+
+    def free_memory(self) -> int:
+        return host_memory()
+
+    def launch(self, name: str, batch: Batch, *args: Any, work: int = 2**20) -> None:
+        function = self._ready.get(name) or self._load(name, args)
+        count = batch.last - batch.first
+        threads = min(self.threads, count, 1 + count * work // 100_000)
+        if threads <= 1:
+            function(batch, *self._with_scratch(args))
+            return
+        size = -(-count // (threads * _PIECES_PER_THREAD))
+        firsts = iter(range(batch.first, batch.last, size))
+
+        def drain() -> None:
+            own = self._with_scratch(args)
+            for first in firsts:
+                function(Batch(first, min(first + size, batch.last), batch.seed, batch.step), *own)
+
+        others = [_pool(self.threads - 1).submit(drain) for _ in range(threads - 1)]
+        try:
+            drain()
+        finally:
+            wait(others)
+        for other in others:
+            other.result()
+
+    def _load(self, name: str, args: tuple[Any, ...]) -> Any:
+        """Compiles a kernel, or loads it from the cache, by running it on no rows."""
+        began = time.perf_counter()
+        module, function_name = name.split(".")
+        function = getattr(importlib.import_module(f"{__package__}.{module}"), function_name)
+        with event.install_listener("numba:compile", _Announcer()):
+            function(Batch(0, 0, 0, 0), *self._with_scratch(args))
+        self._ready[name] = function
+        self.compile_seconds += time.perf_counter() - began
+        return function
+
+    def _with_scratch(self, args: tuple[Any, ...]) -> list[Any]:
+        return [self._scratch(arg) if is_scratch(arg) else arg for arg in args]
+
+    def _scratch(self, spaces: Any) -> Any:
+        kept = vars(self._local)
+        kind = type(spaces).__name__
+        if kind not in kept or kept[kind][0] != spaces:
+            # The padding keeps two threads' arrays off one cache line.
+            arrays = (np.empty(length + 2 * _CACHE_LINE, dtype)[_CACHE_LINE:] for dtype, length in spaces)
+            kept[kind] = spaces, type(spaces)(*arrays)
+        return kept[kind][1]

@@ -1,0 +1,75 @@
+"""How far apart sites are."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError, shown
+from .numbers import MAX_MAGNITUDE, number, whole
+
+EARTH_RADIUS_KM = 6371.0088
+# A product that should be whole can land just above it in floating point.
+ROUNDING_SLACK = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Distance:
+    """A metric on the sites' coordinates, or a matrix with the depots first.
+
+    A metric's value is multiplied by `scale`, then rounded ("up" or "nearest") to `decimals` places.
+    """
+
+    metric: str = "euclidean"
+    matrix: Any = field(default=None, repr=False)
+    scale: float = 1
+    rounding: str = "none"
+    decimals: int = 0
+
+    def __post_init__(self) -> None:
+        if self.metric not in ("euclidean", "haversine"):
+            raise InputError(f"distance: the metric is 'euclidean' or 'haversine', not {shown(self.metric)}")
+        if self.rounding not in ("none", "up", "nearest"):
+            raise InputError(f"distance: rounding is 'none', 'up' or 'nearest', not {shown(self.rounding)}")
+        object.__setattr__(self, "scale", number(self.scale, "distance, scale"))
+        whole(self.decimals, "distance, decimals", 0, 12)
+        if self.matrix is not None:
+            if self.scale != 1 or self.rounding != "none":
+                raise InputError("distance: a matrix is used as given, without scale or rounding")
+            object.__setattr__(self, "matrix", _checked_matrix(self.matrix))
+
+    def between(self, origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        """The metric from each (x, y) of `origins` to each of `targets`."""
+        across = origins[:, :1] - targets[:, 0]
+        along = origins[:, 1:] - targets[:, 1]
+        if self.metric == "haversine":
+            widths = np.cos(np.radians(origins[:, 1:])) * np.cos(np.radians(targets[:, 1]))
+            chord = np.sin(np.radians(along) / 2) ** 2 + widths * np.sin(np.radians(across) / 2) ** 2
+            length = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1)))
+        else:
+            length = np.sqrt(across * across + along * along)
+        length *= self.scale
+        if self.rounding == "none":
+            return length
+        length *= 10**self.decimals
+        rounded = np.ceil(length - ROUNDING_SLACK) if self.rounding == "up" else np.floor(length + 0.5)
+        return np.abs(rounded) / 10**self.decimals
+
+
+def _checked_matrix(values: Any) -> np.ndarray:
+    if hasattr(values, "__array__"):
+        values = np.asarray(values)
+    if not isinstance(values, list | tuple | np.ndarray) or getattr(values, "ndim", 2) != 2:
+        raise InputError("distance matrix: expected a list of rows")
+    for i, row in enumerate(values):
+        if not isinstance(row, list | tuple | np.ndarray) or len(row) != len(values):
+            raise InputError(f"distance matrix, row {i + 1}: expected {len(values)} numbers, one for each row")
+    matrix = np.empty((len(values), len(values)))
+    for i, row in enumerate(values):
+        numeric = row.dtype.kind in "iuf" if isinstance(row, np.ndarray) else set(map(type, row)) <= {int, float}
+        cells = np.asarray(row) if numeric else None
+        if cells is None or not ((cells >= 0) & (cells <= np.float64(MAX_MAGNITUDE))).all():
+            row = [number(cell, f"distance matrix, row {i + 1}, column {j + 1}") for j, cell in enumerate(row)]
+        matrix[i] = row
+    matrix.flags.writeable = False
+    return matrix
