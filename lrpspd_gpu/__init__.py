@@ -1,1 +1,33 @@
+"""Location-routing with simultaneous pickup and delivery, on CUDA and the CPU.
 
+The names below are the public interface. Submodules are private and may change.
+"""
+
+from .algorithms.export import write_mip
+from .algorithms.solve import solve
+from .evaluator import Evaluator, Scores
+from .experiments.campaign import run_campaign
+from .experiments.design import Campaign
+from .experiments.islands import solve_islands
+from .io.arrays import from_arrays, from_frames
+from .io.instance_json import write_instance
+from .io.reader import read
+from .io.solution_json import read_solution
+from .io.writer import write_solution
+from .model.checker import Report, check
+from .model.distance import Distance
+from .model.encodings import Move
+from .model.errors import BackendError, InfeasibleError, InputError
+from .model.generators import generate, generate_derbel
+from .model.instance import Customer, Depot, Instance, Vehicle
+from .model.result import Result
+from .model.solution import Route, Solution
+from .model.version import __version__
+from .plotting.plan import plot
+
+__all__ = [
+    "BackendError", "Campaign", "Customer", "Depot", "Distance", "Evaluator", "InfeasibleError", "InputError", "Instance",
+    "Move", "Report", "Result", "Route", "Scores", "Solution", "Vehicle", "__version__", "check", "from_arrays", "from_frames",
+    "generate", "generate_derbel", "plot", "read", "read_solution", "run_campaign", "solve", "solve_islands",
+    "write_instance", "write_mip", "write_solution",
+]

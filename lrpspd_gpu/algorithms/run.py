@@ -25,6 +25,7 @@ class Run:
         self.cut_short = False  # an iteration was left unfinished, so the state is not one to resume from
         self.best_row: np.ndarray | None = None
         self.best_rank = (NEVER, NEVER)  # excess, then cost
+        self.paid_anyway = 0.0  # for depots that are forced open
         self.history: list[Improvement] = []
         self.heartbeat: Callable[[], None] = lambda: None
         self._slice_sizes: dict[str, int] = {}
@@ -60,12 +61,13 @@ class Run:
         self.draws += 1
         return np.random.default_rng([self.seed, self.draws])
 
-    def in_slices(self, name: str, count: int, launch: Callable[[Batch], None]) -> int:
-        """Launches on `count` rows in slices short enough to honour the time limit and Ctrl-C.
+    def in_slices(self, name: str, rows: Array, launch: Callable[[Batch], None]) -> int:
+        """Launches on all `rows` in slices short enough to honour the time limit and Ctrl-C.
 
         Returns how many rows were done, which is at least one. Slicing does not change the result.
         """
-        backend, batch, done = self.engine.backend, self.batch(count), 0
+        count, done = rows.shape[0], 0
+        backend, batch = self.engine.backend, self.batch(count)
         while done < count:
             size = self._slice_sizes.get(name, backend.threads)
             part = batch._replace(first=done, last=min(count, done + size))
@@ -88,5 +90,6 @@ class Run:
         if rank < self.best_rank:
             self.best_rank, self.best_row = rank, self.engine.fetch(rows, best)
             if self.feasible:
-                self.history.append(Improvement(self.seconds, self.iteration, rank[1] / self.engine.fixed.cost_scale))
+                cost = rank[1] / self.engine.fixed.cost_scale + self.paid_anyway
+                self.history.append(Improvement(self.seconds, self.iteration, cost))
         return scores

@@ -19,6 +19,7 @@ class Search(ABC):
     """
 
     parameter_type: ClassVar[type[Parameters]]
+    resumable: ClassVar[bool] = True
     host_state: ClassVar[tuple[str, ...]] = ()
     device_state: ClassVar[tuple[str, ...]] = ()
 
@@ -56,3 +57,12 @@ def penalised(run: Run, scores: np.ndarray, weight: int) -> np.ndarray:
     """Cost plus `weight` for each unit of excess, rounded as the kernels round it."""
     excess = scores[:, 1] + scores[:, 2]
     return scores[:, 0] - (-excess >> run.engine.host.load_shift) * weight
+
+
+def benchmark_units(run: Run) -> tuple[float, float]:
+    """The powers of ten that take the papers' costs and loads (arcs of about 30, demands of about 12) to these data."""
+    fixed, p = run.engine.fixed, run.engine.host
+    sample = p.arcs[:: max(1, p.nodes // 200)]
+    arc = np.median(sample[sample > 0]) / fixed.cost_scale if sample.any() else 30
+    demand = np.maximum(p.delivery, p.pickup)[p.depots :].mean() / fixed.load_scale or 12
+    return 10.0 ** round(np.log10(arc / 30)), 10.0 ** round(np.log10(demand / 12))

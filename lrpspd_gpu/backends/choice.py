@@ -25,7 +25,7 @@ def open_backend(name: str = "auto", threads: int | None = None, device: int | N
             return _open_cuda(None)
         except BackendError as error:
             reason = str(error)
-            if importlib.util.find_spec("cupy"):
+            if _has_cupy():
                 warnings.warn(f"using the CPU, because {reason}", RuntimeWarning, stacklevel=3)
     from .cpu.backend import CpuBackend
 
@@ -40,3 +40,7 @@ def _open_cuda(index: int | None) -> Backend:
     backend = CudaBackend(Device(index))
     require_parity(backend)
     return backend
+
+
+def _has_cupy() -> bool:
+    return importlib.util.find_spec("cupy") is not None

@@ -114,6 +114,7 @@ class Merges(NamedTuple):
     """Scratch: the best merge of each route."""
 
     change: Array
+    route: Array
     partner: Array
     depot: Array
 
@@ -147,8 +148,7 @@ class Clusters(NamedTuple):
     owner: Array
     delivery: Array
     pickup: Array
-    centre_x: Array
-    centre_y: Array
+    distance: Array
     remoteness: Array
 
 
@@ -185,8 +185,10 @@ class Ruin(NamedTuple):
     blink_rate: int
     new_route_rate: int
     reroot_rate: int
-    weight_rise: int
-    weight_fall: int
+    load_rise: int  # of the penalty, after a step that ends overloaded
+    load_fall: int
+    depot_rise: int
+    depot_fall: int
     min_weight: int
     max_weight: int
     neighbours: Array

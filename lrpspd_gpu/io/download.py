@@ -17,25 +17,31 @@ def download_folder() -> Path:
     return cache_folder() / "benchmarks"
 
 
+def files_of(file: str) -> list[str]:
+    """A benchmark's file, and its depot file if it has one."""
+    return [file, depot_file_of(Path(file)).as_posix()] if "/customers-files/" in file else [file]
+
+
 def locate(file: str) -> Path:
     """The file under $LRPSPD_DATA, or else in the download cache, fetched if need be."""
-    parts = [Path(file), *([depot_file_of(Path(file))] if "/customers-files/" in file else [])]
     own = os.environ.get("LRPSPD_DATA")
     for folder in ([Path(own)] if own else []) + [download_folder()]:
-        if all((folder / part).is_file() for part in parts):
+        if all((folder / part).is_file() for part in files_of(file)):
             return folder / file
-    if file not in checksums():
-        raise InputError(
-            f"{file} is not in the public collection. Take it from the VRPSPD instances of Keld Helsgaun's "
-            f"LKH-3 and save it as $LRPSPD_DATA/{file}"
-        )
-    return [fetch(part.as_posix(), download_folder()) for part in parts][0]
+    for part in files_of(file):
+        fetch(part, download_folder())
+    return download_folder() / file
 
 
 def fetch(file: str, folder: Path) -> Path:
     """Downloads a file unless it is there with the right checksum."""
     import pooch
 
+    if file not in checksums():
+        raise InputError(
+            f"{file} is not in the public collection. Take it from the VRPSPD instances of Keld Helsgaun's "
+            f"LKH-3 and save it as $LRPSPD_DATA/{file}"
+        )
     url = os.environ.get("LRPSPD_MIRROR", _SOURCE).rstrip("/") + "/" + file
     target = folder / file
     pooch.get_logger().setLevel(logging.WARNING)

@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import tomllib
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -73,6 +74,15 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
 def read_text(path: StrPath) -> str:
     with located(path):
         return decode(read_bytes(path))[0]
+
+
+def read_toml(path: StrPath) -> dict[str, Any]:
+    with located(path):
+        text = read_text(path)
+        try:
+            return tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"invalid TOML ({error})") from None
 
 
 def parse_json(text: str) -> Any:

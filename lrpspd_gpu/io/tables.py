@@ -2,9 +2,10 @@
 
 import re
 import warnings
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..model.distance import Distance
 from ..model.errors import InputError, shown
@@ -50,7 +51,7 @@ class Tables(NamedTuple):
     name: str
     customers: Sheet
     depots: Sheet
-    distances: Sheet | Path | None
+    distances: Sheet | Path | np.ndarray | None
 
 
 def find_tables(
@@ -87,30 +88,31 @@ def _file_in(folder: Path, kind: str) -> Path | None:
 
 def read_tables(tables: Tables, options: TableOptions) -> Instance:
     """The instance, with the default vehicle."""
-    has_matrix = tables.distances is not None
-    customers, customer_axes = _sites(tables.customers, Customer, options, has_matrix)
-    depots, depot_axes = _sites(tables.depots, Depot, options, has_matrix)
+    has_matrix, needs_ids = tables.distances is not None, isinstance(tables.distances, Sheet)
+    customers, customer_axes = _sites(tables.customers, Customer, options, has_matrix, needs_ids)
+    depots, depot_axes = _sites(tables.depots, Depot, options, has_matrix, needs_ids)
     if customer_axes and depot_axes and customer_axes != depot_axes:
         raise InputError(
             f"{tables.depots.name}: it has {' and '.join(depot_axes)}, but the customers have {' and '.join(customer_axes)}"
         )
     sites = Sites([depot.id for depot in depots], [customer.id for customer in customers])
-    distance = Distance("haversine" if "lat" in customer_axes + depot_axes else "euclidean")
-    if isinstance(tables.distances, Sheet):
-        distance = replace(distance, matrix=matrix_from_sheet(tables.distances, sites, options))
-    elif tables.distances is not None:
-        distance = replace(distance, matrix=read_matrix(tables.distances, sites, options))
-    return Instance(depots, customers, distance=distance, name=tables.name)
+    matrix = tables.distances
+    if isinstance(matrix, Sheet):
+        matrix = matrix_from_sheet(matrix, sites, options)
+    elif isinstance(matrix, Path):
+        matrix = read_matrix(matrix, sites, options)
+    metric = "haversine" if "lat" in customer_axes + depot_axes else "euclidean"
+    return Instance(depots, customers, distance=Distance(metric, matrix), name=tables.name)
 
 
-def _sites(sheet: Sheet, kind: type, options: TableOptions, has_matrix: bool) -> tuple[list[Any], tuple[str, ...]]:
+def _sites(sheet: Sheet, kind: type, options: TableOptions, has_matrix: bool, needs_ids: bool) -> tuple[list[Any], tuple[str, ...]]:
     synonyms = _CUSTOMER_COLUMNS if kind is Customer else _DEPOT_COLUMNS
     with located(sheet.name):
         table = Columns(sheet, synonyms, options, numeric=tuple(synonyms)[1:])
         check_size(*((len(table.rows), 1) if kind is Customer else (1, len(table.rows))))
         axes = _axes(table, has_matrix)
         amounts = _amounts(table, tuple(synonyms)[-2:])
-        if has_matrix:
+        if needs_ids:
             table.require("id")
         sites, rows_by_id = [], dict[str, int]()
         for place, cells in table:

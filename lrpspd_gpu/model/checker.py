@@ -57,7 +57,7 @@ class Report:
 def check(instance: Instance, solution: Solution) -> Report:
     """Prices a plan and lists every rule that it breaks."""
     depot_nodes, customer_nodes = node_numbers(instance)
-    violations = _visit_violations(solution, depot_nodes, customer_nodes)
+    violations = visit_violations(instance, solution)
     routes = []
     load_excess: Exact = 0
     served: dict[str, list[list[Exact]]] = {name: [] for name in solution.forced_open if name in depot_nodes}
@@ -124,7 +124,9 @@ def require_solvable(instance: Instance) -> None:
         raise InfeasibleError(f"{shown(instance.name)} has no feasible plan: " + "; ".join(reasons[:10]) + more)
 
 
-def _visit_violations(solution: Solution, depots: dict[str, int], customers: dict[str, int]) -> list[str]:
+def visit_violations(instance: Instance, solution: Solution) -> list[str]:
+    """Unknown ids, and customers that are not visited exactly once."""
+    depots, customers = node_numbers(instance)
     found = [f"the forced-open depot {shown(name)} is unknown" for name in solution.forced_open if name not in depots]
     for place, route in enumerate(solution.routes, 1):
         if route.depot not in depots:

@@ -53,3 +53,10 @@ def check_size(customers: int, depots: int) -> None:
             raise InputError(f"there are no {kind}")
         if count > limit:
             raise InputError(f"{count:,} {kind} are more than the limit of {limit:,}")
+
+
+def display(value: float) -> str:
+    """For people: two decimals, or more where the number is small."""
+    if isinstance(value, int) or value == 0:
+        return str(int(value))
+    return f"{value:.2f}" if 1 <= abs(value) < 1e15 else f"{value:.4g}"

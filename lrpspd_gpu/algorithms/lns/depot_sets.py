@@ -71,10 +71,10 @@ class DepotSets:
             self._learn(known, random.permutation(around)[: int(budget / 6)])
         return np.array([_mask(key) for key in _by_merit(known)[:count]])
 
-    def untried_neighbours(self, leaders: np.ndarray, tried: np.ndarray, count: int) -> np.ndarray:
-        """The most promising sets next to the leaders."""
+    def untried_neighbours(self, leader: np.ndarray, tried: np.ndarray, count: int) -> np.ndarray:
+        """The most promising sets next to the leader."""
         seen = {mask.tobytes() for mask in tried}
-        around = np.concatenate([self.neighbours(leader) for leader in leaders])
+        around = self.neighbours(leader)
         known: dict[bytes, float] = {}
         self._learn(known, [mask for mask in around if mask.tobytes() not in seen][:1000])
         return np.array([_mask(key) for key in _by_merit(known)[:count]], bool).reshape(-1, len(self.room))

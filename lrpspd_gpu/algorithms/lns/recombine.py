@@ -5,7 +5,7 @@ import numpy as np
 
 from ...backends.structs import Problem
 
-_MAX_COLUMNS = 6000
+_MAX_COLUMNS = 3000
 _MAX_NODES = 50
 
 
@@ -73,17 +73,14 @@ def _model(p: Problem, routes: Routes, usable: np.ndarray, vehicles: int) -> hig
     entries = routes.nodes.take(np.repeat(starts - offsets, sizes) + np.arange(sizes.sum()), mode="clip")
     depots, values = routes.nodes[starts], np.ones(len(entries))
     unit = max(p.capacity, 1)
-    entries[offsets + sizes - 2], entries[offsets + sizes - 1] = p.nodes + depots, p.nodes + p.depots
+    entries[offsets + sizes - 2], entries[offsets + sizes - 1] = p.nodes + depots, p.nodes + p.depots + depots
     values[offsets], values[offsets + sizes - 2] = routes.delivery[usable] / unit, routes.pickup[usable] / unit
     once, room = np.ones(p.nodes - p.depots), p.depot_capacity / unit
-    fewest = -(-max(p.delivery.sum(), p.pickup.sum()) // unit)
-    if p.vehicle_cost > routes.cost.mean() / 2:
-        fewest = vehicles
-    lower = np.concatenate([0 * room, once, 0 * room, [fewest]])
-    upper = np.concatenate([room, once, room, [p.nodes]])
+    fleets = np.bincount(depots[:vehicles], minlength=p.depots)
+    lower = np.concatenate([0 * room, once, 0 * room, fleets])
+    upper = np.concatenate([room, once, room, fleets])
     highs = highspy.Highs()
     highs.silent()
-    highs.setOptionValue("presolve", "off")
     highs.addRows(len(lower), lower, upper, 0, [], [], [])
     bounds = np.zeros(len(usable)), np.ones(len(usable))
     costs = routes.cost[usable] / routes.cost.mean()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...backends.engine import Engine
 from ...backends.fixed_point import FixedPoint, row_blocks
 from ...backends.structs import ONE, Ruin
 from ..parameters import Parameters, parameter
@@ -16,8 +17,8 @@ _NEIGHBOUR_LIST_CUSTOMERS = 1000  # above this, insertion looks only beside a cu
 class LnsParameters(Parameters):
     population: int | None = parameter(None, 1)
     steps: int = parameter(1000, 1)
-    hot: float = parameter(0.6, 1e-6, 1000)
-    cold: float = parameter(0.02, 1e-6, 1000)
+    hot: float = parameter(1.2, 1e-6, 1000)
+    cold: float = parameter(0.06, 1e-6, 1000)
     mean_removed: int = parameter(10, 1, 1000)
     max_string: int = parameter(10, 1, 1000)
     blink_rate: float = parameter(0.01, 0, 1)
@@ -26,12 +27,15 @@ class LnsParameters(Parameters):
     race_share: float = parameter(0.4, 0, 0.9)
     recombine: bool = True
     rise: int = parameter(64)
-    fall: int = parameter(64)
-    per_set: float = parameter(60)
+    fall: int = parameter(16)
+    drise: int = parameter(64)
+    dfall: int = parameter(16)
+    last: float = parameter(0.96)
+    pool_from: float = parameter(0.6)
     finals: int = parameter(1)
     near: int = parameter(1000)
-    columns: int = parameter(1500)
-    sp_share: float = parameter(0.08)
+    columns: int = parameter(600)
+    sp_share: float = parameter(0.03)
     reheat: float = parameter(1.0)
 
 
@@ -62,8 +66,10 @@ def kernel_settings(fixed: FixedPoint, parameters: LnsParameters) -> tuple[Ruin,
         blink_rate=round(parameters.blink_rate * ONE),
         new_route_rate=round(parameters.new_route_rate * ONE),
         reroot_rate=round(parameters.reroot_rate * ONE),
-        weight_rise=parameters.rise,
-        weight_fall=parameters.fall,
+        load_rise=parameters.rise,
+        load_fall=parameters.fall,
+        depot_rise=parameters.drise,
+        depot_fall=parameters.dfall,
         min_weight=min(fixed.max_weight // 2, int(0.05 * spacing / largest_demand) + 1),
         max_weight=min(fixed.max_weight // 2, int(dearest_fix) + 1),
         neighbours=neighbours,
@@ -72,6 +78,13 @@ def kernel_settings(fixed: FixedPoint, parameters: LnsParameters) -> tuple[Ruin,
         build_order=(m + np.argsort(-remoteness[m:], kind="stable")).astype(np.int32),
     )
     return settings, spacing
+
+
+def upload_settings(engine: Engine, settings: Ruin) -> Ruin:
+    """Symmetric arcs are their own transpose, and are not sent twice."""
+    if settings.arcs_in is engine.host.arcs:
+        return engine.upload_fields(settings._replace(arcs_in=0))._replace(arcs_in=engine.problem.arcs)
+    return engine.upload_fields(settings)
 
 
 def _typical(costs: np.ndarray, fallback: float) -> float:

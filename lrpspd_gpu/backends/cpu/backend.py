@@ -47,7 +47,7 @@ class CpuBackend(Backend):
         self.reason = reason
         self.description = f"{threads} CPU thread{'s' * (threads > 1)}"
         self.compile_seconds = 0.0
-        self._ready: dict[str, Any] = {}
+        self._ready: dict[tuple[Any, ...], Any] = {}
         self._local = threading.local()
 
     def empty(self, shape: tuple[int, ...], dtype: type) -> Array:
@@ -63,7 +63,8 @@ class CpuBackend(Backend):
         return host_memory()
 
     def launch(self, name: str, batch: Batch, *args: Any, work: int = 2**20) -> None:
-        function = self._ready.get(name) or self._load(name, args)
+        variant = name, *(getattr(getattr(arg, "arcs", arg), "dtype", None) for arg in args)
+        function = self._ready.get(variant) or self._ready.setdefault(variant, self._load(name, args))
         count = batch.last - batch.first
         threads = min(self.threads, count, 1 + count * work // 100_000)
         if threads <= 1:
@@ -92,7 +93,6 @@ class CpuBackend(Backend):
         function = getattr(importlib.import_module(f"{__package__}.{module}"), function_name)
         with event.install_listener("numba:compile", _Announcer()):
             function(Batch(0, 0, 0, 0), *self._with_scratch(args))
-        self._ready[name] = function
         self.compile_seconds += time.perf_counter() - began
         return function
 

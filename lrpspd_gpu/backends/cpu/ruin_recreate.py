@@ -42,10 +42,10 @@ def propose(p: Problem, settings: Ruin, c: Chain, limit: int, key: int) -> bool:
 
 
 @inline
-def adapted(settings: Ruin, weight: int, excess: int) -> int:
+def adapted(settings: Ruin, weight: int, excess: int, rise: int, fall: int) -> int:
     if excess:
-        return min(weight + share(weight, settings.weight_rise) + 1, settings.max_weight)
-    return max(weight - share(weight, settings.weight_fall), settings.min_weight)
+        return min(weight + share(weight, rise) + 1, settings.max_weight)
+    return max(weight - share(weight, fall), settings.min_weight)
 
 
 @inline
@@ -78,8 +78,8 @@ def ruin_recreate(
             if whole and step % record_every == 0:
                 keep_if_best(p, c, state, row_of(bests, r), width)
             end_step(p, c, not whole or objective(p, c) > limit)
-            c.counts[LOAD_WEIGHT] = adapted(settings, c.counts[LOAD_WEIGHT], c.counts[LOAD_EXCESS])
-            c.counts[DEPOT_WEIGHT] = adapted(settings, c.counts[DEPOT_WEIGHT], c.counts[DEPOT_EXCESS])
+            c.counts[LOAD_WEIGHT] = adapted(settings, c.counts[LOAD_WEIGHT], c.counts[LOAD_EXCESS], settings.load_rise, settings.load_fall)
+            c.counts[DEPOT_WEIGHT] = adapted(settings, c.counts[DEPOT_WEIGHT], c.counts[DEPOT_EXCESS], settings.depot_rise, settings.depot_fall)
         keep_if_best(p, c, state, row_of(bests, r), width)
         write_chain(p, c, row_of(rows, r), width)
         state[STATE_LOAD_WEIGHT], state[STATE_DEPOT_WEIGHT] = c.counts[LOAD_WEIGHT], c.counts[DEPOT_WEIGHT]

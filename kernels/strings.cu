@@ -1,0 +1,100 @@
+// Yu and Lin's strings: decoding into route rows, and annealing.
+#include "string_walk.cuh"
+
+// On success t.genes holds each depot's position.
+DEVICE bool is_string(const Problem& p, const Tours& t, const int* row, int width) {
+    fill(t.seen, 0, p.nodes, 0);
+    bool wrong = false;
+    i64 count = 0;
+    FOR_LANES(position, 0, width) {
+        int node = row[position];
+        wrong |= node < -1 || node >= p.nodes || (node >= 0 && atomicAdd(t.seen + node, 1));
+        if (node >= 0 && node < p.depots) t.genes[node] = position;
+        count += node >= 0;
+    }
+    __syncwarp();
+    return !vote(wrong) && warp_sum(count) == p.nodes && row[0] >= 0 && row[0] < p.depots;
+}
+
+// Sets t.seen to the depot for each customer of its block that starts a route, and to -1 for the others.
+DEVICE void mark_routes(const Problem& p, const Tours& t, const int* string, int width, int depot) {
+    Load load = {0, 0, 0};
+    for (int position = t.genes[depot] + 1; position < width; ++position) {
+        int node = string[position];
+        if (node < 0) continue;
+        if (node < p.depots) break;
+        load = join(load, stop(p, node));
+        bool starts = string[position - 1] < p.depots || load.peak > p.capacity;
+        if (starts) load = stop(p, node);
+        t.seen[node] = starts ? depot : -1;
+    }
+}
+
+KERNEL decode_strings(Batch batch, Problem problem, Tours tours, Matrix<const int> strings, Matrix<int> rows) {
+    const Problem& p = problem;
+    Tours t = placed(batch, tours);
+    FOR_ROWS(r, batch) {
+        int width = is_string(p, t, strings[r], strings.width) ? strings.width : 0, length = 0;
+        FOR_LANES(depot, 0, width ? p.depots : 0) mark_routes(p, t, strings[r], width, depot);
+        __syncwarp();
+        FOR_TILES(position, 0, width) {
+            int node = position < width ? strings[r][position] : -1;
+            int entries = node < p.depots ? 0 : 1 + (t.seen[node] >= 0), end = length + sum_up_to_me(entries);
+            if (entries == 2) rows[r][end - 2] = t.seen[node];
+            if (entries) rows[r][end - 1] = node;
+            length = from_lane(end, LANES - 1);
+        }
+        fill(rows[r], length, rows.width, -1);
+    }
+}
+
+// Swaps two entries, or inserts entry i before entry j.
+DEVICE Shuffle pair_move(int insertion, int i, int j) { return i == j ? reversal(i, i) : trade(i, i + 1, j, j + 1 - insertion); }
+
+// An empty shuffle stands for a move that is not allowed.
+DEVICE Shuffle proposal(const Problem& p, const Trail& t, int length, bool sweep, i64 step, i64 key) {
+    if (sweep) {
+        int insertion = step / length / length, i = step / length % length, j = step % length;
+        return pair_move(insertion, i, insertion ? j : max(i, j));
+    }
+    int kind = below(key, 1, 3);
+    if (kind < 2) return pair_move(kind, below(key, 2, length), below(key, 3, length));
+    int i = t.position[p.depots + below(key, 2, customer_count(p))], depot = walks(t)[i].depot;
+    int j = t.position[depot] + 1 + below(key, 3, t.block_end[depot] - t.position[depot] - 1);
+    return i != j && t.node[j] >= 0 ? reversal(min(i, j), max(i, j) + 1) : reversal(i, i);
+}
+
+DEVICE bool accepts(const Problem& p, const Trail& t, int length, const StringSteps& steps, Shuffle shuffle, i64 fitness, i64 key) {
+    if (shuffle.low == shuffle.high) return false;
+    int first = t.node[source(shuffle, 0)];
+    if (first < 0 || first >= p.depots) return false;
+    i64 limit = steps.sweep ? fitness - 1 : fitness + tolerance(p, key, 0, steps.temperature);
+    return fitness_after(p, t, length, shuffle, steps.weight) <= limit;
+}
+
+// Most steps are rejected, so the lanes try the next 32 at once and the first accepted one is made.
+// Random numbers depend only on the step, so this equals the serial chain.
+KERNEL anneal_strings(Batch batch, Problem problem, StringSteps steps, Trail trail, Matrix<int> strings, Matrix<int> bests,
+                      Matrix<i64> records) {
+    const Problem& p = problem;
+    Trail t = placed(batch, trail);
+    int length = strings.width;
+    FOR_ROWS(r, batch) {
+        i64 record = records[r][0], chain_key = row_key(batch, r), step = steps.first, end = steps.first + steps.count;
+        copy(strings[r], t.node, length);
+        while (true) {
+            Traced present = trace(p, t, length, steps.weight);
+            if (present.excess == 0 && present.fitness < record) record = present.fitness, copy(t.node, bests[r], length);
+            unsigned accepted = 0;
+            for (; step < end && !accepted; step += accepted ? first_lane(accepted) + 1 : LANES) {
+                i64 mine = min(step + lane(), end - 1), key = mix(chain_key, mine);
+                accepted = vote(accepts(p, t, length, steps, proposal(p, t, length, steps.sweep, mine, key), present.fitness, key));
+            }
+            if (!accepted) break;
+            rearrange(t.node, length, proposal(p, t, length, steps.sweep, step - 1, mix(chain_key, step - 1)), t.spare);
+            copy(t.spare, t.node, length);
+        }
+        copy(t.node, strings[r], length);
+        if (lane() == 0) records[r][0] = record;
+    }
+}

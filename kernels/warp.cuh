@@ -1,0 +1,115 @@
+// A warp works on one row. These are its collective operations: all 32 lanes call each together.
+// A function that writes scratch ends with a barrier, so its caller may read the result from any lane.
+#pragma once
+#include "structs.cuh"
+
+#define DEVICE __device__ __forceinline__
+#define KERNEL extern "C" __global__ void __launch_bounds__(128)
+
+constexpr int LANES = 32;
+constexpr unsigned ALL_LANES = 0xffffffffu;
+
+extern __shared__ i64 shared_scratch[];
+
+DEVICE int lane() { return threadIdx.x % LANES; }
+DEVICE i64 warp_in_grid() { return (i64)blockIdx.x * (blockDim.x / LANES) + threadIdx.x / LANES; }
+DEVICE i64 warps_in_grid() { return (i64)gridDim.x * (blockDim.x / LANES); }
+
+#define FOR_ROWS(r, batch) for (i64 r = batch.first + warp_in_grid(); r < batch.last; r += warps_in_grid())
+#define FOR_LANES(i, first, last) for (int i = (first) + lane(); i < (last); i += LANES)
+// Every lane makes every turn, so the body may use collectives. It must test `i < last` itself.
+#define FOR_TILES(i, first, last) for (int i = (first) + lane(); i - lane() < (last); i += LANES)
+
+// The host sends scratch as byte offsets. This turns them into pointers to the warp's own memory.
+template <class Scratch>
+DEVICE Scratch placed(const Batch& batch, Scratch offsets) {
+    signed char* base = batch.scratch ? batch.scratch + warp_in_grid() * batch.scratch_bytes
+                                      : (signed char*)shared_scratch + threadIdx.x / LANES * batch.scratch_bytes;
+    u64 fields[sizeof(Scratch) / 8];
+    memcpy(fields, &offsets, sizeof(Scratch));
+#pragma unroll
+    for (unsigned field = 0; field < sizeof(Scratch) / 8; ++field) fields[field] += (u64)base;
+    memcpy(&offsets, fields, sizeof(Scratch));
+    return offsets;
+}
+
+// Serial work, between barriers.
+template <class Action>
+DEVICE void alone(Action action) {
+    __syncwarp();
+    if (lane() == 0) action();
+    __syncwarp();
+}
+
+DEVICE unsigned vote(bool yes) { return __ballot_sync(ALL_LANES, yes); }
+DEVICE int first_lane(unsigned lanes) { return __ffs(lanes) - 1; }
+DEVICE int last_lane(unsigned lanes) { return LANES - 1 - __clz(lanes); }
+DEVICE unsigned up_to_me(unsigned lanes) { return lanes & (ALL_LANES >> (LANES - 1 - lane())); }
+DEVICE int count_before_me(unsigned lanes) { return __popc(lanes & ~(ALL_LANES << lane())); }
+
+// The lane of set bit number `rank`, counted from 0.
+DEVICE int ranked_lane(unsigned lanes, int rank) {
+    return first_lane(vote((lanes >> lane() & 1) && count_before_me(lanes) == rank));
+}
+
+template <class T>
+DEVICE T from_lane(T value, int source) { return __shfl_sync(ALL_LANES, value, source); }
+
+DEVICE i64 warp_sum(i64 value) {
+    for (int step = LANES / 2; step; step /= 2) value += __shfl_xor_sync(ALL_LANES, value, step);
+    return value;
+}
+
+DEVICE i64 warp_min(i64 value) {
+    for (int step = LANES / 2; step; step /= 2) value = min(value, __shfl_xor_sync(ALL_LANES, value, step));
+    return value;
+}
+
+template <class T>
+DEVICE T sum_up_to_me(T value) {
+    for (int step = 1; step < LANES; step *= 2) {
+        T earlier = __shfl_up_sync(ALL_LANES, value, step);
+        if (lane() >= step) value += earlier;
+    }
+    return value;
+}
+
+// Ties go to the lowest index, as they do in a serial scan.
+struct Choice {
+    i64 value = NEVER;
+    int index = -1;
+    DEVICE bool loses_to(i64 other, int at) const { return other < value || (other == value && at < index); }
+    DEVICE void consider(i64 other, int at) {
+        if (loses_to(other, at)) value = other, index = at;
+    }
+};
+
+DEVICE Choice warp_best(Choice mine) {
+    for (int step = LANES / 2; step; step /= 2) {
+        i64 value = __shfl_xor_sync(ALL_LANES, mine.value, step);
+        mine.consider(value, __shfl_xor_sync(ALL_LANES, mine.index, step));
+    }
+    return mine;
+}
+
+DEVICE void add_to(i64* total, i64 amount) { atomicAdd((u64*)total, (u64)amount); }
+
+template <class T>
+DEVICE void fill(T* target, int first, int last, i64 value) {
+    __syncwarp();
+    FOR_LANES(i, first, last) target[i] = (T)value;
+    __syncwarp();
+}
+
+DEVICE void copy(const int* source, int* target, int count) {
+    __syncwarp();
+    FOR_LANES(i, 0, count) target[i] = source[i];
+    __syncwarp();
+}
+
+// The number of entries that are not padding.
+DEVICE int row_length(const int* row, int width) {
+    int length = 0;
+    FOR_TILES(i, 0, width) length += __popc(vote(i < width && row[i] != -1));
+    return length;
+}

@@ -1,0 +1,21 @@
+"""Writes an exact model for another solver."""
+
+from ..backends.fixed_point import to_fixed_point
+from ..io.files import StrPath, check_writable, replacing
+from ..model.errors import InputError, shown
+from ..model.instance import Instance
+
+
+def write_mip(instance: Instance, path: StrPath, formulation: str = "flow") -> None:
+    """Writes the "flow" or "node" formulation as LP or MPS. Columns are named by node number."""
+    from .mip.formulations import FORMULATIONS
+
+    check_writable(path, (".lp", ".mps"))
+    if formulation not in FORMULATIONS:
+        raise InputError(f"the formulation is 'flow' or 'node', not {shown(formulation)}")
+    highs = FORMULATIONS[formulation](to_fixed_point(instance)).to_highs()
+    with replacing(path) as temporary:
+        highs.writeModel(str(temporary))
+        # HiGHS does not report a failed write, but a whole file has its closing word.
+        if not temporary.read_bytes()[-20:].strip().lower().endswith((b"end", b"endata")):
+            raise InputError("the model could not be written whole; is the disk full?")

@@ -1,0 +1,156 @@
+"""The genetic algorithm with iterated local search of Derbel, Jarboui, Hanafi and Chabchoub (2012)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..backends.structs import ONE, Array
+from ..model.encodings import Encoding
+from ..backends.samples import random_rows
+from .genetic import GeneticSearch, worst
+from .parameters import Parameters, parameter
+from .run import Run
+from .search import benchmark_units
+
+_MOVES_FOR_EACH_LAUNCH = 500_000
+_NEIGHBOURHOODS = 4
+
+
+@dataclass(frozen=True)
+class GailsParameters(Parameters):
+    population: int = parameter(40, 1, 2**62)
+    offspring: int = parameter(1, 1, 2**62)
+    assignment_mutation_rate: float = parameter(0.7, 0, 1)
+    permutation_mutation_rate: float = parameter(0.9, 0, 1)
+    delta: float = parameter(0.1, 0, 1e6)
+    penalty: float = parameter(1000.0, 0, 1e100)
+    patience: int = parameter(100, 1)
+    ils_patience: int = parameter(100, 0)
+    ils_only: bool = False
+    split: bool | None = None
+    rescale: bool = True
+
+
+class Gails(GeneticSearch):
+    parameter_type = GailsParameters
+    encoding = Encoding.ASSIGNMENT
+    host_state = ("fitness", "stale", "weight")
+    parameters: GailsParameters
+
+    def __init__(self, run: Run, parameters: GailsParameters) -> None:
+        super().__init__(run, parameters)
+        self.size = parameters.offspring if parameters.ils_only else parameters.population
+        self.require_memory("a population", self.size, 4 * self.engine.width, 48)
+        self.require_memory("a generation", parameters.offspring, 24 * self.engine.width, 100)
+        if run.time_limit is None and run.iterations is None:
+            run.time_limit = self.engine.customers * parameters.population
+        split = run.instance.vehicle.capacity is not None if parameters.split is None else parameters.split
+        self.decoded = Encoding.ROUTES if split else Encoding.TOURS
+
+    def start(self, initial: np.ndarray | None) -> None:
+        engine, run = self.engine, self.run
+        cost_unit, load_unit = benchmark_units(run) if self.parameters.rescale else (1, 1)
+        self.weight, self.stale = engine.fixed.weight(self.parameters.penalty * cost_unit / load_unit), 0
+        self.allocate(self.size, engine.width)
+        for built in range(0, self.size, self.chunk_limit()):
+            if built and run.must_stop:
+                run.cut_short = True
+                self.shrink(built)
+                break
+            count = min(self.chunk_limit(), self.size - built)
+            members = engine.upload(random_rows(run.random(), self.encoding, count, engine.depots, engine.nodes, 0))
+            engine.copy_rows(members, np.arange(count), self.population, built + np.arange(count))
+            self.fitness[built : built + count] = self.rate(self._decode(members))
+        if initial is not None:
+            self.adopt(initial)
+
+    def step(self) -> None:
+        record = self.fitness.min()
+        if self.parameters.ils_only:
+            self._iterate_alone()
+        else:
+            self._breed()
+        self.stale = 0 if self.fitness.min() < record else self.stale + 1
+        if self.stale >= self.parameters.patience:
+            if self.run.feasible or self.weight == self.engine.fixed.max_weight:
+                self.outcome = "finished"
+            else:
+                self._raise_penalty()
+
+    def _breed(self) -> None:
+        """Lines 7 to 14 of the paper's algorithm 1, for a whole generation of children."""
+        engine, run, parameters = self.engine, self.run, self.parameters
+        mates = engine.upload(self._select_by_rank(parameters.offspring))
+        rates = round(parameters.assignment_mutation_rate * ONE), round(parameters.permutation_mutation_rate * ONE)
+        rows = self._decode(engine.breed_assignments(run.batch(parameters.offspring), self.population, mates, *rates))
+        fitness = self.rate(rows)
+        self._iterated_local_search(rows, fitness, np.flatnonzero(fitness < (1 + parameters.delta) * self.fitness.min()))
+        count = min(len(fitness), len(self.fitness))
+        children = np.argsort(fitness, kind="stable")[:count]
+        places = worst(self.fitness, count)
+        places = places[np.argsort(-self.fitness[places], kind="stable")]
+        better = fitness[children] < self.fitness[places]
+        self.store(rows, fitness, children[better], places[better])
+
+    def _select_by_rank(self, count: int) -> np.ndarray:
+        """The k-th worst member is drawn with probability 2k / (M (M + 1))."""
+        ranks = np.arange(1, len(self.fitness) + 1)
+        return self.run.random().choice(np.argsort(-self.fitness, kind="stable"), (count, 2), p=ranks / ranks.sum())
+
+    def _iterated_local_search(self, rows: Array, fitness: np.ndarray, chosen: np.ndarray) -> None:
+        """Algorithm 2 on the `chosen` rows side by side, in place."""
+        self._try_local_search(rows, fitness, chosen, perturb=False)
+        failures = np.zeros(len(chosen), int)
+        while (active := failures < self.parameters.ils_patience).any():
+            if self.run.must_stop:
+                self.run.cut_short = True
+                return
+            improved = self._try_local_search(rows, fitness, chosen[active], perturb=True)
+            failures[active] = np.where(improved, 0, failures[active] + 1)
+
+    def _iterate_alone(self) -> None:
+        """One turn of algorithm 2's loop for every member."""
+        rows, everyone = self._decode(self.population), np.arange(len(self.fitness))
+        fitness = self.fitness.copy()
+        improved = self._try_local_search(rows, fitness, everyone, perturb=self.run.iteration > 0)
+        self.store(rows, fitness, everyone[improved], everyone[improved])
+
+    def _try_local_search(self, rows: Array, fitness: np.ndarray, chosen: np.ndarray, perturb: bool) -> np.ndarray:
+        """Searches from copies of the `chosen` rows, keeps those that end better, and says which did."""
+        if not len(chosen):
+            return np.zeros(0, bool)
+        engine = self.engine
+        trials = engine.take(rows, chosen)
+        if perturb:
+            vectors = engine.recode(trials, Encoding.ROUTES, Encoding.ASSIGNMENT)
+            engine.perturb_assignments(self.run.batch(len(chosen)), vectors)
+            trials = self._decode(vectors)
+        self._descend(trials)
+        # Splitting again can only help, and makes the fitness that of the stored vectors.
+        trials = engine.recode(trials, Encoding.ROUTES, self.decoded)
+        found = self.rate(trials)
+        improved = found < fitness[chosen]
+        if improved.any():
+            engine.copy_rows(trials, np.flatnonzero(improved), rows, chosen[improved])
+            fitness[chosen[improved]] = found[improved]
+        return improved
+
+    def _descend(self, rows: Array) -> None:
+        engine, run = self.engine, self.run
+        cursors = engine.upload(np.zeros((rows.shape[0], 4)))
+        budget = _MOVES_FOR_EACH_LAUNCH // engine.nodes + 1
+        while True:
+            run.in_slices("descend", rows, lambda part: engine.descend(part, rows, cursors, self.weight, budget))
+            if engine.backend.download(cursors)[:, 3].min() == _NEIGHBOURHOODS:
+                return
+            if run.must_stop:
+                run.cut_short = True
+                return
+
+    def _raise_penalty(self) -> None:
+        """The search has settled on overloaded plans, so the penalty is too low for these data."""
+        self.weight, self.stale = min(100 * self.weight, self.engine.fixed.max_weight), 0
+        self.fitness = self.rate(self._decode(self.population))
+
+    def _decode(self, vectors: Array) -> Array:
+        return self.engine.recode(vectors, Encoding.ASSIGNMENT, self.decoded)

@@ -1,0 +1,91 @@
+"""The settings of one run, and the table of algorithms."""
+
+import importlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from ..model.distance import Distance
+from ..model.errors import InputError, shown
+from ..model.instance import Instance
+from ..model.numbers import number, whole
+from .parameters import Parameters
+from .search import Search
+
+# Imported on demand, so that a run loads only its own solver libraries.
+ALGORITHMS = {
+    "lns": "lns.Lns",
+    "hga": "hga.Hga",
+    "msa": "msa.Msa",
+    "gails": "gails.Gails",
+    "gcm": "gcm.Gcm",
+    "mip-flow": "mip.MipFlow",
+    "mip-node": "mip.MipNode",
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    algorithm: str = "lns"
+    seed: int = 0
+    time_limit: float | None = None
+    iterations: int | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    open_depots: tuple[str, ...] = ()
+    closed_depots: tuple[str, ...] = ()
+    backend: str = "auto"
+    threads: int | None = None
+    device: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.algorithm not in list(ALGORITHMS):
+            raise InputError(f"the algorithm is one of {', '.join(ALGORITHMS)}, not {shown(self.algorithm)}")
+        object.__setattr__(self, "seed", whole(self.seed, "the seed", 0, 2**63 - 1))
+        if self.iterations is not None:
+            object.__setattr__(self, "iterations", whole(self.iterations, "the iteration limit"))
+        if self.time_limit is not None:
+            object.__setattr__(self, "time_limit", number(self.time_limit, "the time limit"))
+            if not self.time_limit:
+                raise InputError("the time limit must be above 0")
+        self.loaded_parameters()
+
+    @property
+    def search_type(self) -> type[Search]:
+        module, name = ALGORITHMS[self.algorithm].split(".")
+        return getattr(importlib.import_module(f"{__package__}.{module}"), name)
+
+    def loaded_parameters(self) -> Parameters:
+        return self.search_type.parameter_type.load(self.algorithm, self.parameters)
+
+    def recipe(self) -> dict[str, Any]:
+        """What decides the result, which the hardware does not."""
+        return {
+            "algorithm": self.algorithm,
+            "seed": self.seed,
+            "time_limit": self.time_limit,
+            "iteration_limit": self.iterations,
+            "parameters": asdict(self.loaded_parameters()),
+            "open_depots": list(self.open_depots),
+            "closed_depots": list(self.closed_depots),
+        }
+
+    def searched_instance(self, instance: Instance) -> Instance:
+        """The instance without the closed depots. The open ones are free, as they are paid for anyway."""
+        known = {depot.id for depot in instance.depots}
+        for name in *self.open_depots, *self.closed_depots:
+            if name not in known:
+                raise InputError(f"there is no depot {shown(name)} to force open or closed")
+            if name in self.open_depots and name in self.closed_depots:
+                raise InputError(f"depot {shown(name)} is forced both open and closed")
+        if not self.open_depots and not self.closed_depots:
+            return instance
+        kept = [node for node, depot in enumerate(instance.depots) if depot.id not in self.closed_depots]
+        if not kept:
+            raise InputError("every depot is forced closed")
+        depots = [instance.depots[node] for node in kept]
+        distance = instance.distance
+        if distance.matrix is not None:
+            nodes = kept + list(range(instance.num_depots, len(instance.sites)))
+            distance = Distance(distance.metric, distance.matrix[nodes][:, nodes])
+        depots = [replace(depot, fixed_cost=0) if depot.id in self.open_depots else depot for depot in depots]
+        return replace(instance, depots=depots, distance=distance)

@@ -1,0 +1,5 @@
+"""The two exact models, on HiGHS."""
+
+from .search import MipFlow, MipNode
+
+__all__ = ["MipFlow", "MipNode"]

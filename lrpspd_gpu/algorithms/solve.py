@@ -1,0 +1,96 @@
+"""`solve`: one run of one algorithm."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..io.files import StrPath, check_writable
+from ..model.errors import InputError
+from ..model.instance import Instance
+from ..model.numbers import number
+from ..model.result import Result
+from ..model.solution import Solution
+from .driver import Driver, initial_row, stop_on_ctrl_c
+from .job import Job
+from .progress import progress_bar
+
+
+def solve(
+    instance: Instance,
+    algorithm: str = "lns",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    population: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+    initial: Solution | None = None,
+    open_depots: Iterable[str] = (),
+    closed_depots: Iterable[str] = (),
+    checkpoint: StrPath | None = None,
+    checkpoint_every: float = 30,
+    progress: bool = False,
+) -> Result:
+    """Searches for the cheapest plan, and returns the best one found after checking it.
+
+    A seed with an iteration limit gives the same result on every backend and thread count. Ctrl-C
+    returns the best plan so far, with the status "interrupted". If `checkpoint` exists, the run resumes from it.
+    """
+    job = make_job(algorithm, population, parameters, open_depots, closed_depots, seed=seed, time_limit=time_limit,
+                   iterations=iterations, backend=backend, threads=threads, device=device)  # fmt: skip
+    path = None if checkpoint is None else Path(checkpoint)
+    return run_job(instance, job, initial, path, number(checkpoint_every, "the checkpoint interval"), progress)
+
+
+def make_job(
+    algorithm: str = "lns",
+    population: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    open_depots: Iterable[str] = (),
+    closed_depots: Iterable[str] = (),
+    **settings: Any,
+) -> Job:
+    values = {**(parameters or {}), **({} if population is None else {"population": population})}
+    forced = [(ids,) if isinstance(ids, str) else tuple(dict.fromkeys(ids)) for ids in (open_depots, closed_depots)]
+    return Job(algorithm, parameters=values, open_depots=forced[0], closed_depots=forced[1], **settings)
+
+
+def run_job(
+    instance: Instance,
+    job: Job,
+    initial: Solution | None = None,
+    checkpoint: Path | None = None,
+    checkpoint_every: float = 30,
+    progress: bool = False,
+) -> Result:
+    if checkpoint:
+        check_writable(checkpoint)
+        if not job.search_type.resumable:
+            raise InputError(f"{job.algorithm} cannot keep a checkpoint; restart it from its plan with --initial")
+    driver = Driver(instance, job)
+    run, saved_at = driver.run, -float("inf")
+    row = None if initial is None else initial_row(run.instance, job, initial)
+
+    def keep_checkpoint(every: float = checkpoint_every) -> None:
+        nonlocal saved_at
+        if checkpoint and run.seconds - saved_at >= every:
+            try:
+                driver.save(checkpoint)
+            except InputError as error:  # a full disk should not cost the plan as well
+                logging.getLogger("lrpspd_gpu").warning(f"The checkpoint was not written: {error}")
+            saved_at = run.seconds
+
+    with stop_on_ctrl_c(run), progress_bar(job.algorithm, progress) as show:
+        run.heartbeat = lambda: show(run.progress, run.history[-1].cost if run.history else None)
+        if checkpoint and checkpoint.exists():
+            driver.restore(checkpoint)
+        else:
+            driver.start(row)
+        keep_checkpoint()
+        driver.advance(between=keep_checkpoint)
+        keep_checkpoint(0)
+    return driver.result()

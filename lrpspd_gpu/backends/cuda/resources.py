@@ -1,0 +1,84 @@
+"""What each kernel needs of a GPU, from NVRTC's own report. This needs no driver."""
+
+import re
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+from typing import Any, NamedTuple
+
+from ...model.errors import BackendError
+from ..base import usable_cores
+from ..scratch import Scratch
+from .arguments import lay_out
+from .backend import LANES, block_shape
+from .source import compile_options, kernel_files, kernel_source
+
+
+class Limits(NamedTuple):
+    """Of one multiprocessor, from NVIDIA's table of compute capabilities."""
+
+    warps: int
+    blocks: int
+    shared_bytes: int
+    reserved_bytes: int  # for each block
+
+
+ARCHITECTURES = {75: Limits(32, 16, 64 << 10, 0), 80: Limits(64, 32, 164 << 10, 1024), 90: Limits(64, 32, 228 << 10, 1024), 120: Limits(48, 24, 100 << 10, 1024)}
+_REGISTERS = 65536
+_REPORT = re.compile(
+    r"Function properties for (\w+)\n\D*(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill loads\n\D*(\d+) registers"
+)
+
+
+class Use(NamedTuple):
+    kernel: str
+    architecture: int
+    registers: int
+    spills: int
+    stack: int
+    shared: int  # bytes for a block, at 100 customers and 10 depots
+    occupancy: float
+
+
+def resource_report(wide_arcs: bool = False) -> Iterator[Use]:
+    scratch = Scratch(depots=10, nodes=110)
+    targets = list(product(kernel_files(), ARCHITECTURES))
+    with ThreadPoolExecutor(usable_cores()) as pool:
+        logs = pool.map(lambda target: compile_log(kernel_source(target[0]), target[1], wide_arcs), targets)
+        for (file, architecture), log in zip(targets, logs):
+            for function, *numbers in _REPORT.findall(log):
+                stack, stores, loads, registers = map(int, numbers)
+                end = 0
+                for spaces in scratch.typical(re.findall(r"\w+", _signature(file, function))):
+                    end = lay_out(spaces, end)[1]
+                warps, shared = block_shape(end)
+                share = _occupancy(ARCHITECTURES[architecture], registers, warps, shared)
+                yield Use(f"{file}.{function}", architecture, registers, stores + loads, stack, shared, share)
+
+
+def _signature(file: str, function: str) -> str:
+    return kernel_source(file).partition(f"KERNEL {function}(")[2].partition(")")[0]
+
+
+def _occupancy(limits: Limits, registers: int, warps: int, shared: int) -> float:
+    """Registers are granted in eights, to warps in fours."""
+    by_registers = _REGISTERS // (-(-registers // 8) * 8 * LANES) // 4 * 4 // warps
+    by_memory = limits.shared_bytes // max(1, shared + limits.reserved_bytes)
+    return min(limits.blocks, limits.warps // warps, by_registers, by_memory) * warps / limits.warps
+
+
+def compile_log(source: str, architecture: int, wide_arcs: bool = False) -> str:
+    try:
+        from cuda.bindings import nvrtc
+
+        program: Any = nvrtc.nvrtcCreateProgram(source.encode(), b"kernel.cu", 0, [], [])[1]
+    except (ImportError, RuntimeError):
+        raise BackendError("NVRTC is not installed; install this package's nvrtc extra") from None
+    options = [*compile_options(wide_arcs), f"--gpu-architecture=sm_{architecture}", "--ptxas-options=-v", "--no-cache"]
+    (failed,) = nvrtc.nvrtcCompileProgram(program, len(options), [option.encode() for option in options])
+    log = b" " * nvrtc.nvrtcGetProgramLogSize(program)[1]
+    nvrtc.nvrtcGetProgramLog(program, log)
+    nvrtc.nvrtcDestroyProgram(program)
+    if failed:
+        raise BackendError(f"a kernel does not compile for sm_{architecture}:\n{log.decode()}")
+    return log.decode()

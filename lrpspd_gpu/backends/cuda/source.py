@@ -1,0 +1,27 @@
+"""The text and options that NVRTC gets."""
+
+import re
+from pathlib import Path
+
+from ...model.paths import bundled
+
+
+def compile_options(wide_arcs: bool) -> tuple[str, ...]:
+    return ("--std=c++17", *(["-DWIDE_ARCS"] if wide_arcs else []))
+
+
+def kernel_files() -> list[str]:
+    return sorted(path.stem for path in bundled("kernels").glob("*.cu"))
+
+
+def kernel_source(name: str) -> str:
+    """NAME.cu with its headers pasted in, so that CuPy's cache sees a change in any of them."""
+    return _expanded(bundled("kernels") / f"{name}.cu", set())
+
+
+def _expanded(path: Path, seen: set[Path]) -> str:
+    if path in seen:
+        return ""
+    seen.add(path)
+    text = path.read_text(encoding="utf-8").replace("#pragma once", "")
+    return re.sub(r'#include "(.+)"', lambda match: _expanded(path.with_name(match[1]), seen), text)

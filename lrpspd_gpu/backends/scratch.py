@@ -1,0 +1,43 @@
+"""How much scratch one worker of each kernel needs: a CPU thread, or a warp."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from . import structs as s
+from .structs import Space, ints, longs
+
+
+class Scratch:
+    def __init__(self, depots: int, nodes: int) -> None:
+        self._depots, self._nodes = m, _ = depots, nodes
+        n = nodes - depots
+        self._width, slots = 2 * n, nodes + n
+        self.tours = s.Tours._make([*[ints(n + 1)] * 4, ints(nodes), ints(m), *[longs(n + 1)] * 2, *[longs(m)] * 2])
+        self.search_plan = self.plan(2 * n + m)
+        self.merges = s.Merges(longs(n + 1), ints(n + 1), ints(n + 1), ints(n + 1))
+        self.clusters = s.Clusters._make([ints(n), ints(nodes), ints(n + 1), ints(n), *[longs(n)] * 3, longs(m)])
+        indices = [*[ints(slots)] * 6, ints(n), ints(4 * n), ints(m), ints(m)]
+        self.chain = s.Chain._make([*indices, *[longs(slots)] * 6, longs(n), *[longs(m)] * 3, longs(10)])
+
+    def tally(self, noted_routes: int) -> s.Tally:
+        """Only the CPU notes how each route ends; a warp finds that out with a scan."""
+        m = self._depots
+        return s.Tally(Space(np.int8, self._nodes), longs(4 * noted_routes), longs(m), longs(m), ints(m))
+
+    def plan(self, width: int) -> s.Plan:
+        m = self._depots
+        return s.Plan._make([*[ints(width)] * 6, ints(self._nodes), ints(m), *[longs(width)] * 7, longs(m), longs(m)])
+
+    def trail(self, width: int) -> s.Trail:
+        return s.Trail(ints(width), ints(width), ints(self._nodes), ints(self._depots), longs(9 * (width + 1)))
+
+    def trails(self, stride: int) -> s.Trails:
+        line = ints(self._width)
+        return s.Trails(line, line, line, line, ints(self._width * stride), longs(self._width))
+
+    def typical(self, kinds: Collection[str]) -> list[Any]:
+        """The scratch of the named kinds, for routes of about five customers."""
+        every = self.tally(0), self.tours, self.search_plan, self.merges, self.clusters, self.chain
+        return [spaces for spaces in (*every, self.trail(self._nodes * 6 // 5), self.trails(7)) if type(spaces).__name__ in kinds]

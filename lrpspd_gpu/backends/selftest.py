@@ -1,0 +1,40 @@
+"""The short parity check that a GPU passes before it is used."""
+
+import numpy as np
+
+from ..model.encodings import Encoding
+from ..model.errors import BackendError
+from ..model.generators import generate
+from .base import Backend
+from .cpu.backend import CpuBackend
+from .engine import Engine
+from .fixed_point import to_fixed_point
+from .samples import moves_between_routes, random_rows
+
+_passed: set[str] = set()
+
+
+def require_parity(backend: Backend) -> None:
+    if backend.description in _passed:
+        return
+    try:
+        found = _answers(backend)
+    except BackendError:
+        raise
+    except Exception as error:
+        raise BackendError(f"the GPU failed its self-test ({type(error).__name__}: {error})") from None
+    for kernel, expected in _answers(CpuBackend(1)).items():
+        if not np.array_equal(found[kernel], expected):
+            raise BackendError(f"the GPU failed its self-test: {kernel} differs from the CPU")
+    _passed.add(backend.description)
+
+
+def _answers(backend: Backend) -> dict[str, np.ndarray]:
+    engine, random = Engine(to_fixed_point(generate(45, 4)), backend), np.random.default_rng(0)
+    rows, chromosomes = (random_rows(random, kind, 24, 4, 49, 9) for kind in (Encoding.ROUTES, Encoding.CHROMOSOME))
+    moves = moves_between_routes(random, rows, 40, 4).reshape(24, -1)
+    return {
+        "evaluate": engine.scores(engine.upload(rows)),
+        "split": backend.download(engine.recode(engine.upload(chromosomes), Encoding.CHROMOSOME, Encoding.ROUTES)),
+        "score_moves": backend.download(engine.score_moves(engine.upload(rows), engine.upload(moves))),
+    }

@@ -1,0 +1,51 @@
+"""The `lrpspd` command."""
+
+import argparse
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ..model.errors import BackendError, InputError, printable
+from ..model.version import __version__
+from . import bench, check, convert, experiment, fetch, generate, info, plot, solve
+from .options import BAD_INPUT, INTERRUPTED
+
+_COMMANDS = solve, check, convert, generate, plot, fetch, experiment, bench, info
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="lrpspd", description="Location-routing with simultaneous pickup and delivery.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in _COMMANDS:
+        command = commands.add_parser(module.__name__.rpartition(".")[2], help=module.__doc__, description=module.__doc__, allow_abbrev=False)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    options = parser.parse_args(arguments)
+    log, handler = logging.getLogger("lrpspd_gpu"), logging.StreamHandler()
+    log.setLevel(logging.WARNING if getattr(options, "quiet", False) else logging.INFO)
+    log.addHandler(handler)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: log.warning(f"warning: {printable(str(message))}")
+            status = options.run(options)
+        sys.stdout.flush()
+        return status
+    except (InputError, BackendError) as error:
+        log.error(f"error: {printable(str(error))}")
+        return BAD_INPUT
+    except MemoryError:
+        log.error("error: there is not enough memory for this instance and these settings")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        log.error("Interrupted.")
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    finally:
+        log.removeHandler(handler)

@@ -1,0 +1,75 @@
+"""The options and exit statuses that several commands share."""
+
+import os
+from argparse import ArgumentParser, Namespace
+
+from ..backends.choice import BACKENDS
+from ..io.reader import read
+from ..model.errors import InputError, shown
+from ..model.instance import Instance
+from ..model.separation import RULES
+
+OK, NO_PLAN, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+_READ_OPTIONS = ("demands", "customers", "depots", "distances", "vehicle_capacity", "vehicle_cost", "cost_per_distance", "decimal", "encoding")
+
+
+def add_instance(parser: ArgumentParser) -> None:
+    parser.add_argument("instance", nargs="?", metavar="INSTANCE", help="a file, a folder of tables, 'example', or a benchmark such as prodhon/100-10-1a/W")
+    group = parser.add_argument_group("instance options")
+    group.add_argument("--demands", choices=RULES, help="split each demand into a delivery and a pickup by this rule")
+    group.add_argument("--customers", metavar="FILE", help="the customer table")
+    group.add_argument("--depots", metavar="FILE", help="the depot table")
+    group.add_argument("--distances", metavar="FILE", help="a square table, from-to-distance rows, or an OSRM reply")
+    group.add_argument("--vehicle-capacity", type=float, metavar="Q", help="inf for no limit")
+    group.add_argument("--vehicle-cost", type=float, metavar="COST", help="for each route (tables: 0)")
+    group.add_argument("--cost-per-distance", type=float, metavar="COST", help="(tables: 1)")
+    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the tables' decimal mark, where it is ambiguous")
+    group.add_argument("--encoding", metavar="NAME", help="of tables that are not Unicode, such as cp1250")
+
+
+def read_instance(options: Namespace) -> Instance:
+    return read(options.instance, **{name: getattr(options, name) for name in _READ_OPTIONS})
+
+
+def best_known(options: Namespace) -> float | None:
+    """Only for a named benchmark that no option has changed."""
+    from ..io import catalogue
+
+    if not options.instance or os.path.exists(options.instance) or any(getattr(options, name) is not None for name in _READ_OPTIONS):
+        return None
+    return catalogue.best_known(options.instance)
+
+
+def protect_inputs(options: Namespace, *outputs: str | None) -> None:
+    inputs = [path for path in (options.instance, options.customers, options.depots, options.distances) if path]
+    inputs += [os.path.join(path, f"{kind}.csv") for path in inputs for kind in ("customers", "depots", "distances")]
+    taken = {os.path.realpath(path) for path in inputs}
+    for output in filter(None, outputs):
+        if os.path.realpath(output) in taken:
+            raise InputError(f"{output}: this command already uses that file, and would overwrite it")
+        taken.add(os.path.realpath(output))
+
+
+def add_limits(parser: ArgumentParser) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="S", help="seconds of search")
+    parser.add_argument("--iterations", type=int, metavar="N", help="a limit that gives the same result on any hardware")
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="set a parameter of the algorithm")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    parser.add_argument("--quiet", action="store_true", help="no progress on stderr")
+
+
+def add_backend(parser: ArgumentParser, device: bool = True) -> None:
+    parser.add_argument("--backend", choices=BACKENDS, default="auto")
+    parser.add_argument("--threads", type=int, metavar="N", help="CPU threads for a run")
+    if device:
+        parser.add_argument("--device", type=int, metavar="N", help="the GPU to use")
+
+
+def assignments(texts: list[str]) -> dict[str, str]:
+    pairs = {}
+    for text in texts:
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, not {shown(text)}")
+        pairs[key.strip().replace("-", "_")] = value.strip()
+    return pairs

@@ -1,0 +1,1 @@
+"""Many runs: campaigns, islands, statistics and throughput."""

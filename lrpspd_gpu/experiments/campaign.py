@@ -1,0 +1,100 @@
+"""Runs what is missing of a campaign."""
+
+import hashlib
+import json
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from dataclasses import asdict
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from ..backends.base import usable_cores
+from ..backends.choice import open_backend
+from ..io.files import StrPath
+from ..io.reader import read
+from ..model.errors import InputError
+from ..model.instance import Instance
+from ..model.numbers import whole
+from .design import Campaign, Trial
+from .report import write_report
+from .store import Row, Store
+from .workers import Task, dask_client, on_cluster, on_processes
+
+_REWRITE_SHARE_OF_TIME = 0.05  # a long results.csv is rewritten less often
+
+
+def run_campaign(
+    campaign: Campaign, folder: StrPath, *, workers: int | None = None, scheduler: Any = None, progress: bool = False
+) -> list[Row]:
+    """Runs the missing and the failed runs, writes the report, and returns the rows of results.csv.
+
+    `scheduler` is a Dask address or `Client`. Without it the runs go to local processes, so a script
+    must call this under `if __name__ == "__main__":`.
+    """
+    trials, store = campaign.trials(), Store(Path(folder))
+    local_workers = 0 if scheduler is not None else _worker_count(campaign, workers)
+
+    @lru_cache(64)
+    def load(name: str) -> Instance | InputError:
+        try:
+            return read(name, demands=campaign.demands)
+        except InputError as error:
+            return error
+
+    names = dict.fromkeys(trial.instance for trial in trials)
+    store.claim(
+        {key: getattr(campaign, key) for key in ("time_limit", "iterations", "backend", "threads", "demands")},
+        {name: _digest(found) for name in names if isinstance(found := load(name), Instance)},
+        {trial.variant: asdict(trial.job.loaded_parameters()) for trial in trials},
+    )
+    store.load()
+    missing = [trial for trial in trials if not store.is_done(trial)]
+    with ExitStack() as stack:
+        stack.callback(store.write_results)
+        bar = stack.enter_context(tqdm(total=len(trials), initial=len(trials) - len(missing), unit="run", disable=not progress))
+        rewrite_at = 0.0
+
+        def keep(trial: Trial, outcome: dict[str, Any]) -> None:
+            nonlocal rewrite_at
+            store.add(trial, outcome)
+            if (began := time.monotonic()) >= rewrite_at or len(store.rows) < 1000:
+                store.write_results()
+                rewrite_at = began + (time.monotonic() - began) / _REWRITE_SHARE_OF_TIME
+            bar.update()
+
+        def tasks() -> Iterator[Task]:
+            for trial in missing:
+                if isinstance(found := load(trial.instance), Instance):
+                    yield trial, found
+                else:
+                    keep(trial, {"error": str(found)})
+
+        client = None if local_workers else stack.enter_context(dask_client(scheduler))
+        outcomes: Any = on_cluster(tasks(), client) if client else on_processes(tasks(), local_workers)
+        for trial, outcome in stack.enter_context(closing(outcomes)):
+            keep(trial, outcome)
+    write_report(folder)
+    return store.sorted_rows()
+
+
+def _worker_count(campaign: Campaign, workers: int | None) -> int:
+    """One run fills a GPU."""
+    on_gpu = open_backend(campaign.backend).name == "cuda"
+    if workers is not None:
+        return whole(workers, "workers", 1, 4096)
+    return 1 if on_gpu else max(1, usable_cores() // campaign.threads)
+
+
+def _digest(instance: Instance) -> str:
+    """A digest of the data, so that an edited file is not mixed with its old results."""
+    rule = instance.distance
+    sites = [[site.id, site.x, site.y] for site in instance.sites]
+    amounts = [[d.capacity, d.fixed_cost] for d in instance.depots] + [[c.delivery, c.pickup] for c in instance.customers]
+    vehicle = [instance.vehicle.capacity, instance.vehicle.fixed_cost, instance.vehicle.cost_per_distance]
+    digest = hashlib.sha256(json.dumps([sites, amounts, vehicle, rule.metric, rule.scale, rule.rounding, rule.decimals]).encode())
+    digest.update(b"" if rule.matrix is None else rule.matrix.data)
+    return digest.hexdigest()

@@ -1,0 +1,192 @@
+"""One population for each Dask worker, with the best plans migrating round a ring.
+
+A population stays in its worker's memory, or on its GPU. Only one plan goes each way in an epoch.
+An island whose worker dies starts again on another, from the best plan so far.
+"""
+
+import time
+import uuid
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..algorithms.driver import Driver, initial_row, plan_of, with_checked_end
+from ..algorithms.job import Job
+from ..algorithms.progress import progress_bar
+from ..algorithms.solve import make_job
+from ..backends.base import usable_cores
+from ..backends.structs import NEVER
+from ..model.checker import check, require_solvable
+from ..model.errors import BackendError, InputError
+from ..model.instance import Instance
+from ..model.numbers import whole
+from ..model.result import Improvement, Result
+from ..model.solution import Solution
+from .workers import dask_client
+
+_WAIT_FOR_WORKERS = 600
+_residents: dict[str, tuple[Driver, float]] = {}  # in a worker: each island, and the time on its clock
+
+
+class Envoy(NamedTuple):
+    """What an island sends home after an epoch."""
+
+    rank: tuple[int, int]
+    row: np.ndarray
+    cost: float | None
+    seconds: float
+    iterations: int
+    status: str | None
+    hardware: tuple[str, str]
+
+
+def run_epoch(key: str, shares: tuple[float, float], migrant: np.ndarray | None, founding: tuple[Instance, Job] | None) -> Envoy | None:
+    """Advances an island between two shares of its run. Returns None if it is not on this worker."""
+    if founding is None and key not in _residents:
+        return None
+    driver, seconds = (Driver(*founding), 0.0) if founding else _residents[key]
+    run = driver.run
+    if migrant is not None:
+        migrant = np.pad(migrant, (0, driver.engine.width - len(migrant)), constant_values=-1).astype(np.int32)
+    if founding:
+        driver.start(migrant)
+        run.iteration = int(shares[0] * (run.iterations or 0))
+        run.set_clock(max(run.seconds, shares[0] * (run.time_limit or 0)))
+    else:
+        run.set_clock(seconds)
+        if migrant is not None:
+            run.offer(driver.engine.upload([migrant]))
+            driver.search.adopt(migrant)
+    driver.advance(shares[1])
+    _residents[key] = driver, run.seconds
+    assert run.best_row is not None
+    cost, backend = run.history[-1].cost if run.history else None, driver.engine.backend
+    row = run.best_row[run.best_row >= 0].astype(np.int16)
+    return Envoy(run.best_rank, row, cost, run.seconds, run.iteration, driver.status, (backend.name, backend.description))
+
+
+def forget(prefix: str) -> None:
+    for key in [key for key in _residents if key.startswith(prefix)]:
+        del _residents[key]
+
+
+@dataclass
+class _Island:
+    key: str
+    job: Job
+    worker: str | None = None
+    envoy: Envoy | None = None
+
+
+class _Archipelago:
+    def __init__(self, client: Any, instance: Instance, job: Job, count: int, initial: np.ndarray | None) -> None:
+        self.client, self.instance, self.prefix, self.initial = client, instance, uuid.uuid4().hex, initial
+        seeds = np.random.default_rng(job.seed).integers(2**62, size=count)
+        self.islands = [_Island(f"{self.prefix}-{k}", replace(job, seed=int(seed))) for k, seed in enumerate(seeds)]
+        self.best: Envoy | None = None
+        self.restarts = 0
+
+    def epoch(self, shares: tuple[float, float]) -> None:
+        """Each island gets its neighbour's best plan, if that beats its own."""
+        envoys = [island.envoy for island in self.islands]
+        futures = [
+            self._submit(island, shares, theirs.row if theirs and ours and theirs.rank < ours.rank else None)
+            for island, ours, theirs in zip(self.islands, envoys, envoys[-1:] + envoys[:-1])
+        ]
+        for island, future in zip(self.islands, futures):
+            while (envoy := self._outcome(island, future)) is None:
+                self.restarts += 1
+                if self.restarts > 10 * len(self.islands):
+                    raise BackendError("the islands keep losing their workers")
+                island.worker = None
+                future = self._submit(island, shares, None)
+            island.envoy = envoy
+            if envoy.rank < (self.best.rank if self.best else (NEVER, NEVER)):
+                self.best = envoy
+
+    def _submit(self, island: _Island, shares: tuple[float, float], migrant: np.ndarray | None) -> Any:
+        founding = None
+        if island.worker is None:
+            taken = [other.worker for other in self.islands]
+            island.worker = min(sorted(self._workers()), key=taken.count)
+            founding, migrant = (self.instance, island.job), self.best.row if self.best else self.initial
+        return self.client.submit(run_epoch, island.key, shares, migrant, founding, workers=[island.worker], pure=False)
+
+    def _workers(self) -> list[str]:
+        deadline = time.monotonic() + _WAIT_FOR_WORKERS
+        while not (workers := list(self.client.nthreads())):
+            if time.monotonic() > deadline:
+                raise BackendError("the scheduler has no workers")
+            time.sleep(0.2)
+        return workers
+
+    def _outcome(self, island: _Island, future: Any) -> Envoy | None:
+        from distributed import KilledWorker, wait
+
+        while island.worker in self.client.nthreads():
+            try:
+                wait([future], timeout=0.5)
+                return future.result(timeout=5)
+            except TimeoutError:
+                continue
+            except KilledWorker:
+                break
+        future.cancel()
+        return None
+
+
+def solve_islands(
+    instance: Instance,
+    algorithm: str = "lns",
+    *,
+    islands: int,
+    scheduler: Any = None,
+    migrations: int = 20,
+    initial: Solution | None = None,
+    progress: bool = False,
+    **settings: Any,
+) -> Result:
+    """Like `solve`, whose other keywords it takes, with the limits applying to each island.
+
+    `scheduler` is a Dask address or `Client`. Without it, each island gets a local process.
+    """
+    count, epochs = whole(islands, "islands", 1, 10_000), whole(migrations, "migrations") + 1
+    job = make_job(algorithm, **settings)
+    if not job.search_type.resumable:
+        raise InputError(f"{algorithm} has no population to put on islands")
+    if scheduler is None and job.threads is None:
+        job = replace(job, threads=max(1, usable_cores() // count))
+    searched = job.searched_instance(instance)
+    require_solvable(searched)
+    first_row = None if initial is None else initial_row(searched, job, initial)
+    history: list[Improvement] = []
+    with dask_client(scheduler, count) as client, progress_bar(f"{algorithm} on {count} islands", progress) as show:
+        sea, status, envoys = _Archipelago(client, instance, job, count, first_row), None, []
+        try:
+            for epoch in range(epochs + 1):
+                sea.epoch((max(0, epoch - 1) / epochs, epoch / epochs if epoch < epochs else np.inf))
+                envoys = [island.envoy for island in sea.islands if island.envoy]
+                if sea.best and sea.best.cost is not None and (not history or sea.best.cost < history[-1].cost):
+                    history.append(Improvement(max(e.seconds for e in envoys), sea.best.iterations, sea.best.cost))
+                show(epoch / epochs, history[-1].cost if history else None)
+                if all(envoy.status for envoy in envoys):
+                    break
+            client.run(forget, sea.prefix, on_error="ignore")
+        except KeyboardInterrupt:
+            if not envoys:
+                raise
+            status = "interrupted"
+    assert sea.best is not None
+    solution = plan_of(searched, job, sea.best.row)
+    report = check(instance, solution)
+    hardware = dict(zip(("backend", "hardware"), sea.best.hardware))
+    return Result(
+        solution=solution,
+        report=report,
+        history=with_checked_end(history, report.cost),
+        status=status or envoys[0].status or "finished",
+        seconds=max(envoy.seconds for envoy in envoys),
+        iterations=max(envoy.iterations for envoy in envoys),
+        settings=job.recipe() | hardware | {"islands": count, "migrations": migrations, "restarts": sea.restarts},
+    )

@@ -1,0 +1,21 @@
+"""The full self-test: every heuristic, and so every kernel, must give the same plans on two backends."""
+
+from typing import Any
+
+from ..algorithms.solve import solve
+from ..model.generators import generate
+
+SHORT_RUNS: dict[str, dict[str, Any]] = {
+    "lns": {"iterations": 6, "parameters": {"steps": 60, "population": 3}},
+    "hga": {"iterations": 3, "parameters": {"population": 10, "offspring": 5, "cooling_rate": 0.6, "mutation_rate": 0.5}},
+    "msa": {"iterations": 2, "parameters": {"steps": 1500}},
+    "gails": {"iterations": 3, "parameters": {"population": 6, "offspring": 2, "delta": 5, "ils_patience": 1}},
+    "gcm": {"iterations": 2, "parameters": {"population": 9, "ants": 3, "rounds": 3}},
+}
+
+
+def agrees_with_cpu(algorithm: str, device: int | None = None) -> bool:
+    instance = generate(37, 4, seed=5)
+    ours = solve(instance, algorithm, backend="cuda", device=device, **SHORT_RUNS[algorithm])
+    theirs = solve(instance, algorithm, backend="cpu", **SHORT_RUNS[algorithm])
+    return ours.solution == theirs.solution and [e[1:] for e in ours.history] == [e[1:] for e in theirs.history]

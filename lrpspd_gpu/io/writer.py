@@ -1,0 +1,31 @@
+"""Writes a plan in the format that its file name asks for."""
+
+from ..model.checker import check
+from ..model.errors import InputError
+from ..model.instance import Instance
+from ..model.result import Result
+from ..model.solution import Solution
+from .files import StrPath, check_writable, write_json
+from .geojson import geojson_document
+from .route_list import write_route_csv, write_route_workbook
+from .solution_json import solution_document
+
+
+def check_plan_path(instance: Instance, path: StrPath) -> str:
+    suffix = check_writable(path, (".json", ".csv", ".xlsx", ".geojson"))
+    if suffix == ".geojson" and (instance.distance.metric != "haversine" or instance.coordinates is None):
+        raise InputError(f"{path}: GeoJSON needs sites with latitude and longitude")
+    return suffix
+
+
+def write_solution(instance: Instance, plan: Result | Solution, path: StrPath) -> None:
+    """Checks the plan and writes it as .json, .csv, .xlsx or .geojson."""
+    suffix = check_plan_path(instance, path)
+    result, solution = (plan, plan.solution) if isinstance(plan, Result) else (None, plan)
+    report = check(instance, solution)
+    if suffix == ".json":
+        write_json(path, solution_document(instance.name, solution, report, result))
+    elif suffix == ".geojson":
+        write_json(path, geojson_document(instance, report))
+    else:
+        (write_route_csv if suffix == ".csv" else write_route_workbook)(instance, report, path)

@@ -1,0 +1,140 @@
+"""What can be known about the CUDA kernels without a GPU, and that these tests can fail."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import lrpspd_gpu as lrp
+from lrpspd_gpu.backends import choice, selftest
+from lrpspd_gpu.backends.cuda import device as device_module
+from lrpspd_gpu.backends.cuda.backend import CudaBackend
+from lrpspd_gpu.backends.cuda.resources import ARCHITECTURES, compile_log, resource_report
+from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
+from lrpspd_gpu.backends.engine import every
+from tests.backends.test_parity import kernels
+from tests.emulator import COMPILER
+from tests.support import ROOT, awkward, engine_on, loose_rows, table
+
+needs_nvrtc = pytest.mark.skipif(not importlib.util.find_spec("cuda"), reason="needs the nvrtc extra")
+
+
+def replacing(old, new):
+    def edit(source):
+        assert old in source
+        return source.replace(old, new)
+
+    return edit
+
+
+def sanitized(*edit):
+    libraries = [subprocess.check_output([COMPILER, f"-print-file-name={name}"], text=True).strip() for name in ("libasan.so", "libstdc++.so")]
+    if not os.path.isabs(libraries[0]):
+        pytest.skip("needs the compiler's address sanitizer")
+    env = os.environ | {"LD_PRELOAD": ":".join(libraries), "ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
+    return subprocess.run([sys.executable, "-m", "tests.emulator.sanitized", *edit], cwd=ROOT, env=env, capture_output=True, text=True)
+
+
+def test_every_kernel_is_clean_under_the_sanitizers(emulate):
+    done = sanitized()
+    assert done.stdout.strip() == f"{len(list(kernels()))} kernels ran", done.stderr[:4000]
+
+
+def test_the_sanitizer_catches_a_planted_write_out_of_bounds(emulate):
+    done = sanitized("store_score(scores[r], 0, score)", "store_score(scores[r], 1, score)")
+    assert done.returncode and "heap-buffer-overflow" in done.stderr and "WRITE" in done.stderr
+
+
+def test_a_planted_missing_barrier_changes_the_result(emulate):
+    instance = awkward(1, 20, 4)
+    rows = loose_rows(np.random.default_rng(0), instance, 20)
+    expected, found = table(lrp.Evaluator(instance, "cpu").evaluate(rows)), []
+    for reverse in False, True:
+        emulate(reverse=reverse, edit=replacing("Score mine) {\n    __syncwarp();", "Score mine) {"))
+        found.append(np.array_equal(table(lrp.Evaluator(instance, "cuda").evaluate(rows)), expected))
+    assert not all(found)
+
+
+def test_a_barrier_that_only_some_lanes_reach_is_caught(emulate):
+    emulate(edit=replacing("if (lane() == 0) store_score", "if (lane()) __syncwarp(); else store_score"))
+    with pytest.raises(AssertionError, match="not all threads reached"):
+        lrp.Evaluator(awkward(0, 1, 1), "cuda").evaluate([[0, 1]])
+
+
+def test_the_emulator_has_block_barriers_and_shared_memory(emulate):
+    mirror = """
+KERNEL mirror(Batch batch, Matrix<int> rows) {
+    shared_scratch[threadIdx.x] = rows[0][threadIdx.x];
+    __syncthreads();
+    rows[0][threadIdx.x] = shared_scratch[blockDim.x - 1 - threadIdx.x];
+}"""
+    device = emulate(edit=lambda source: source + mirror)
+    launch, rows = device.launch, device.upload(np.arange(128, dtype=np.int32)[None])
+    device.launch = lambda kernel, blocks, threads, _, args: launch(kernel, blocks, threads, 8 * threads, args)
+    CudaBackend(device).launch("evaluate.mirror", every(rows), rows)
+    assert rows[0].tolist() == list(range(128))[::-1]
+
+
+def test_wrong_argument_types_and_strides_are_caught(emulate):
+    device = emulate()
+    engine = engine_on(CudaBackend(device), awkward(0, 1, 1))
+    with pytest.raises(AssertionError, match="was given"):
+        engine.evaluate(device.upload(np.array([[0, 1]], np.int64)))
+    with pytest.raises(ValueError, match="not contiguous"):
+        engine.evaluate(engine.upload([[0, 0, 1, 1]])[:, ::2])
+
+
+@needs_nvrtc
+def test_every_kernel_compiles_for_every_architecture_without_spills():
+    uses = list(resource_report())
+    assert len(uses) == len(list(kernels())) * len(ARCHITECTURES)
+    assert [use for use in uses if use.spills] == []
+
+
+@needs_nvrtc
+def test_the_kernels_also_compile_with_wide_arcs():
+    for file in kernel_files():
+        assert "0 bytes spill stores" in compile_log(kernel_source(file), 80, wide_arcs=True)
+
+
+def test_auto_takes_a_sound_device_and_warns_about_a_broken_one(emulate, monkeypatch):
+    monkeypatch.setattr(choice, "_has_cupy", lambda: True)
+    emulate()
+    selftest._passed.clear()
+    assert choice.open_backend("auto").name == "cuda"
+    emulate(edit=replacing("b.peak + a.pickup", "b.peak"))
+    selftest._passed.clear()
+    with pytest.warns(RuntimeWarning, match="self-test"):
+        assert choice.open_backend("auto").name == "cpu"
+    with pytest.raises(lrp.BackendError, match="self-test"):
+        choice.open_backend("cuda")
+
+
+def test_cuda_says_what_is_missing(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    with pytest.raises(lrp.BackendError, match="CuPy is not installed.*cuda12"):
+        device_module.Device()
+
+
+def traffic(device, customers, algorithm, parameters):
+    """Launches and bytes for an iteration that finds no new best plan, which is then not fetched."""
+    from lrpspd_gpu.algorithms.driver import Driver
+    from lrpspd_gpu.algorithms.solve import make_job
+
+    driver = Driver(lrp.generate(customers, 3), make_job(algorithm, parameters=parameters, iterations=10**6, backend="cuda"))
+    driver.start(None)
+    driver.run.best_rank = 0, 0
+    launches, moved = len(device.launched), device.transferred
+    driver.search.step()
+    return len(device.launched) - launches, device.transferred - moved
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "parameters", "launches", "moved"),
+    [("hga", {"population": 20, "offspring": 10, "cooling_rate": 0.1}, 7, 400), ("lns", {"steps": 5, "race_share": 0}, 1, 96), ("gcm", {"population": 10, "rounds": 1}, 3, 280)],
+)
+def test_transfers_do_not_grow_with_the_row_width(emulate, algorithm, parameters, launches, moved):
+    assert [traffic(emulate(), customers, algorithm, parameters) for customers in (10, 60)] == [(launches, moved)] * 2

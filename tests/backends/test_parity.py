@@ -1,0 +1,77 @@
+"""Whole runs through the CUDA backend equal the CPU's, bit for bit."""
+
+import inspect
+import re
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+import lrpspd_gpu as lrp
+from lrpspd_gpu.algorithms.driver import Driver
+from lrpspd_gpu.algorithms.lns import settings
+from lrpspd_gpu.algorithms.solve import make_job
+from lrpspd_gpu.backends.cuda import backend
+from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
+from lrpspd_gpu.experiments.parity import SHORT_RUNS
+from tests.support import HEURISTICS, awkward
+
+INSTANCES = {"planar": lambda: lrp.generate(37, 4, seed=5), "awkward": lambda: awkward(4, 35, 5), "single": lambda: awkward(0, 1, 1), "many depots": lambda: awkward(2, 12, 34)}
+
+
+def final_state(instance, algorithm, **where):
+    """All that the search knows at its end, which shows a difference that the best plan would hide."""
+    driver = Driver(instance, make_job(algorithm, seed=3, **SHORT_RUNS[algorithm], **where))
+    driver.start(None)
+    driver.advance()
+    search, download = driver.search, driver.engine.backend.download
+    state = {name: getattr(search, name) for name in search.host_state} | {"best": driver.run.best_row}
+    return state | {name: download(getattr(search, name)) for name in search.device_state}
+
+
+def assert_same_on_both(instance, algorithm):
+    np.testing.assert_equal(final_state(instance, algorithm, backend="cuda"), final_state(instance, algorithm, backend="cpu"))
+
+
+@pytest.mark.parametrize("name", INSTANCES)
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_a_whole_run_is_the_same(cuda, algorithm, name):
+    assert_same_on_both(INSTANCES[name](), algorithm)
+
+
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_scratch_in_global_memory_gives_the_same(cuda, algorithm, monkeypatch):
+    monkeypatch.setattr(backend, "_MOST_SHARED_FOR_A_WARP", 0)
+    assert_same_on_both(awkward(7, 14, 3), algorithm)
+    assert not any(getattr(cuda, "shared_bytes", []))
+
+
+def test_neighbour_lists_give_the_same(cuda, monkeypatch):
+    monkeypatch.setattr(settings, "_NEIGHBOUR_LIST_CUSTOMERS", 10)
+    assert_same_on_both(awkward(5, 50, 3), "lns")
+
+
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_the_thread_count_does_not_matter(algorithm):
+    instance = awkward(1, 25, 4)
+    np.testing.assert_equal(*(final_state(instance, algorithm, backend="cpu", threads=count) for count in (1, 3)))
+
+
+def kernels():
+    for file in kernel_files():
+        for name, parameters in re.findall(r"^KERNEL (\w+)\((.*?)\)", kernel_source(file), re.MULTILINE | re.DOTALL):
+            yield file, name, [parameter.split()[-1] for parameter in parameters.split(",")]
+
+
+def test_every_kernel_has_a_twin_with_the_same_arguments():
+    for file, name, parameters in kernels():
+        twin = getattr(import_module(f"lrpspd_gpu.backends.cpu.{file}"), name)
+        assert list(inspect.signature(twin.py_func).parameters) == parameters
+
+
+def test_the_heuristics_and_the_evaluator_run_every_kernel(emulate):
+    device, instance = emulate(), awkward(1, 6, 2)
+    for algorithm in HEURISTICS:
+        lrp.solve(instance, algorithm, backend="cuda", **SHORT_RUNS[algorithm])
+    lrp.Evaluator(instance, "cuda").apply_moves([0, 2, 3, 4, 5, 6, 7], [0, 1, 2, 0])
+    assert set(device.launched) == {name for _, name, _ in kernels()}

@@ -1,0 +1,60 @@
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from lrpspd_gpu.backends import selftest
+from lrpspd_gpu.backends.cuda import device
+from lrpspd_gpu.cli import main
+from lrpspd_gpu.model.errors import BackendError
+from tests.emulator import COMPILER, EmulatedDevice
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_downloads(monkeypatch):
+    """An address that is no URL, so that no test reaches the network by accident."""
+    monkeypatch.setenv("LRPSPD_MIRROR", "offline")
+
+
+@pytest.fixture
+def emulate(monkeypatch):
+    """Makes `backend="cuda"` use an emulated device, which it returns."""
+    if not shutil.which(COMPILER):
+        pytest.skip(f"the CUDA emulator needs {COMPILER}")
+
+    def install(**options):
+        emulated = EmulatedDevice(**options)
+        monkeypatch.setattr(device, "Device", lambda index: emulated)
+        monkeypatch.setattr(selftest, "_passed", {emulated.name})
+        return emulated
+
+    return install
+
+
+@pytest.fixture(params=["forward", "reverse", pytest.param("gpu", marks=pytest.mark.gpu)])
+def cuda(request):
+    """`backend="cuda"` on the emulator in both thread orders, and on a real device if there is one."""
+    if request.param != "gpu":
+        return request.getfixturevalue("emulate")(reverse=request.param == "reverse")
+    try:
+        return device.Device()
+    except BackendError:
+        pytest.skip("needs CuPy and an NVIDIA GPU")
+
+
+@pytest.fixture
+def lrpspd(capsys, tmp_path, monkeypatch):
+    """Runs a command in an empty folder. Returns its exit status, stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

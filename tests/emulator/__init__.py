@@ -1,0 +1,109 @@
+"""A stand-in for backends/cuda/device.py that compiles the same .cu files with a C++ compiler."""
+
+import ctypes
+import hashlib
+import os
+import re
+import subprocess
+import time
+from contextlib import nullcontext
+from pathlib import Path
+
+import numpy as np
+
+from lrpspd_gpu.model.paths import cache_folder
+
+from .signatures import check_arguments
+
+COMPILER = os.environ.get("CXX", "g++")
+SANITIZE = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
+_RUNTIME = Path(__file__).with_name("cuda_runtime.h").read_text()
+_ENTRY = """
+extern "C" __attribute__((visibility("default")))
+int launch_{0}(void** args, unsigned blocks, unsigned threads, unsigned shared, int reverse) {{
+    return emulator::launch({0}, args, blocks, threads, shared, reverse);
+}}"""
+
+
+class DeviceArray(np.ndarray):
+    """Marks memory as the device's. A kernel refuses any other."""
+
+
+class EmulatedDevice:
+    xp = np
+    name = "emulator"
+    multiprocessors = 1
+
+    def __init__(self, index=None, reverse=False, sanitize=False, memory=2**30, edit=lambda source: source):
+        self.reverse, self.sanitize, self.memory, self.edit = reverse, sanitize, memory, edit
+        self.launched, self.transferred, self.shared_bytes = [], 0, []
+
+    def owns(self, array):
+        return isinstance(array, DeviceArray)
+
+    def current(self):
+        return nullcontext()
+
+    def allocate(self, shape, dtype):
+        array = np.empty(shape, dtype)
+        assert array.nbytes <= self.memory, "out of device memory"
+        array.reshape(-1).view(np.uint8)[:] = 0xA5
+        return array.view(DeviceArray)
+
+    def upload(self, array):
+        assert not self.owns(array)
+        self.transferred += array.nbytes
+        copy = self.allocate(array.shape, array.dtype)
+        copy[...] = array
+        return copy
+
+    def download(self, array):
+        assert self.owns(array)
+        self.transferred += array.nbytes
+        return np.array(array)
+
+    def address(self, array):
+        assert self.owns(array), "a host array was passed to a kernel"
+        return array.ctypes.data
+
+    def free_memory(self):
+        return self.memory
+
+    def seconds(self, action):
+        began = time.perf_counter()
+        action()
+        return time.perf_counter() - began
+
+    def compile(self, source, function, options):
+        source = self.edit(source)
+        entries = "".join(_ENTRY.format(name) for name in re.findall(r"^KERNEL (\w+)\(", source, re.MULTILINE))
+        flags = [*options, "-O1", "-shared", "-fPIC", "-fvisibility=hidden", "-fno-strict-aliasing", "-fcf-protection=none"]
+        library = _build(_RUNTIME + "#line 1\n" + source + entries, flags + list(SANITIZE) * self.sanitize)
+        return function, getattr(ctypes.CDLL(str(library)), f"launch_{function}"), source, "-DWIDE_ARCS" in options
+
+    def launch(self, kernel, blocks, threads, shared_bytes, args):
+        function, entry, source, wide = kernel
+        assert 1 <= blocks < 2**31, "the grid is outside CUDA's limits"
+        assert threads % 32 == 0 and 32 <= threads <= 128, "the block is outside the kernels' launch bounds"
+        assert shared_bytes <= 48 * 1024, "more shared memory than CUDA grants"
+        assert sum(arg.nbytes for arg in args) <= 4096, "more parameters than CUDA takes"
+        check_arguments(source, function, wide, tuple(arg.dtype.names for arg in args))
+        self.launched.append(function)
+        self.shared_bytes.append(shared_bytes)
+        pointers = (ctypes.c_void_p * len(args))(*(arg.ctypes.data for arg in args))
+        stuck = entry(pointers, blocks, threads, shared_bytes, int(self.reverse))
+        assert not stuck, f"{function}: not all threads reached `{source.splitlines()[stuck - 1].strip()}`"
+
+
+def _build(text, flags):
+    digest = hashlib.sha256(repr((text, flags, COMPILER)).encode()).hexdigest()[:20]
+    library = cache_folder() / "emulator" / f"{digest}.so"
+    if not library.exists():
+        library.parent.mkdir(parents=True, exist_ok=True)
+        partial = library.with_suffix(f".{os.getpid()}")
+        clean = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
+        command = [COMPILER, *flags, "-x", "c++", "-", "-o", partial]
+        done = subprocess.run(command, input=text, text=True, capture_output=True, env=clean)
+        assert done.returncode == 0, done.stderr[:3000]
+        partial.replace(library)
+    return library
