@@ -35,7 +35,7 @@ DEVICE void measure(const Problem& p, const Chain& c, int head) {
     c.size[head] = size, c.delivery[head] = delivery, c.pickup[head] = delivery + level, c.travel[head] = travel;
     while (slot != head) {
         slot = c.previous[slot];
-        c.tail_rise[slot] = level = max(level, c.tail_rise[slot]);
+        c.tail_rise[slot] = level = max(level, (i64)c.tail_rise[slot]);
     }
 }
 

@@ -1,4 +1,5 @@
 // Scores route rows, 32 consecutive entries at a time, and moves rows between batches.
+#define RESIDENT_BLOCKS 7
 #include "common.cuh"
 
 // Every customer is seen, and there are as many customer entries as customers. Returns the length, or 0.

@@ -24,7 +24,7 @@ DEVICE void try_slot(const Problem& p, const Ruin& settings, const Chain& c, int
     if (head < 0 || c.size[head] == 0) return;
     i64 detour = __ldg(settings.arcs_in + customer * p.nodes + c.site[slot]) + arc(p, customer, c.site[c.next[slot]]) - c.arc[slot];
     i64 rise = max(c.head_rise[slot] + own.delivery, c.tail_rise[slot] + own.pickup);
-    i64 added = above(rise, max(p.capacity - c.delivery[head], c.tail_rise[head]));
+    i64 added = above(rise, max(p.capacity - c.delivery[head], (i64)c.tail_rise[head]));
     i64 price = max(detour, 0LL) + c.surcharge[c.site[head]] + penalty(p, added, c.counts[LOAD_WEIGHT]);
     if (best.loses_to(price, slot) && !chance(key, slot, settings.blink_rate)) best = {price, slot};
 }

@@ -33,7 +33,7 @@ DEVICE bool propose(const Problem& p, const Ruin& settings, const Chain& c, i64 
 }
 
 DEVICE i64 adapted(const Ruin& settings, i64 weight, i64 excess, i64 rise, i64 fall) {
-    if (excess) return min(weight + share(weight, rise) + 1, settings.max_weight);
+    if (excess > 0) return min(weight + share(weight, rise) + 1, settings.max_weight);
     return max(weight - share(weight, fall), settings.min_weight);
 }
 
@@ -63,7 +63,7 @@ KERNEL ruin_recreate(Batch batch, Problem problem, Ruin ruin_settings, Chain cha
             if (whole && step % record_every == 0) keep_if_best(p, c, best_cost, bests[r], width);
             alone([&] {
                 end_step(p, c, !whole || objective(p, c) > limit);
-                c.counts[LOAD_WEIGHT] = adapted(settings, c.counts[LOAD_WEIGHT], c.counts[LOAD_EXCESS], settings.load_rise, settings.load_fall);
+                c.counts[LOAD_WEIGHT] = adapted(settings, c.counts[LOAD_WEIGHT], c.counts[LOAD_EXCESS] - settings.load_slack, settings.load_rise, settings.load_fall);
                 c.counts[DEPOT_WEIGHT] = adapted(settings, c.counts[DEPOT_WEIGHT], c.counts[DEPOT_EXCESS], settings.depot_rise, settings.depot_fall);
             });
         }

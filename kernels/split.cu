@@ -1,4 +1,5 @@
 // Converts between encodings. Route rows come from an optimal Split of each depot's tour.
+#define RESIDENT_BLOCKS 5
 #include "tours.cuh"
 
 enum { ROUTES, CHROMOSOME, ASSIGNMENT, STRING, TOURS };

@@ -4,11 +4,9 @@
 
 typedef long long i64;
 typedef unsigned long long u64;
-#ifdef WIDE_ARCS
-typedef i64 arc_t;
-#else
-typedef int arc_t;
-#endif
+// 32 bits where the instance allows it, which saves bandwidth and shared memory.
+typedef ARC_TYPE arc_t;
+typedef LOAD_TYPE load_t;
 
 constexpr i64 MALFORMED = -1;
 constexpr i64 NEVER = 1LL << 62;
@@ -33,14 +31,18 @@ struct Batch {
 struct Problem {
     i64 depots, nodes, capacity, vehicle_cost, load_shift;
     const arc_t* arcs;
-    const i64 *delivery, *pickup, *surplus, *depot_capacity, *opening;
+    const i64 *delivery, *pickup, *surplus;
+    const load_t* depot_capacity;
+    const i64* opening;
     const int* thresholds;
+    const i64* legs;
 };
 
 struct Tally {
     signed char* seen;
-    i64 *ends, *depot_delivery, *depot_pickup;
-    int* depot_routes;
+    i64 *depot_delivery, *depot_pickup;
+    int *depot_routes, *tile, *route_owner, *route_delivery, *route_pickup;
+    i64* fetched;
 };
 
 struct Tours {
@@ -50,8 +52,8 @@ struct Tours {
 
 struct Plan {
     int *node, *after, *depot, *start, *end, *spare, *position, *depot_routes;
-    i64 *head_delivery, *head_pickup, *head_peak, *tail_delivery, *tail_pickup, *tail_peak;
-    i64 *excess, *depot_delivery, *depot_pickup;
+    load_t *head_delivery, *head_pickup, *head_peak, *tail_delivery, *tail_pickup, *tail_peak, *excess;
+    i64 *depot_delivery, *depot_pickup;
 };
 
 struct Savings {
@@ -89,7 +91,7 @@ struct Trails {
 
 struct Ruin {
     i64 neighbour_count, insertion_neighbours, mean_removed, max_string;
-    i64 blink_rate, new_route_rate, reroot_rate, load_rise, load_fall, depot_rise, depot_fall, min_weight, max_weight;
+    i64 blink_rate, new_route_rate, reroot_rate, load_slack, load_rise, load_fall, depot_rise, depot_fall, min_weight, max_weight;
     const int* neighbours;
     const arc_t* arcs_in;
     const i64* remoteness;
@@ -98,8 +100,9 @@ struct Ruin {
 
 struct Chain {
     int *next, *previous, *site, *route, *size, *saved, *removed, *journal, *open_depots, *depot_routes;
-    i64 *arc, *head_rise, *tail_rise, *delivery, *pickup, *travel;
-    i64 *order, *depot_delivery, *depot_pickup, *surcharge, *counts;
+    arc_t* arc;
+    load_t *head_rise, *tail_rise, *delivery, *pickup;
+    i64 *travel, *order, *depot_delivery, *depot_pickup, *surcharge, *counts;
 };
 
 enum { STATE_LOAD_WEIGHT, STATE_DEPOT_WEIGHT, STATE_BEST_COST, STATE_COST, STATE_LOAD_EXCESS, STATE_DEPOT_EXCESS };

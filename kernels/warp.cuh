@@ -4,7 +4,11 @@
 #include "structs.cuh"
 
 #define DEVICE __device__ __forceinline__
-#define KERNEL extern "C" __global__ void __launch_bounds__(128)
+// Blocks that must fit on a multiprocessor, which caps the registers. Left to itself, ptxas spills a few.
+#ifndef RESIDENT_BLOCKS
+#define RESIDENT_BLOCKS 1
+#endif
+#define KERNEL extern "C" __global__ void __launch_bounds__(128, RESIDENT_BLOCKS)
 
 constexpr int LANES = 32;
 constexpr unsigned ALL_LANES = 0xffffffffu;
@@ -16,9 +20,10 @@ DEVICE i64 warp_in_grid() { return (i64)blockIdx.x * (blockDim.x / LANES) + thre
 DEVICE i64 warps_in_grid() { return (i64)gridDim.x * (blockDim.x / LANES); }
 
 #define FOR_ROWS(r, batch) for (i64 r = batch.first + warp_in_grid(); r < batch.last; r += warps_in_grid())
-#define FOR_LANES(i, first, last) for (int i = (first) + lane(); i < (last); i += LANES)
+// These loops make few turns, so unrolling them would only cost registers.
+#define FOR_LANES(i, first, last) _Pragma("unroll 1") for (int i = (first) + lane(); i < (last); i += LANES)
 // Every lane makes every turn, so the body may use collectives. It must test `i < last` itself.
-#define FOR_TILES(i, first, last) for (int i = (first) + lane(); i - lane() < (last); i += LANES)
+#define FOR_TILES(i, first, last) _Pragma("unroll 1") for (int i = (first) + lane(); i - lane() < (last); i += LANES)
 
 // The host sends scratch as byte offsets. This turns them into pointers to the warp's own memory.
 template <class Scratch>

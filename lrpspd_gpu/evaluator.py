@@ -16,7 +16,7 @@ from .model.errors import InputError, shown
 from .model.instance import Instance
 
 _ENCODINGS = {kind.name.lower(): kind for kind in Encoding if kind != Encoding.TOURS}
-_CPU_CHUNK_BYTES = 2**25  # copies made on the way stay small
+_BYTES_FOR_A_THREAD = 2**21  # in one part of a batch, so that what is made on the way stays in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +53,13 @@ class Evaluator:
         With `split=False`, each depot of a chromosome or an assignment drives a single route.
         """
         batch, kind = self._batch(rows, encoding)
-        with batch.on_device():
-            return self._in_user_units(batch.xp, batch.map(lambda part: self._checked(batch, part, kind, split)[1]))
+        return self._scores(batch, (), lambda part: self._checked(batch, part, kind, split)[1])
 
     def decode(self, rows: Any, encoding: str, *, split: bool = True) -> Any:
         """The route rows that `evaluate` scores, padded with -1."""
         batch, kind = self._batch(rows, encoding)
-        with batch.on_device():
-            return batch.xp.array(batch.map(lambda part: self._checked(batch, part, kind, split)[0]), np.int32)
+        width = batch.array.shape[1] if kind == Encoding.ROUTES else self._engine.width
+        return self._rows(batch, width, lambda part: self._checked(batch, part, kind, split)[0])
 
     def score_moves(self, rows: Any, moves: Any) -> Scores:
         """Scores each route row after each of its moves.
@@ -69,15 +68,12 @@ class Evaluator:
         depot, which only Merge reads. The scores have the shape (rows, candidates).
         """
         batch, listed = self._with_moves(rows, moves, 3)
-        with batch.on_device():
-            scores = batch.map(lambda part: self._checked_moves(batch, listed, part)[2])
-            return self._in_user_units(batch.xp, scores.reshape(len(batch.array), listed.array.shape[1] // 4, 3))
+        return self._scores(batch, (listed.array.shape[1] // 4,), lambda part: self._checked_moves(batch, listed, part)[2])
 
     def apply_moves(self, rows: Any, moves: Any) -> Any:
         """Each route row after its own move. `moves` has the shape (rows, 4)."""
         batch, listed = self._with_moves(rows, moves, 2)
-        with batch.on_device():
-            return batch.map(lambda part: self._engine.apply_moves(*self._checked_moves(batch, listed, part)[:2]))
+        return self._rows(batch, batch.array.shape[1], lambda part: self._engine.apply_moves(*self._checked_moves(batch, listed, part)[:2]))
 
     def _batch(self, rows: Any, encoding: str) -> tuple["_Batch", Encoding]:
         if encoding not in _ENCODINGS:
@@ -119,10 +115,24 @@ class Evaluator:
             raise InputError(f"move {move} of row {row} is malformed: {fault}")
         return rows, moves, scores
 
-    def _in_user_units(self, xp: Any, scores: Array) -> Scores:
-        fixed = self._engine.fixed
-        cost, load, depot = xp.moveaxis(scores, -1, 0)
-        return Scores(cost / fixed.cost_scale, load / fixed.load_scale, depot / fixed.load_scale, (load | depot) == 0)
+    def _scores(self, batch: "_Batch", shape: tuple[int, ...], work: Callable[[slice], Array]) -> Scores:
+        """Converts each part to the user's units while it is still in the cache."""
+        fixed, xp = self._engine.fixed, batch.xp
+        with batch.on_device():
+            outputs = [xp.empty((len(batch.array), *shape), kind) for kind in (float, float, float, bool)]
+            for part, scores in batch.results(work):
+                cost, load, depot = (scores[:, first::3].reshape(outputs[0][part].shape) for first in range(3))
+                for column, scale, output in zip((cost, load, depot), (fixed.cost_scale, fixed.load_scale, fixed.load_scale), outputs):
+                    xp.divide(column, scale, out=output[part])
+                xp.equal(load | depot, 0, out=outputs[3][part])
+        return Scores(*outputs)
+
+    def _rows(self, batch: "_Batch", width: int, work: Callable[[slice], Array]) -> Any:
+        with batch.on_device():
+            output = batch.xp.empty((len(batch.array), width), np.int32)
+            for part, rows in batch.results(work):
+                output[part] = rows
+        return output
 
 
 class _Batch:
@@ -140,10 +150,15 @@ class _Batch:
     def on_device(self) -> Any:
         return self.backend.device.current() if self.resident else nullcontext()  # type: ignore[attr-defined]
 
-    def map(self, work: Callable[[slice], Array]) -> Array:
-        """The results of `work` on every part, as one array where the user's is."""
-        results = [work(part) if self.resident else self.backend.download(work(part)) for part in self._parts()]
-        return results[0] if len(results) == 1 else self.xp.concatenate(results)
+    def results(self, work: Callable[[slice], Array]) -> Iterator[tuple[slice, Array]]:
+        """Each part and the result of `work` on it, where the user's array is."""
+        if self.backend.name == "cuda":
+            size = max(1, self.backend.free_memory() // 2 // self.row_bytes)
+        else:
+            size = self.backend.threads * max(1, _BYTES_FOR_A_THREAD // (self.row_bytes if self.copied else 100))
+        for first in range(0, len(self.array), size):
+            part = slice(first, first + size)
+            yield part, work(part) if self.resident else self.backend.download(work(part))
 
     def send(self, part: slice, allow_wide: bool = False) -> Array:
         rows = self.array[part]
@@ -157,14 +172,6 @@ class _Batch:
     def _is_ready(self, rows: Any, allow_wide: bool) -> bool:
         wide = allow_wide and self.backend.name == "cpu" and rows.dtype == np.int64
         return (rows.dtype == np.int32 or wide) and rows.flags.c_contiguous and getattr(rows.flags, "aligned", True)
-
-    def _parts(self) -> Iterator[slice]:
-        count = max(1, len(self.array))
-        if self.backend.name == "cuda":
-            size = max(1, self.backend.free_memory() // 2 // self.row_bytes)
-        else:
-            size = max(self.backend.threads, _CPU_CHUNK_BYTES // self.row_bytes) if self.copied else count
-        return (slice(first, first + size) for first in range(0, count, size))
 
 
 def _integers(values: Any, name: str, dimensions: int) -> Any:

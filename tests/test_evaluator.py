@@ -1,5 +1,7 @@
 import itertools
 import os
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -7,8 +9,9 @@ import pytest
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends.samples import random_rows
-from lrpspd_gpu.model.encodings import Encoding
-from tests.support import awkward, checked, loose_rows, rectangle, table
+from lrpspd_gpu.model.encodings import Encoding, explain_fault
+from lrpspd_gpu.backends.cpu import backend as cpu_backend
+from tests.support import awkward, checked, engine_on, loose_rows, rectangle, table
 
 ENCODINGS = ["chromosome", "string", "assignment"]
 
@@ -202,3 +205,27 @@ def test_threads_concurrent_callers_and_fork_agree():
         if not (child := os.fork()):
             os._exit(not np.array_equal(evaluator.evaluate(rows).cost, expected))
         assert os.waitpid(child, 0)[1] == 0
+
+
+@pytest.mark.parametrize(("customers", "depots"), [(1, 1), (13, 3), (32, 2), (100, 10), (256, 1), (257, 20)])
+@pytest.mark.parametrize("dtype", [np.int32, np.int64])
+def test_the_vector_code_equals_the_plain_loop_even_on_damaged_rows(customers, depots, dtype, monkeypatch):
+    instance, random = awkward(customers, customers, depots), np.random.default_rng(0)
+    rows = loose_rows(random, instance, 1000).astype(dtype)
+    values = [*range(-3, depots + 3), customers + depots - 1, customers + depots, 2**31 - 1, -(2**31), *[2**32, -(2**32) - 1] * (dtype == np.int64)]
+    for row in rows[::2]:
+        row[random.integers(len(row) if random.random() < 0.5 else customers + 1)] = random.choice(values)
+    found = []
+    for vectors in True, False:
+        monkeypatch.setattr(cpu_backend, "has_wide_vectors", lambda vectors=vectors: vectors)
+        engine = engine_on(cpu_backend.CpuBackend(1), instance)
+        assert bool(len(engine.problem.legs)) == vectors
+        found.append(engine.scores(rows))
+    assert np.array_equal(*found)
+    assert [cost < 0 for cost in found[0][:, 0]] == [bool(explain_fault(Encoding.ROUTES, row, depots, customers)) for row in rows.tolist()]
+
+
+def test_the_vector_code_is_right_on_a_processor_without_avx():
+    test = f"{__file__}::test_the_vector_code_equals_the_plain_loop_even_on_damaged_rows[int32-100-10]"
+    env = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    assert subprocess.run([sys.executable, "-m", "pytest", "-q", test], env=env).returncode == 0

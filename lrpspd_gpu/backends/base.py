@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .structs import Array, Batch, Space
+from .structs import Array, Batch, Problem, Space
 
 log = logging.getLogger("lrpspd_gpu")
 
@@ -21,6 +21,7 @@ class Backend(ABC):
     description: str
     reason: str  # why this backend is the one in use
     threads: int
+    tile_rows = 0  # that `evaluate` scores side by side in one worker
     compile_seconds: float  # spent so far on compiling or loading kernels
 
     @abstractmethod
@@ -40,6 +41,10 @@ class Backend(ABC):
     @abstractmethod
     def launch(self, name: str, batch: Batch, *args: Any, work: int = 2**20) -> None:
         """Runs the kernel "file.function" on a batch. `work` is roughly the operations for each row."""
+
+    def legs(self, p: Problem) -> np.ndarray:
+        """The backend's `Problem.legs`."""
+        return p.legs
 
     def owns(self, array: object) -> bool:
         """Whether `array` already lives on this backend's device."""

@@ -26,8 +26,8 @@ class Engine:
         self.depots, self.nodes = self.host.depots, self.host.nodes
         self.customers = self.nodes - self.depots
         self.width = 2 * self.customers  # of a route row with a route for each customer
-        self.scratch = Scratch(self.depots, self.nodes)
-        self.problem = self.upload_fields(self.host)
+        self.scratch = Scratch(self.depots, self.nodes, self.host.arcs.dtype.type, self.host.depot_capacity.dtype.type)
+        self.problem = self.upload_fields(self.host._replace(legs=backend.legs(self.host)))
 
     def upload_fields(self, fields: Any) -> Any:
         """Uploads the arrays of a named tuple, flattened."""
@@ -58,7 +58,7 @@ class Engine:
         """The cost, load excess and depot excess of each route row."""
         scores = self.backend.empty((rows.shape[0], 3), np.int64)
         width = rows.shape[1]
-        tally = self.scratch.tally(width + 1 if self.backend.name == "cpu" else 0)
+        tally = self.scratch.tally(width, self.backend.tile_rows)
         self._launch("evaluate.evaluate", every(rows), tally, rows, scores, work=5 * width)
         return scores
 

@@ -15,7 +15,7 @@ MAX_PLAN_COST = 2**54
 _MAX_NARROW_ARC = 2**31 - 1
 _MIN_TYPICAL_ARC = 10**6  # with fewer units than this in a typical arc, arcs get 64 bits
 _MAX_TOTAL_LOAD = 2**60
-_PENALTY_BITS = 24
+_PENALTY_UNITS = 512  # at most, for an average customer, which leaves room for large weights
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,10 @@ def to_fixed_point(instance: Instance) -> FixedPoint:
     def limit(capacity: float | None) -> int:
         return total if capacity is None else min(total, math.floor(exact(capacity) * load_scale))
 
+    load_type = np.int32 if total < 2**31 else np.int64
     surplus = delivery - pickup
     surplus[:depots] = -NEVER
-    shift = max(0, total.bit_length() - _PENALTY_BITS)
+    shift = (total // (_PENALTY_UNITS * instance.num_customers)).bit_length()
     quantiles = (np.arange(THRESHOLD_COUNT) + 0.5) / THRESHOLD_COUNT
     problem = Problem(
         depots=depots,
@@ -61,9 +62,10 @@ def to_fixed_point(instance: Instance) -> FixedPoint:
         delivery=delivery,
         pickup=pickup,
         surplus=surplus,
-        depot_capacity=np.array([limit(depot.capacity) for depot in instance.depots]),
+        depot_capacity=np.array([limit(depot.capacity) for depot in instance.depots], load_type),
         opening=np.array([round(depot.fixed_cost * cost_scale) for depot in instance.depots]),
         thresholds=np.rint(-np.log(quantiles) * ONE).astype(np.int32),
+        legs=np.zeros(0, np.int64),
     )
     return FixedPoint(problem, cost_scale, float(load_scale), 2**60 // ((total >> shift) + 1))
 

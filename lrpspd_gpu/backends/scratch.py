@@ -10,7 +10,8 @@ from .structs import Space, ints, longs
 
 
 class Scratch:
-    def __init__(self, depots: int, nodes: int) -> None:
+    def __init__(self, depots: int, nodes: int, arc_type: type = np.int32, load_type: type = np.int32) -> None:
+        self._load_type = load_type
         self._depots, self._nodes = m, _ = depots, nodes
         n = nodes - depots
         self._width, slots = 2 * n, nodes + n
@@ -19,16 +20,18 @@ class Scratch:
         self.merges = s.Merges(longs(n + 1), ints(n + 1), ints(n + 1), ints(n + 1))
         self.clusters = s.Clusters._make([ints(n), ints(nodes), ints(n + 1), ints(n), *[longs(n)] * 3, longs(m)])
         indices = [*[ints(slots)] * 6, ints(n), ints(4 * n), ints(m), ints(m)]
-        self.chain = s.Chain._make([*indices, *[longs(slots)] * 6, longs(n), *[longs(m)] * 3, longs(10)])
+        by_slot = [Space(arc_type, slots), *[Space(load_type, slots)] * 4, longs(slots)]
+        self.chain = s.Chain._make([*indices, *by_slot, longs(n), *[longs(m)] * 3, longs(10)])
 
-    def tally(self, noted_routes: int) -> s.Tally:
-        """Only the CPU notes how each route ends; a warp finds that out with a scan."""
-        m = self._depots
-        return s.Tally(Space(np.int8, self._nodes), longs(4 * noted_routes), longs(m), longs(m), ints(m))
+    def tally(self, width: int, tile_rows: int) -> s.Tally:
+        """The CPU scores `tile_rows` rows at once. A warp has no tile."""
+        totals, routes = self._depots * max(1, tile_rows), ints(tile_rows * (width // 2 + 2))
+        tile = ints(tile_rows * (3 * tile_rows + 2)), routes, routes, routes, longs(tile_rows**2)
+        return s.Tally(Space(np.int8, self._nodes * max(1, tile_rows)), longs(totals), longs(totals), ints(totals), *tile)
 
     def plan(self, width: int) -> s.Plan:
         m = self._depots
-        return s.Plan._make([*[ints(width)] * 6, ints(self._nodes), ints(m), *[longs(width)] * 7, longs(m), longs(m)])
+        return s.Plan._make([*[ints(width)] * 6, ints(self._nodes), ints(m), *[Space(self._load_type, width)] * 7, longs(m), longs(m)])
 
     def trail(self, width: int) -> s.Trail:
         return s.Trail(ints(width), ints(width), ints(self._nodes), ints(self._depots), longs(9 * (width + 1)))
@@ -39,5 +42,5 @@ class Scratch:
 
     def typical(self, kinds: Collection[str]) -> list[Any]:
         """The scratch of the named kinds, for routes of about five customers."""
-        every = self.tally(0), self.tours, self.search_plan, self.merges, self.clusters, self.chain
+        every = self.tally(0, 0), self.tours, self.search_plan, self.merges, self.clusters, self.chain
         return [spaces for spaces in (*every, self.trail(self._nodes * 6 // 5), self.trails(7)) if type(spaces).__name__ in kinds]

@@ -40,9 +40,10 @@ class Problem(NamedTuple):
     delivery: Array
     pickup: Array
     surplus: Array  # delivery less pickup; hugely negative at depots
-    depot_capacity: Array
+    depot_capacity: Array  # its type is that of all loads in scratch
     opening: Array
     thresholds: Array  # quantiles of -ln(u)
+    legs: Array  # arcs with their target's demands, for the CPU's vector code; otherwise empty
 
 
 class Batch(NamedTuple):
@@ -58,10 +59,14 @@ class Tally(NamedTuple):
     """Scratch of `evaluate`."""
 
     seen: Array
-    ends: Array
     depot_delivery: Array
     depot_pickup: Array
     depot_routes: Array
+    tile: Array  # this and the rest are for the CPU's vector code
+    route_owner: Array
+    route_delivery: Array
+    route_pickup: Array
+    fetched: Array
 
 
 class Tours(NamedTuple):
@@ -185,6 +190,7 @@ class Ruin(NamedTuple):
     blink_rate: int
     new_route_rate: int
     reroot_rate: int
+    load_slack: int  # the excess that does not count as overloaded
     load_rise: int  # of the penalty, after a step that ends overloaded
     load_fall: int
     depot_rise: int

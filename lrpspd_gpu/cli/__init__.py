@@ -23,7 +23,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command = commands.add_parser(module.__name__.rpartition(".")[2], help=module.__doc__, description=module.__doc__, allow_abbrev=False)
         module.add_arguments(command)
         command.set_defaults(run=module.run)
-    options = parser.parse_args(arguments)
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    # Only intermixed parsing lets options stand between an optional INSTANCE and the SOLUTION.
+    named = commands.choices.get(words[0]) if words else None
+    options = named.parse_intermixed_args(words[1:]) if named else parser.parse_args(words)
     log, handler = logging.getLogger("lrpspd_gpu"), logging.StreamHandler()
     log.setLevel(logging.WARNING if getattr(options, "quiet", False) else logging.INFO)
     log.addHandler(handler)

@@ -122,12 +122,11 @@ class _Archipelago:
         return workers
 
     def _outcome(self, island: _Island, future: Any) -> Envoy | None:
-        from distributed import KilledWorker, wait
+        from distributed import KilledWorker
 
         while island.worker in self.client.nthreads():
             try:
-                wait([future], timeout=0.5)
-                return future.result(timeout=5)
+                return future.result(timeout=0.5)
             except TimeoutError:
                 continue
             except KilledWorker:

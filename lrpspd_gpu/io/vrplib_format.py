@@ -13,6 +13,7 @@ from ..model.numbers import MAX_CUSTOMERS, MAX_DEPOTS, check_size, number, whole
 from .number_lines import parse_number
 
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "VRPSPD", "VRPMPD", "MVRPB", "MDVRP")
+_NO_WINDOW = 0, 10_000_000  # what the LKH-3 collection writes where there is none
 _ROUNDING = {"EUC_2D": "nearest", "CEIL_2D": "up", "EXACT_2D": "none"}
 _UNDERSTOOD = {
     *("name", "comment", "type", "dimension", "capacity", "vehicles", "distance", "scale", "service_time"),
@@ -89,7 +90,9 @@ def _demands(data: dict[str, Any], size: int) -> tuple[np.ndarray, np.ndarray, n
     windows = _section(data, "time_window", size, 2) if "time_window" in data else None
     if "pickup_and_delivery" in data:
         table = _section(data, "pickup_and_delivery", size, 6)
-        return table[:, 5], table[:, 4], table[:, 1:3] if windows is None else windows, table[:, 3].sum()
+        if windows is None and (table[:, 1:3] != _NO_WINDOW).any():
+            windows = table[:, 1:3]
+        return table[:, 5], table[:, 4], windows, table[:, 3].sum()
     if isinstance(data.get("service_time"), np.ndarray):
         service = _section(data, "service_time", size, 1).sum()
     else:

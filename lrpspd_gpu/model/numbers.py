@@ -35,9 +35,10 @@ def number(value: object, where: str, *, signed: bool = False) -> float:
         raise InputError(f"{where}: {found} is not a finite number")
     if abs(found) > MAX_MAGNITUDE:
         raise InputError(f"{where}: the value is beyond the limit of {MAX_MAGNITUDE:g}")
+    found = int(found) if abs(found) < 2**53 and found == int(found) else found
     if found < 0 and not signed:
         raise InputError(f"{where}: {found} is negative")
-    return int(found) if abs(found) < 2**53 and found == int(found) else found
+    return found
 
 
 def whole(value: object, where: str, least: int = 0, most: int = 2**62) -> int:

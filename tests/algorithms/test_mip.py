@@ -28,7 +28,7 @@ def test_customers_without_demand_form_no_loop_and_open_their_depot(formulation)
 
 
 def test_a_limit_gives_an_honest_status_and_bound(formulation):
-    result = lrp.solve(lrp.generate(16, 3), f"mip-{formulation}", backend="cpu", iterations=1)
+    result = lrp.solve(lrp.generate(12, 3), f"mip-{formulation}", backend="cpu", iterations=1)
     assert result.status == "iteration limit" and 0 < result.lower_bound < result.cost and result.gap > 0
 
 

@@ -95,9 +95,9 @@ def test_every_kernel_compiles_for_every_architecture_without_spills():
 
 
 @needs_nvrtc
-def test_the_kernels_also_compile_with_wide_arcs():
+def test_the_kernels_also_compile_with_wide_numbers():
     for file in kernel_files():
-        assert "0 bytes spill stores" in compile_log(kernel_source(file), 80, wide_arcs=True)
+        assert "0 bytes spill stores" in compile_log(kernel_source(file), 80, wide=True)
 
 
 def test_auto_takes_a_sound_device_and_warns_about_a_broken_one(emulate, monkeypatch):

@@ -16,7 +16,15 @@ from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
 from lrpspd_gpu.experiments.parity import SHORT_RUNS
 from tests.support import HEURISTICS, awkward
 
-INSTANCES = {"planar": lambda: lrp.generate(37, 4, seed=5), "awkward": lambda: awkward(4, 35, 5), "single": lambda: awkward(0, 1, 1), "many depots": lambda: awkward(2, 12, 34)}
+def wide():
+    """Arcs and loads that both need 64 bits."""
+    random = np.random.default_rng(0)
+    matrix = np.where(random.random((14, 14)) < 0.1, 1e9, random.random((14, 14)))
+    demands = {"delivery": random.random(12), "pickup": random.random(12)}
+    return lrp.from_arrays(**demands, depot_costs=[1, 2], depot_capacities=5, distances=matrix, vehicle=lrp.Vehicle(2))
+
+
+INSTANCES = {"wide": wide, "planar": lambda: lrp.generate(37, 4, seed=5), "awkward": lambda: awkward(4, 35, 5), "single": lambda: awkward(0, 1, 1), "many depots": lambda: awkward(2, 12, 34)}
 
 
 def final_state(instance, algorithm, **where):

@@ -8,6 +8,7 @@ import subprocess
 import time
 from contextlib import nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -28,9 +29,11 @@ int launch_{0}(void** args, unsigned blocks, unsigned threads, unsigned shared, 
 class DeviceArray(np.ndarray):
     """Marks memory as the device's. A kernel refuses any other."""
 
+    __cuda_array_interface__ = None
+
 
 class EmulatedDevice:
-    xp = np
+    xp = SimpleNamespace(empty=lambda *args: np.empty(*args).view(DeviceArray), divide=np.divide, equal=np.equal)
     name = "emulator"
     multiprocessors = 1
 
@@ -79,15 +82,15 @@ class EmulatedDevice:
         entries = "".join(_ENTRY.format(name) for name in re.findall(r"^KERNEL (\w+)\(", source, re.MULTILINE))
         flags = [*options, "-O1", "-shared", "-fPIC", "-fvisibility=hidden", "-fno-strict-aliasing", "-fcf-protection=none"]
         library = _build(_RUNTIME + "#line 1\n" + source + entries, flags + list(SANITIZE) * self.sanitize)
-        return function, getattr(ctypes.CDLL(str(library)), f"launch_{function}"), source, "-DWIDE_ARCS" in options
+        return function, getattr(ctypes.CDLL(str(library)), f"launch_{function}"), source, options
 
     def launch(self, kernel, blocks, threads, shared_bytes, args):
-        function, entry, source, wide = kernel
+        function, entry, source, options = kernel
         assert 1 <= blocks < 2**31, "the grid is outside CUDA's limits"
         assert threads % 32 == 0 and 32 <= threads <= 128, "the block is outside the kernels' launch bounds"
         assert shared_bytes <= 48 * 1024, "more shared memory than CUDA grants"
         assert sum(arg.nbytes for arg in args) <= 4096, "more parameters than CUDA takes"
-        check_arguments(source, function, wide, tuple(arg.dtype.names for arg in args))
+        check_arguments(source, function, options, tuple(arg.dtype.names for arg in args))
         self.launched.append(function)
         self.shared_bytes.append(shared_bytes)
         pointers = (ctypes.c_void_p * len(args))(*(arg.ctypes.data for arg in args))

@@ -10,7 +10,7 @@
 #define __device__
 #define __global__
 #define __forceinline__ inline
-#define __launch_bounds__(threads)
+#define __launch_bounds__(threads, blocks)
 #define __shared__
 // Dynamic shared memory is a heap block of the exact size, so the address sanitizer sees its end.
 #define shared_scratch (*emulated_shared)

@@ -75,13 +75,16 @@ def test_a_campaign_may_grow_but_not_change(tmp_path, in_process):
 def test_a_full_disk_stops_the_campaign_and_loses_nothing(tmp_path, in_process, monkeypatch):
     campaign = Campaign(["example"], seeds=3, iterations=1, backend="cpu")
 
+    full = True
+
     def fsync(_):
-        if len(in_process) == 2:
+        if full and len(in_process) == 2:
             raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", fsync)
     with pytest.raises(lrp.InputError, match="no space left"):
         lrp.run_campaign(campaign, tmp_path)
+    full = False
     assert len(lrp.run_campaign(campaign, tmp_path)) == 3
     assert [trial.job.seed for trial in in_process] == [1, 2, 2, 3]
 

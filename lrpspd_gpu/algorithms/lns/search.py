@@ -68,12 +68,14 @@ class Lns(ChainSearch):
         if run.progress >= self.stage_end:
             self._select()
         length = self.stage_end - self.stage_start
-        cooled = min(1, (run.progress - self.stage_start) / length) if length > 0 else 1
-        hot = parameters.hot * (parameters.reheat if self.round > _FINAL else 1)
-        hot = parameters.cold if self.round >= _FINAL + parameters.finals else hot
-        began = run.seconds
         steps = max(1, self.steps * self.population // len(self.sets))
-        self.advance(steps, self.spacing * hot * (parameters.cold / hot) ** cooled, self.settings)
+        # A short anneal cannot undo a hot start.
+        depth = max(length * self.budget, self.steps * self.population / self.engine.customers) / len(self.sets)
+        hot = max(parameters.cold, parameters.hot * min(1, (depth / parameters.depth) ** 0.5))
+        hot = parameters.cold if self.round >= _FINAL + parameters.finals else hot
+        cooled = min(1, (run.progress - self.stage_start) / length) if length > 0 else 1
+        began = run.seconds
+        self.advance(steps, self.spacing * hot * (parameters.cold / hot) ** cooled, self.settings._replace(load_slack=int(parameters.slack*self.engine.host.delivery.sum()*max(0,1-cooled/parameters.slack_end))))
         if self.round >= _FINAL and cooled > parameters.pool_from and run.iteration % 4 == 0:
             self.pool = np.vstack([self.pool, self.engine.backend.download(self.rows[:2])])
         if run.iterations is None:

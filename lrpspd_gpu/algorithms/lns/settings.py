@@ -22,21 +22,23 @@ class LnsParameters(Parameters):
     mean_removed: int = parameter(10, 1, 1000)
     max_string: int = parameter(10, 1, 1000)
     blink_rate: float = parameter(0.01, 0, 1)
-    new_route_rate: float = parameter(0.03, 0, 1)
-    reroot_rate: float = parameter(0.05, 0, 1)
+    new_route_rate: float = parameter(0.0, 0, 1)
+    reroot_rate: float = parameter(0.02, 0, 1)
     race_share: float = parameter(0.4, 0, 0.9)
     recombine: bool = True
     rise: int = parameter(64)
     fall: int = parameter(16)
-    drise: int = parameter(64)
-    dfall: int = parameter(16)
+    drise: int = parameter(512)
+    dfall: int = parameter(128)
     last: float = parameter(0.96)
     pool_from: float = parameter(0.6)
     finals: int = parameter(1)
     near: int = parameter(1000)
     columns: int = parameter(600)
     sp_share: float = parameter(0.03)
-    reheat: float = parameter(1.0)
+    slack: float = parameter(0.0)
+    slack_end: float = parameter(0.7)
+    depth: float = parameter(1000.0)
 
 
 def kernel_settings(fixed: FixedPoint, parameters: LnsParameters) -> tuple[Ruin, float]:
@@ -66,6 +68,7 @@ def kernel_settings(fixed: FixedPoint, parameters: LnsParameters) -> tuple[Ruin,
         blink_rate=round(parameters.blink_rate * ONE),
         new_route_rate=round(parameters.new_route_rate * ONE),
         reroot_rate=round(parameters.reroot_rate * ONE),
+        load_slack=0,
         load_rise=parameters.rise,
         load_fall=parameters.fall,
         depot_rise=parameters.drise,

@@ -12,14 +12,17 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any
 
+import numba
 import numpy as np
-from numba.core import event
+from numba.core import codegen, event
 
 from ..base import Backend, announce_compilation, host_memory, is_scratch
-from ..structs import Array, Batch
+from ..structs import Array, Batch, Problem
+from .vectors import LANES
 
 _PIECES_PER_THREAD = 8  # so that a slow core does not hold up the others
 _CACHE_LINE = 64
+_MOST_NODES_WITH_LEGS = 1500
 
 
 @cache
@@ -29,6 +32,17 @@ def _pool(threads: int) -> ThreadPoolExecutor:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+@cache
+def has_wide_vectors() -> bool:
+    features = numba.config.CPU_FEATURES
+    return "+avx512f" in (codegen.get_host_cpu_features() if features is None else features)
+
+
+def _variant(arg: Any) -> Any:
+    """What about an argument makes Numba compile another version."""
+    return (arg.arcs.dtype, arg.depot_capacity.dtype) if isinstance(arg, Problem) else getattr(arg, "dtype", None)
 
 
 class _Announcer(event.Listener):
@@ -41,6 +55,7 @@ class _Announcer(event.Listener):
 
 class CpuBackend(Backend):
     name = "cpu"
+    tile_rows = LANES
 
     def __init__(self, threads: int, reason: str = "it was asked for") -> None:
         self.threads = threads
@@ -62,8 +77,15 @@ class CpuBackend(Backend):
     def free_memory(self) -> int:
         return host_memory()
 
+    def legs(self, p: Problem) -> np.ndarray:
+        """Only where the vector code is faster, and each demand fits in 16 bits."""
+        narrow = p.arcs.dtype == np.int32 and max(p.delivery.max(), p.pickup.max()) < 2**16
+        if not (narrow and p.nodes <= _MOST_NODES_WITH_LEGS and has_wide_vectors()):
+            return p.legs
+        return (p.delivery << 48 | p.pickup << 32) | p.arcs
+
     def launch(self, name: str, batch: Batch, *args: Any, work: int = 2**20) -> None:
-        variant = name, *(getattr(getattr(arg, "arcs", arg), "dtype", None) for arg in args)
+        variant = name, *map(_variant, args)
         function = self._ready.get(variant) or self._ready.setdefault(variant, self._load(name, args))
         count = batch.last - batch.first
         threads = min(self.threads, count, 1 + count * work // 100_000)
@@ -71,6 +93,7 @@ class CpuBackend(Backend):
             function(batch, *self._with_scratch(args))
             return
         size = -(-count // (threads * _PIECES_PER_THREAD))
+        size += -size % LANES if size > LANES else 0
         firsts = iter(range(batch.first, batch.last, size))
 
         def drain() -> None:
@@ -103,7 +126,7 @@ class CpuBackend(Backend):
         kept = vars(self._local)
         kind = type(spaces).__name__
         if kind not in kept or kept[kind][0] != spaces:
-            # The padding keeps two threads' arrays off one cache line.
-            arrays = (np.empty(length + 2 * _CACHE_LINE, dtype)[_CACHE_LINE:] for dtype, length in spaces)
-            kept[kind] = spaces, type(spaces)(*arrays)
+            # The padding aligns each array, and keeps two threads off one cache line.
+            padded = (np.empty(length + 2 * _CACHE_LINE, dtype) for dtype, length in spaces)
+            kept[kind] = spaces, type(spaces)(*(array[-array.ctypes.data % _CACHE_LINE // array.itemsize :] for array in padded))
         return kept[kind][1]

@@ -43,7 +43,7 @@ def propose(p: Problem, settings: Ruin, c: Chain, limit: int, key: int) -> bool:
 
 @inline
 def adapted(settings: Ruin, weight: int, excess: int, rise: int, fall: int) -> int:
-    if excess:
+    if excess > 0:
         return min(weight + share(weight, rise) + 1, settings.max_weight)
     return max(weight - share(weight, fall), settings.min_weight)
 
@@ -78,7 +78,7 @@ def ruin_recreate(
             if whole and step % record_every == 0:
                 keep_if_best(p, c, state, row_of(bests, r), width)
             end_step(p, c, not whole or objective(p, c) > limit)
-            c.counts[LOAD_WEIGHT] = adapted(settings, c.counts[LOAD_WEIGHT], c.counts[LOAD_EXCESS], settings.load_rise, settings.load_fall)
+            c.counts[LOAD_WEIGHT] = adapted(settings, c.counts[LOAD_WEIGHT], c.counts[LOAD_EXCESS] - settings.load_slack, settings.load_rise, settings.load_fall)
             c.counts[DEPOT_WEIGHT] = adapted(settings, c.counts[DEPOT_WEIGHT], c.counts[DEPOT_EXCESS], settings.depot_rise, settings.depot_fall)
         keep_if_best(p, c, state, row_of(bests, r), width)
         write_chain(p, c, row_of(rows, r), width)

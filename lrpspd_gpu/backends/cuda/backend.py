@@ -44,7 +44,7 @@ class CudaBackend(Backend):
         self.description = device.name
         self.threads = device.multiprocessors * _BLOCKS_ON_A_MULTIPROCESSOR
         self.compile_seconds = 0.0
-        self._kernels: dict[tuple[str, bool], Any] = {}
+        self._kernels: dict[tuple[str, tuple[str, ...]], Any] = {}
 
     def empty(self, shape: tuple[int, ...], dtype: type) -> Array:
         return self.device.allocate(shape, dtype)
@@ -67,7 +67,8 @@ class CudaBackend(Backend):
     def launch(self, name: str, batch: Batch, *args: Any, work: int = 0) -> None:
         if batch.last == batch.first:
             return
-        kernel = self._kernel(name, isinstance(args[0], Problem) and args[0].arcs.dtype == np.int64)
+        typed = (args[0].arcs, args[0].depot_capacity) if isinstance(args[0], Problem) else ()
+        kernel = self._kernel(name, compile_options(*(array.dtype == np.int64 for array in typed)))
         placed, scratch_bytes = [], 0
         for arg in args:
             if is_scratch(arg):
@@ -83,12 +84,12 @@ class CudaBackend(Backend):
         packed = [pack(arg, self.device.address) for arg in (DeviceBatch(*batch, scratch, scratch_bytes), *placed)]
         self.device.launch(kernel, blocks, warps * LANES, shared_bytes, packed)
 
-    def _kernel(self, name: str, wide_arcs: bool) -> Any:
-        if (name, wide_arcs) not in self._kernels:
+    def _kernel(self, name: str, options: tuple[str, ...]) -> Any:
+        if (name, options) not in self._kernels:
             began = time.perf_counter()
             file, function = name.split(".")
-            self._kernels[name, wide_arcs] = self.device.compile(kernel_source(file), function, compile_options(wide_arcs))
+            self._kernels[name, options] = self.device.compile(kernel_source(file), function, options)
             self.compile_seconds += (took := time.perf_counter() - began)
             if took > 0.5:  # CuPy does not say whether its cache had the kernel
                 announce_compilation("CUDA")
-        return self._kernels[name, wide_arcs]
+        return self._kernels[name, options]

@@ -40,11 +40,11 @@ class Use(NamedTuple):
     occupancy: float
 
 
-def resource_report(wide_arcs: bool = False) -> Iterator[Use]:
+def resource_report() -> Iterator[Use]:
     scratch = Scratch(depots=10, nodes=110)
     targets = list(product(kernel_files(), ARCHITECTURES))
     with ThreadPoolExecutor(usable_cores()) as pool:
-        logs = pool.map(lambda target: compile_log(kernel_source(target[0]), target[1], wide_arcs), targets)
+        logs = pool.map(lambda target: compile_log(kernel_source(target[0]), target[1]), targets)
         for (file, architecture), log in zip(targets, logs):
             for function, *numbers in _REPORT.findall(log):
                 stack, stores, loads, registers = map(int, numbers)
@@ -67,14 +67,14 @@ def _occupancy(limits: Limits, registers: int, warps: int, shared: int) -> float
     return min(limits.blocks, limits.warps // warps, by_registers, by_memory) * warps / limits.warps
 
 
-def compile_log(source: str, architecture: int, wide_arcs: bool = False) -> str:
+def compile_log(source: str, architecture: int, wide: bool = False) -> str:
     try:
         from cuda.bindings import nvrtc
 
         program: Any = nvrtc.nvrtcCreateProgram(source.encode(), b"kernel.cu", 0, [], [])[1]
     except (ImportError, RuntimeError):
         raise BackendError("NVRTC is not installed; install this package's nvrtc extra") from None
-    options = [*compile_options(wide_arcs), f"--gpu-architecture=sm_{architecture}", "--ptxas-options=-v", "--no-cache"]
+    options = [*compile_options(wide, wide), f"--gpu-architecture=sm_{architecture}", "--ptxas-options=-v", "--no-cache"]
     (failed,) = nvrtc.nvrtcCompileProgram(program, len(options), [option.encode() for option in options])
     log = b" " * nvrtc.nvrtcGetProgramLogSize(program)[1]
     nvrtc.nvrtcGetProgramLog(program, log)

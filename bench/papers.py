@@ -1,0 +1,56 @@
+"""The papers' methods with their own parameters, against proven optima and the papers' times."""
+
+import argparse
+
+import numpy as np
+
+import lrpspd_gpu as lrp
+from lrpspd_gpu.io.catalogue import best_known, reference_table
+
+TABLE = reference_table("lrpspd")
+SMALL = [row["instance"] for row in TABLE if row["instance"].startswith("prodhon/20-") and row["optimal"] == "1"]
+LARGE = ["prodhon/100-10-1a/W", "prodhon/100-10-2b/X", "prodhon/100-10-3a/Z"]
+
+
+def gap(name: str, result: lrp.Result) -> float:
+    return 100 * (result.cost / best_known(name) - 1) if result.feasible else np.inf
+
+
+def against_optima(algorithm: str, seeds: int) -> None:
+    for name in SMALL:
+        gaps = [gap(name, lrp.solve(lrp.read(name), algorithm, seed=seed)) for seed in range(1, seeds + 1)]
+        print(f"{algorithm} {name}: best of {seeds} seeds {min(gaps):z.4f} %, mean {np.mean(gaps):z.4f} %", flush=True)
+    for name in LARGE:
+        result = lrp.solve(lrp.read(name), algorithm, seed=1)
+        print(f"{algorithm} {name}: {gap(name, result):.3f} % in {result.seconds:.1f} s", flush=True)
+
+
+def gails() -> None:
+    for seed, (demand, cost) in enumerate((demand, cost) for demand in (0.3, 0.5, 0.7) for cost in (1.5, 3, 9)):
+        instance = lrp.generate_derbel("S1", seed=seed, demand_ratio=demand, cost_ratio=cost)
+        optimum, runs = lrp.solve(instance, "mip-flow"), [lrp.solve(instance, "gails", seed=run) for run in range(1, 6)]
+        hits = sum(run.feasible and run.cost <= optimum.cost + 1e-5 for run in runs)
+        print(f"gails S1 {demand} {cost}: MIP {optimum.status}, reached by {hits} of 5 seeds, {np.mean([r.seconds for r in runs]):.1f} s a run", flush=True)
+
+
+def gcm() -> None:
+    for prefix in "prodhon/", "barreto/":
+        found = []
+        for row in (row for row in TABLE if row["instance"].startswith(prefix)):
+            name, instance = row["instance"], lrp.read(row["instance"])
+            runs = [lrp.solve(instance, "gcm", seed=seed) for seed in range(1, 6)]
+            theirs = 100 * (float(row["gcm_cost"]) / best_known(name) - 1)
+            found.append((min(gap(name, run) for run in runs), theirs, np.mean([run.seconds for run in runs]), float(row["gcm_seconds"])))
+        print("gcm {} best of 5 seeds {:.2f} %, the paper {:.2f} %; {:.2f} s a run, the paper {:.0f} s".format(prefix, *np.mean(found, axis=0)), flush=True)
+
+
+def main() -> None:
+    methods = {"hga": lambda: against_optima("hga", 10), "msa": lambda: against_optima("msa", 5), "gails": gails, "gcm": gcm}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("methods", nargs="*", metavar="METHOD", help=f"{', '.join(methods)} (default: all)")
+    for name in parser.parse_args().methods or methods:
+        methods[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,91 @@
+"""Start-up, huge instances, huge populations, and what a migration sends. Each runs in a fresh process."""
+
+import argparse
+import os
+import pickle
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+
+import lrpspd_gpu as lrp
+from lrpspd_gpu.algorithms.driver import Driver
+from lrpspd_gpu.algorithms.solve import make_job
+from lrpspd_gpu.experiments.islands import run_epoch
+
+BENCHMARK = "prodhon/100-10-1a/W"
+
+
+def peak_memory() -> str:
+    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == 'darwin' else 1e6):.2f} GB"
+
+
+def startup() -> None:
+    """The whole command, with a search of almost no length."""
+    for algorithm in "lns", "hga", "msa", "gails", "gcm":
+        with tempfile.TemporaryDirectory() as cache:
+            for turn in "first", "later":
+                began = time.perf_counter()
+                command = [sys.executable, "-m", "lrpspd_gpu", "solve", "example", "--algorithm", algorithm, "--iterations", "1"]
+                subprocess.run(command, env=os.environ | {"LRPSPD_CACHE": cache}, capture_output=True, check=True)
+                print(f"{algorithm}, {turn} run: {time.perf_counter() - began:.1f} s", flush=True)
+
+
+def instance() -> None:
+    large, began = lrp.generate(10_000, 100, seed=1), time.perf_counter()
+    result = lrp.solve(large, time_limit=120, seed=1)
+    before = time.perf_counter() - began - result.seconds
+    print(f"10,000 customers: feasible {before + result.history[0].seconds:.1f} s after the call, peak {peak_memory()}")
+    for mark in 30, 60, 90, 110, 121:
+        print(f"  by {min(mark, 120)} s: {min(entry.cost for entry in result.history if entry.seconds <= mark):,.0f}")
+
+
+def population() -> None:
+    lrp.solve(lrp.read(BENCHMARK), "hga", iterations=1)
+    for size in 100_000, 1_000_000:
+        driver = Driver(lrp.read(BENCHMARK), make_job("hga", size, {"offspring": 10_000}, iterations=1, backend="cpu"))
+        driver.start(None)
+        set_up, backend, in_kernels = driver.run.seconds, driver.engine.backend, [0.0]
+        launch = backend.launch
+
+        def timed(*args: object, launch=launch, total=in_kernels, **options: int) -> None:
+            began = time.perf_counter()
+            launch(*args, **options)
+            total[0] += time.perf_counter() - began
+
+        backend.launch = timed
+        driver.advance()
+        generation = driver.run.seconds - set_up
+        share = 1 - in_kernels[0] / generation
+        print(f"population {size:,}: set-up {set_up:.1f} s, 10,000 offspring {generation:.1f} s ({share:.2%} in Python), peak {peak_memory()}", flush=True)
+
+
+def migration() -> None:
+    """The pickled arguments and result of an island's task, and the round trip on loopback."""
+    from distributed import Client
+
+    for customers in 100, 1000, 10_000:
+        founding = lrp.generate(customers, 10), make_job(iterations=1, backend="cpu")
+        envoy = run_epoch("island", (0, 0), None, founding)
+        sizes = (len(pickle.dumps(message)) for message in (founding, ("island", (0.0, 1.0), envoy.row, None), envoy))
+        print("{:,} customers: {:,} B once; each migration {:,} B out and {:,} B back".format(customers, *sizes))
+    with Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
+        for islands in 1, 1, 20, 200:
+            began = time.perf_counter()
+            client.gather([client.submit(run_epoch, "absent", (0, 1), envoy.row[:130], None, pure=False) for _ in range(islands)])
+            print(f"an empty epoch of {islands} islands: {1000 * (time.perf_counter() - began):.0f} ms")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (startup, instance, population, migration)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=list(parts), help="(default: all)")
+    if chosen := parser.parse_args().part:
+        parts[chosen]()
+    for name in () if chosen else parts:
+        subprocess.run([sys.executable, __file__, name], check=True)
+
+
+if __name__ == "__main__":
+    main()

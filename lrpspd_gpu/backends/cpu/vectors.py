@@ -1,0 +1,198 @@
+"""Explicit vectors for Numba. LLVM lowers them to whatever the processor has.
+
+`Vector` values have 16 lanes and take + - * & | >> < and >. A comparison gives a vector of one-bit lanes.
+"""
+
+import operator
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 16
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+
+
+class _Vector(types.Type):
+    def __init__(self, bits: int) -> None:
+        self.llvm = ir.VectorType(ir.IntType(bits), LANES)
+        super().__init__(f"vector({bits})")
+
+
+register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.llvm))
+_MASK, _INTS, _LONGS = _Vector(1), _Vector(32), _Vector(64)
+
+
+def _emitting(result: Any, arguments: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
+    """What an intrinsic returns, for code that needs only the builder and the argument values."""
+    signature = result(*(types.int64 if isinstance(kind, types.Integer) else kind for kind in arguments))
+    return signature, lambda context, builder, _, values: emit(builder, *values) or context.get_dummy_value()
+
+
+def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    kind = ir.FunctionType(result, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+
+
+def _pick(builder: Any, a: Any, b: Any, lanes: Any) -> Any:
+    return builder.shuffle_vector(a, b, ir.VectorType(_I32, len(lanes))(list(lanes)))
+
+
+def _spread(builder: Any, value: Any, kind: Any) -> Any:
+    """A vector as it is, or an integer in every lane."""
+    if isinstance(value.type, ir.VectorType):
+        return value
+    first = builder.insert_element(kind(None), builder.trunc(value, kind.element), _I32(0))
+    return _pick(builder, first, first, [0] * kind.count)
+
+
+def _address(builder: Any, entries: Any, index: Any, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(entries, [index]), kind.as_pointer())
+
+
+def _saturated(builder: Any, value: Any) -> Any:
+    """As 32-bit lanes. Clamping keeps a huge index out of range, where wrapping could bring it back in."""
+    for symbol, limit in ("<", -(2**31)), (">", 2**31 - 1):
+        bound = value.type([limit] * LANES)
+        value = builder.select(builder.icmp_signed(symbol, value, bound), bound, value)
+    return builder.trunc(value, _INTS.llvm)
+
+
+def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
+    @intrinsic
+    def operate(_typing: Any, a: Any, b: Any) -> Any:
+        return _emitting(result or a, (a, b), lambda builder, x, y: emit(builder, x, _spread(builder, y, x.type)))
+
+    overload(symbol, jit_options={"forceinline": True})(lambda a, b: (lambda a, b: operate(a, b)) if isinstance(a, _Vector) else None)
+
+
+_define(operator.add, ir.IRBuilder.add)
+_define(operator.sub, ir.IRBuilder.sub)
+_define(operator.mul, ir.IRBuilder.mul)
+_define(operator.and_, ir.IRBuilder.and_)
+_define(operator.or_, ir.IRBuilder.or_)
+_define(operator.rshift, ir.IRBuilder.lshr)
+_define(operator.lt, lambda builder, x, y: builder.icmp_signed("<", x, y), _MASK)
+_define(operator.gt, lambda builder, x, y: builder.icmp_signed(">", x, y), _MASK)
+
+
+@intrinsic
+def zeros(_typing: Any) -> Any:
+    return _emitting(_INTS, (), lambda _: _INTS.llvm(None))
+
+
+@intrinsic
+def lane_numbers(_typing: Any) -> Any:
+    return _emitting(_INTS, (), lambda _: _INTS.llvm(list(range(LANES))))
+
+
+@intrinsic
+def widened(_typing: Any, vector: Any) -> Any:
+    return _emitting(_LONGS, (vector,), lambda builder, value: builder.zext(value, _LONGS.llvm))
+
+
+@intrinsic
+def high_halves(_typing: Any, vector: Any) -> Any:
+    """The upper 32 bits of each 64-bit lane, as one shuffle."""
+
+    def emit(builder: Any, value: Any) -> Any:
+        halves = builder.bitcast(value, ir.VectorType(_I32, 2 * LANES))
+        return _pick(builder, halves, halves, range(sys.byteorder == "little", 2 * LANES, 2))
+
+    return _emitting(_INTS, (vector,), emit)
+
+
+@intrinsic
+def where(_typing: Any, mask: Any, yes: Any, no: Any) -> Any:
+    """`no` may be an integer."""
+    return _emitting(yes, (mask, yes, no), lambda builder, m, a, b: builder.select(m, a, _spread(builder, b, a.type)))
+
+
+@intrinsic
+def load(_typing: Any, entries: Any, first: Any) -> Any:
+    kind = _Vector(entries.dtype.bitwidth)
+    return _emitting(kind, (entries, first), lambda builder, at, i: builder.load(_address(builder, at, i, kind.llvm), align=1))
+
+
+@intrinsic
+def store(_typing: Any, entries: Any, first: Any, vector: Any) -> Any:
+    def emit(builder: Any, at: Any, index: Any, value: Any) -> None:
+        builder.store(value, _address(builder, at, index, value.type), align=1)
+
+    return _emitting(types.none, (entries, first, vector), emit)
+
+
+@intrinsic
+def prefetch(_typing: Any, entries: Any, index: Any) -> Any:
+    """Asks for an entry to be cached. The address need not be valid."""
+
+    def emit(builder: Any, at: Any, offset: Any) -> None:
+        address = _address(builder, at, offset, ir.IntType(8))
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _I32(0), _I32(2), _I32(1))
+
+    return _emitting(types.none, (entries, index), emit)
+
+
+@intrinsic
+def append(_typing: Any, entries: Any, first: Any, vector: Any, mask: Any) -> Any:
+    """Writes the masked lanes side by side, and may overwrite up to 16 entries. Returns the new end."""
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        at, index, value, lanes = values
+        if "+avx512f" in context.codegen().magic_tuple()[2]:
+            # Compressing straight to memory is very slow on some processors.
+            packed = _call(builder, "llvm.x86.avx512.mask.compress.v16i32", _INTS.llvm, value, _INTS.llvm(None), lanes)
+            builder.store(packed, _address(builder, at, index, _INTS.llvm), align=1)
+        else:
+            _call(builder, "llvm.masked.compressstore.v16i32", ir.VoidType(), value, builder.gep(at, [index]), lanes)
+        return builder.add(index, builder.ctpop(builder.zext(builder.bitcast(lanes, ir.IntType(LANES)), _I64)))
+
+    return types.int64(entries, types.int64, vector, mask), generate
+
+
+@intrinsic
+def transpose(_typing: Any, entries: Any, first: Any, stride: Any, target: Any) -> Any:
+    """Reads 16 entries of 16 rows that are `stride` apart, and writes them column by column as int32."""
+
+    def emit(builder: Any, at: Any, index: Any, step: Any, out: Any) -> None:
+        kind = _Vector(entries.dtype.bitwidth).llvm
+        starts = (builder.add(index, builder.mul(step, _I64(row))) for row in range(LANES))
+        rows = [_saturated(builder, builder.load(_address(builder, at, start, kind), align=1)) for start in starts]
+        halves = [[half + lane // 2 + LANES * (lane % 2) for lane in range(LANES)] for half in (0, LANES // 2)]
+        for _ in range(4):  # four perfect shuffles
+            rows = [_pick(builder, a, b, half) for a, b in zip(rows, rows[LANES // 2 :]) for half in halves]
+        for column, value in enumerate(rows):
+            builder.store(value, _address(builder, out, _I64(LANES * column), _INTS.llvm), align=1)
+
+    return _emitting(types.none, (entries, first, stride, target), emit)
+
+
+@intrinsic
+def bit_at(_typing: Any, places: Any) -> Any:
+    """1 << place in each lane, or 0 where the place is not from 0 to 31."""
+
+    def emit(builder: Any, place: Any) -> Any:
+        inside = builder.icmp_unsigned("<", place, _INTS.llvm([32] * LANES))
+        return builder.select(inside, builder.shl(_INTS.llvm([1] * LANES), place), _INTS.llvm(None))
+
+    return _emitting(_INTS, (places,), emit)
+
+
+@intrinsic
+def any_lane(_typing: Any, mask: Any) -> Any:
+    bits = ir.IntType(LANES)
+    return _emitting(types.boolean, (mask,), lambda builder, lanes: builder.icmp_unsigned("!=", builder.bitcast(lanes, bits), bits(0)))
+
+
+@intrinsic
+def scalar_read(_typing: Any, entries: Any, index: Any) -> Any:
+    """entries[index], in a way that stops LLVM from turning the loop into gathers or scatters, which are slow."""
+
+    def emit(builder: Any, at: Any, offset: Any) -> Any:
+        return builder.sext(builder.load_atomic(builder.gep(at, [offset]), "unordered", entries.dtype.bitwidth // 8), _I64)
+
+    return _emitting(types.int64, (entries, index), emit)
