@@ -34,7 +34,15 @@ def compile_loop() -> Callable[[Problem, np.ndarray], np.ndarray]:
 
     def run(p: Problem, rows: np.ndarray) -> np.ndarray:
         scores = np.empty((len(rows), 3), np.int64)
-        arrays = rows, p.arcs, p.delivery.astype(np.int32), p.pickup.astype(np.int32), p.depot_capacity.astype(np.int64), p.opening, scores
+        arrays = (
+            rows,
+            p.arcs,
+            p.delivery.astype(np.int32),
+            p.pickup.astype(np.int32),
+            p.depot_capacity.astype(np.int64),
+            p.opening,
+            scores,
+        )
         numbers = *rows.shape, p.depots, p.nodes, p.capacity, p.vehicle_cost
         function(*map(ctypes.c_int64, numbers), *(ctypes.c_void_p(array.ctypes.data) for array in arrays))
         return scores
@@ -43,7 +51,9 @@ def compile_loop() -> Callable[[Problem, np.ndarray], np.ndarray]:
 
 
 def with_python(p: Problem, rows: np.ndarray) -> list[tuple[int, int, int]]:
-    arcs, delivery, pickup, room, opening = (a.tolist() for a in (p.arcs, p.delivery, p.pickup, p.depot_capacity, p.opening))
+    arcs, delivery, pickup, room, opening = (
+        a.tolist() for a in (p.arcs, p.delivery, p.pickup, p.depot_capacity, p.opening)
+    )
     scores = []
     for row in rows.tolist():
         cost = overload = peak = brought = taken = 0
@@ -54,7 +64,7 @@ def with_python(p: Problem, rows: np.ndarray) -> list[tuple[int, int, int]]:
                 cost, brought, taken = cost + arcs[last][node], brought + delivery[node], taken + pickup[node]
                 peak = max(peak + delivery[node], taken)
             else:
-                cost, overload = cost + arcs[last][depot] + p.vehicle_cost, overload + max(peak - p.capacity, 0)
+                cost, overload = (cost + arcs[last][depot] + p.vehicle_cost, overload + max(peak - p.capacity, 0))
                 before = totals.get(depot, (0, 0))
                 totals[depot] = before[0] + brought, before[1] + taken
                 depot, peak, brought, taken = node, 0, 0, 0
@@ -77,7 +87,11 @@ def with_numpy(p: Problem, rows: np.ndarray) -> np.ndarray:
         np.bincount(owner * p.depots + nodes[starts], weights, len(rows) * p.depots).reshape(len(rows), -1)
         for weights in (None, delivery, pickup)
     )
-    cost = p.arcs[nodes, following].reshape(rows.shape).sum(axis=1) + (routes > 0) @ p.opening + routes.sum(axis=1) * p.vehicle_cost
+    cost = (
+        p.arcs[nodes, following].reshape(rows.shape).sum(axis=1)
+        + (routes > 0) @ p.opening
+        + routes.sum(axis=1) * p.vehicle_cost
+    )
     excess = sum(np.maximum(total - p.depot_capacity, 0).sum(axis=1) for total in totals)
     return np.column_stack([cost, np.bincount(owner, overload), excess])
 
@@ -87,10 +101,15 @@ def pyvrp_contestant(instance: lrp.Instance, rows: np.ndarray, expected: lrp.Sco
     import pyvrp
 
     m, data = instance.num_depots, pyvrp_data(instance, 1)
-    plans = [[(int(part[0]), (part[1:] - m).tolist()) for part in np.split(row, np.flatnonzero(row < m)[1:])] for row in rows]
+    plans = [
+        [(int(part[0]), (part[1:] - m).tolist()) for part in np.split(row, np.flatnonzero(row < m)[1:])] for row in rows
+    ]
 
     def run() -> list[int]:
-        return [pyvrp.Solution(data, [pyvrp.Route(data, visits, depot) for depot, visits in plan]).excess_load()[0] for plan in plans]
+        return [
+            pyvrp.Solution(data, [pyvrp.Route(data, visits, depot) for depot, visits in plan]).excess_load()[0]
+            for plan in plans
+        ]
 
     assert run() == expected.load_excess[: len(rows)].tolist()
     return run
@@ -113,7 +132,10 @@ def race(title: str, unit: str, contestants: Contestants) -> None:
     print(f"\n{title}")
     for name, own in zip(contestants, speeds[1:].T):
         low, ratio, high = np.percentile(own / speeds[1:, 0], (25, 50, 75))
-        print(f"  {name:44} {np.median(own) / 1e6:8.3f} M {unit}/s {ratio:8.3f} x  (quartiles {low:.3f} to {high:.3f})", flush=True)
+        print(
+            f"  {name:44} {np.median(own) / 1e6:8.3f} M {unit}/s {ratio:8.3f} x  (quartiles {low:.3f} to {high:.3f})",
+            flush=True,
+        )
 
 
 def main() -> None:
@@ -137,7 +159,10 @@ def main() -> None:
     }
     race("100 customers, 10 depots, 20 routes", "rows", contestants)
 
-    many, contestants = sample(instance, 10 * ROWS), {"300,000 rows, 100 customers": (lambda: one.evaluate(rows), rows.size)}
+    many, contestants = (
+        sample(instance, 10 * ROWS),
+        {"300,000 rows, 100 customers": (lambda: one.evaluate(rows), rows.size)},
+    )
     contestants["3,000,000 rows"] = lambda: one.evaluate(many), many.size
     larger = lrp.generate(1000, 10)
     evaluator, long_rows = lrp.Evaluator(larger, "cpu", 1), sample(larger, ROWS // 10)
@@ -152,12 +177,18 @@ def main() -> None:
     changed = one.apply_moves(plans[:75].repeat(4000, axis=0), moves[:75].reshape(-1, 4))
     assert np.array_equal(one.score_moves(plans[:75], moves[:75]).cost.ravel(), one.evaluate(changed).cost)
     contestants = {"Evaluator.evaluate of the changed rows": (lambda: one.evaluate(changed), len(changed))}
-    contestants["Evaluator.score_moves, all four kinds"] = lambda: one.score_moves(plans, moves), moves.size // 4
-    contestants["the kernel alone, all four kinds"] = lambda: engine.score_moves(plans, moves.reshape(300, -1)), moves.size // 4
+    contestants["Evaluator.score_moves, all four kinds"] = (lambda: one.score_moves(plans, moves), moves.size // 4)
+    contestants["the kernel alone, all four kinds"] = (
+        lambda: engine.score_moves(plans, moves.reshape(300, -1)),
+        moves.size // 4,
+    )
     for kind in lrp.Move:
         same = moves.copy()
         same[..., 0] = kind
-        contestants[f"Evaluator.score_moves, {kind.name.title()}"] = lambda same=same: one.score_moves(plans, same), same.size // 4
+        contestants[f"Evaluator.score_moves, {kind.name.title()}"] = (
+            lambda same=same: one.score_moves(plans, same),
+            same.size // 4,
+        )
     race("Moves between routes, one thread", "moves", contestants)
 
 

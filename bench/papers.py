@@ -28,24 +28,49 @@ def against_optima(algorithm: str, seeds: int) -> None:
 def gails() -> None:
     for seed, (demand, cost) in enumerate((demand, cost) for demand in (0.3, 0.5, 0.7) for cost in (1.5, 3, 9)):
         instance = lrp.generate_derbel("S1", seed=seed, demand_ratio=demand, cost_ratio=cost)
-        optimum, runs = lrp.solve(instance, "mip-flow"), [lrp.solve(instance, "gails", seed=run) for run in range(1, 6)]
+        optimum, runs = (
+            lrp.solve(instance, "mip-flow"),
+            [lrp.solve(instance, "gails", seed=run) for run in range(1, 6)],
+        )
         hits = sum(run.feasible and run.cost <= optimum.cost + 1e-5 for run in runs)
-        print(f"gails S1 {demand} {cost}: MIP {optimum.status}, reached by {hits} of 5 seeds, {np.mean([r.seconds for r in runs]):.1f} s a run", flush=True)
+        print(
+            f"gails S1 {demand} {cost}: MIP {optimum.status}, reached by {hits} of 5 seeds, "
+            f"{np.mean([r.seconds for r in runs]):.1f} s a run",
+            flush=True,
+        )
 
 
 def gcm() -> None:
+    """One batch of 256 restarts for each seed."""
     for prefix in "prodhon/", "barreto/":
         found = []
         for row in (row for row in TABLE if row["instance"].startswith(prefix)):
             name, instance = row["instance"], lrp.read(row["instance"])
-            runs = [lrp.solve(instance, "gcm", seed=seed) for seed in range(1, 6)]
+            runs = [lrp.solve(instance, "gcm", seed=seed, iterations=1) for seed in range(1, 6)]
             theirs = 100 * (float(row["gcm_cost"]) / best_known(name) - 1)
-            found.append((min(gap(name, run) for run in runs), theirs, np.mean([run.seconds for run in runs]), float(row["gcm_seconds"])))
-        print("gcm {} best of 5 seeds {:.2f} %, the paper {:.2f} %; {:.2f} s a run, the paper {:.0f} s".format(prefix, *np.mean(found, axis=0)), flush=True)
+            found.append(
+                (
+                    min(gap(name, run) for run in runs),
+                    theirs,
+                    np.mean([run.seconds for run in runs]),
+                    float(row["gcm_seconds"]),
+                )
+            )
+        print(
+            "gcm {} best of 5 seeds {:.2f} %, the paper {:.2f} %; {:.2f} s a run, the paper {:.0f} s".format(
+                prefix, *np.mean(found, axis=0)
+            ),
+            flush=True,
+        )
 
 
 def main() -> None:
-    methods = {"hga": lambda: against_optima("hga", 10), "msa": lambda: against_optima("msa", 5), "gails": gails, "gcm": gcm}
+    methods = {
+        "hga": lambda: against_optima("hga", 10),
+        "msa": lambda: against_optima("msa", 5),
+        "gails": gails,
+        "gcm": gcm,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("methods", nargs="*", metavar="METHOD", help=f"{', '.join(methods)} (default: all)")
     for name in parser.parse_args().methods or methods:

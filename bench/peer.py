@@ -20,7 +20,11 @@ def pyvrp_data(instance: lrp.Instance, scale: float) -> Any:
 
     m, vehicle = instance.num_depots, instance.vehicle
     matrix = np.rint(instance.distances() * scale).astype(np.int64)
-    fleet = {"num_available": instance.num_customers, "capacity": [vehicle.capacity], "fixed_cost": round(vehicle.fixed_cost * scale)}
+    fleet = {
+        "num_available": instance.num_customers,
+        "capacity": [vehicle.capacity],
+        "fixed_cost": round(vehicle.fixed_cost * scale),
+    }
     return pyvrp.ProblemData(
         [pyvrp.Location(site.x or 0, site.y or 0) for site in instance.sites],
         [pyvrp.Client(node, delivery=[c.delivery], pickup=[c.pickup]) for node, c in enumerate(instance.customers, m)],

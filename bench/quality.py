@@ -23,7 +23,10 @@ def run(name: str, seed: int, keep: Path | None) -> float:
     instance = lrp.read(name)
     result = lrp.solve(instance, time_limit=max(1, instance.num_customers / 10), seed=seed)
     cost, reference = result.cost if result.feasible else np.inf, best_known(name)
-    print(f"{name:36} seed {seed} {cost:14.4f}" + (f" {100 * (cost / reference - 1):+z8.3f} %" if reference else ""), flush=True)
+    print(
+        f"{name:36} seed {seed} {cost:14.4f}" + (f" {100 * (cost / reference - 1):+z8.3f} %" if reference else ""),
+        flush=True,
+    )
     # Only the 148 have reference costs with all their digits.
     if keep and name in LRPSPD and cost < float(LRPSPD[name]["best_known"]) - 1e-3:
         path = keep / f"{name.replace('/', '_')}.json"
@@ -48,9 +51,18 @@ def main() -> None:
         gaps = np.array([100 * (cost / best_known(name) - 1) for name, cost in costs.items()])
         print(f"== {title}: mean gap {gaps.mean():.4f} %, worst {gaps.max():.3f} %")
         if title == "lrpspd":
-            proven = [costs[name] <= float(row["best_known"]) + 1e-3 for name, row in LRPSPD.items() if row["optimal"] == "1"]
-            left_open = [costs[name] <= float(row["bc_cost"]) for name, row in LRPSPD.items() if float(row["bc_seconds"]) >= 14400]
-            print(f"== {sum(proven)} of {len(proven)} optima; at most bc_cost on {sum(left_open)} of {len(left_open)} open")
+            proven = [
+                costs[name] <= float(row["best_known"]) + 1e-3 for name, row in LRPSPD.items() if row["optimal"] == "1"
+            ]
+            left_open = [
+                costs[name] <= float(row["bc_cost"])
+                for name, row in LRPSPD.items()
+                if float(row["bc_seconds"]) >= 14400
+            ]
+            print(
+                f"== {sum(proven)} of {len(proven)} optima; "
+                f"at most bc_cost on {sum(left_open)} of {len(left_open)} open"
+            )
             print(f"== {(gaps < -1e-5).sum()} below best_known, {(gaps > 1e-5).sum()} above")
 
 

@@ -27,7 +27,17 @@ def startup() -> None:
         with tempfile.TemporaryDirectory() as cache:
             for turn in "first", "later":
                 began = time.perf_counter()
-                command = [sys.executable, "-m", "lrpspd_gpu", "solve", "example", "--algorithm", algorithm, "--iterations", "1"]
+                command = [
+                    sys.executable,
+                    "-m",
+                    "lrpspd_gpu",
+                    "solve",
+                    "example",
+                    "--algorithm",
+                    algorithm,
+                    "--iterations",
+                    "1",
+                ]
                 subprocess.run(command, env=os.environ | {"LRPSPD_CACHE": cache}, capture_output=True, check=True)
                 print(f"{algorithm}, {turn} run: {time.perf_counter() - began:.1f} s", flush=True)
 
@@ -58,7 +68,11 @@ def population() -> None:
         driver.advance()
         generation = driver.run.seconds - set_up
         share = 1 - in_kernels[0] / generation
-        print(f"population {size:,}: set-up {set_up:.1f} s, 10,000 offspring {generation:.1f} s ({share:.2%} in Python), peak {peak_memory()}", flush=True)
+        print(
+            f"population {size:,}: set-up {set_up:.1f} s, 10,000 offspring {generation:.1f} s "
+            f"({share:.2%} in Python), peak {peak_memory()}",
+            flush=True,
+        )
 
 
 def migration() -> None:
@@ -73,7 +87,9 @@ def migration() -> None:
     with Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
         for islands in 1, 1, 20, 200:
             began = time.perf_counter()
-            client.gather([client.submit(run_epoch, "absent", (0, 1), envoy.row[:130], None, pure=False) for _ in range(islands)])
+            client.gather(
+                [client.submit(run_epoch, "absent", (0, 1), envoy.row[:130], None, pure=False) for _ in range(islands)]
+            )
             print(f"an empty epoch of {islands} islands: {1000 * (time.perf_counter() - began):.0f} ms")
 
 

@@ -20,8 +20,10 @@ DEVICE Candidate candidate(const Problem& p, const Plan& plan, int length, int k
     int j = kind == SWAP || kind == MERGE ? plan.position[p.depots + below(key, 1, customers)] : below(key, 1, length);
     Move move = {kind, i, j, 0};
     Score change = {NEVER, 0, 0};
-    if (kind != MERGE) change = score_move(p, plan, move);
-    else if (can_merge(p, plan, i, j)) change = best_depot(p, plan, move);
+    if (kind != MERGE)
+        change = score_move(p, plan, move);
+    else if (can_merge(p, plan, i, j))
+        change = best_depot(p, plan, move);
     if (change.load_excess > 0 || change.depot_excess > 0 || (change.cost | change.depot_excess) == 0) return {};
     return {move, change, index};
 }
@@ -40,11 +42,13 @@ DEVICE Candidate best_candidate(const Problem& p, const Plan& plan, int length, 
     int winner = first_lane(vote(mine.index == best.index));
     Move m = mine.move;
     return {{from_lane(m.kind, winner), from_lane(m.i, winner), from_lane(m.j, winner), from_lane(m.depot, winner)},
-            {best.value, 0, relief}, best.index};
+            {best.value, 0, relief},
+            best.index};
 }
 
 // Replaces each row by the best plan met. `temperatures` is one row of fractions of the present cost.
-KERNEL anneal(Batch batch, Problem problem, Plan scratch, Matrix<int> rows, Matrix<const int> temperatures, i64 candidates) {
+KERNEL anneal(Batch batch, Problem problem, Plan scratch, Matrix<int> rows, Matrix<const int> temperatures,
+              i64 candidates) {
     const Problem& p = problem;
     Plan plan = placed(batch, scratch);
     FOR_ROWS(r, batch) {

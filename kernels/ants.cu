@@ -16,7 +16,9 @@ DEVICE i64 ratio(i64 small, i64 large) {
     return ((small + 1) << FRACTION_BITS) / (large + 1);
 }
 
-DEVICE int& trail(const Colony& colony, const Stops& s, int origin, int target) { return s.pheromone[origin * colony.stride + target]; }
+DEVICE int& trail(const Colony& colony, const Stops& s, int origin, int target) {
+    return s.pheromone[origin * colony.stride + target];
+}
 
 DEVICE void blend(const Colony& colony, int& pheromone, i64 level) {
     pheromone = (int)(share(pheromone, ONE - colony.evaporation) + share(level, colony.evaporation));
@@ -36,7 +38,8 @@ DEVICE int choose(const Problem& p, const Colony& colony, const Stops& s, int pl
         if (s.appeal[index] < NEVER) {
             i64 closeness = ratio(nearest, s.appeal[index]);
             appeal = 1LL << 44;
-            for (int power = 0; power < colony.alpha; ++power) appeal = share(appeal, trail(colony, s, here, s.tour[index]));
+            for (int power = 0; power < colony.alpha; ++power)
+                appeal = share(appeal, trail(colony, s, here, s.tour[index]));
             for (int power = 0; power < colony.beta; ++power) appeal = share(appeal, closeness);
             ++appeal;
         }
@@ -77,7 +80,8 @@ DEVICE void route_colony(const Problem& p, const Colony& colony, const Stops& s,
             shortest = travel;
             for (int index = 0; index < s.count; ++index) s.best[index] = s.tour[index];
         }
-        for (int index = 1; index < s.count; ++index) blend(colony, trail(colony, s, s.best[index - 1], s.best[index]), ONE);
+        for (int index = 1; index < s.count; ++index)
+            blend(colony, trail(colony, s, s.best[index - 1], s.best[index]), ONE);
     }
 }
 
@@ -95,7 +99,8 @@ KERNEL route_ants(Batch batch, Problem problem, Colony colony, Trails trails, Ma
         __syncwarp();
         FOR_LANES(route, 0, routes) {
             int at = t.starts[route], count = (route + 1 < routes ? t.starts[route + 1] : length) - at;
-            Stops stops = {count, t.node + at, t.tour + at, t.best + at, t.pheromone + at * colony.stride, t.appeal + at};
+            Stops stops = {count,        t.node + at, t.tour + at, t.best + at, t.pheromone + at * colony.stride,
+                           t.appeal + at};
             route_colony(problem, colony, stops, mix(row_key(batch, r), at));
             for (int index = 0; index < count; ++index) rows[r][at + index] = stops.node[stops.best[index]];
         }

@@ -27,11 +27,12 @@ KERNEL breed_chromosomes(Batch batch, Problem problem, Tours tours, Matrix<const
         int *child = children[r], cut = 1 + below(key, 1, p.depots - 1);
         FOR_LANES(depot, 0, p.depots) child[depot] = depot < cut ? a[depot] : b[depot];
         partially_matched(p, t, a, b, child, key);
-        if (chance(key, 4, mutation)) alone([&] {
-            int i = p.depots + below(key, 5, customer_count(p)), j = p.depots + below(key, 6, customer_count(p));
-            int displaced = child[i];
-            child[i] = child[j], child[j] = displaced;
-        });
+        if (chance(key, 4, mutation))
+            alone([&] {
+                int i = p.depots + below(key, 5, customer_count(p)), j = p.depots + below(key, 6, customer_count(p));
+                int displaced = child[i];
+                child[i] = child[j], child[j] = displaced;
+            });
     }
 }
 
@@ -63,7 +64,8 @@ KERNEL breed_assignments(Batch batch, Problem problem, Tours tours, Matrix<const
         int cut = 1 + below(key, 0, customers), mutant = chance(key, 5, reassign) ? below(key, 6, customers) : -1;
         FOR_LANES(customer, 0, customers) {
             int depot = customer < cut ? a[customer] : b[customer];
-            children[r][customer] = customer == mutant ? (depot + 1 + below(key, 7, p.depots - 1)) % (int)p.depots : depot;
+            children[r][customer] =
+                customer == mutant ? (depot + 1 + below(key, 7, p.depots - 1)) % (int)p.depots : depot;
         }
     }
 }

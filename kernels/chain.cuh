@@ -4,7 +4,18 @@
 #include "common.cuh"
 
 // Indices of Chain::counts.
-enum { ROUTING, LOAD_EXCESS, DEPOT_EXCESS, ROUTES, HEADS_END, OPEN_DEPOTS, REMOVED, JOURNAL, LOAD_WEIGHT, DEPOT_WEIGHT };
+enum {
+    ROUTING,
+    LOAD_EXCESS,
+    DEPOT_EXCESS,
+    ROUTES,
+    HEADS_END,
+    OPEN_DEPOTS,
+    REMOVED,
+    JOURNAL,
+    LOAD_WEIGHT,
+    DEPOT_WEIGHT
+};
 
 // Adds a route to the chain's totals, or with sign -1 takes it out.
 DEVICE void book(const Problem& p, const Chain& c, int head, int sign) {
@@ -52,7 +63,9 @@ DEVICE void link(const Chain& c, int slot, int customer) {
     c.previous[customer] = slot, c.next[customer] = following, c.route[customer] = c.route[slot];
 }
 
-DEVICE void clear_route(const Chain& c, int head, int depot) { c.next[head] = c.previous[head] = head, c.site[head] = depot; }
+DEVICE void clear_route(const Chain& c, int head, int depot) {
+    c.next[head] = c.previous[head] = head, c.site[head] = depot;
+}
 
 DEVICE void start_route(const Chain& c, int head, int depot) {
     c.size[head] = c.saved[head] = 0, c.route[head] = head;
@@ -63,8 +76,10 @@ DEVICE void start_route(const Chain& c, int head, int depot) {
 DEVICE int new_route(const Problem& p, const Chain& c, int depot) {
     int head = p.nodes;
     while (head < c.counts[HEADS_END] && c.size[head]) ++head;
-    if (head == c.counts[HEADS_END]) start_route(c, c.counts[HEADS_END]++, depot);
-    else clear_route(c, head, depot);
+    if (head == c.counts[HEADS_END])
+        start_route(c, c.counts[HEADS_END]++, depot);
+    else
+        clear_route(c, head, depot);
     return head;
 }
 
@@ -102,7 +117,8 @@ DEVICE i64 objective(const Problem& p, const Chain& c) {
 // Warp.
 DEVICE i64 true_cost(const Problem& p, const Chain& c) {
     i64 opening = 0;
-    FOR_LANES(depot, 0, p.depots) if (c.depot_routes[depot]) opening += p.opening[depot];
+    FOR_LANES(depot, 0, p.depots)
+        if (c.depot_routes[depot]) opening += p.opening[depot];
     return c.counts[ROUTING] + warp_sum(opening);
 }
 
@@ -138,7 +154,8 @@ DEVICE void write_chain(const Problem& p, const Chain& c, int* row, int width) {
     int length = 0, heads_end = c.counts[HEADS_END];
     FOR_TILES(head, p.nodes, heads_end) {
         int entries = head < heads_end && c.size[head] ? c.size[head] + 1 : 0, end = length + sum_up_to_me(entries);
-        for (int position = end - entries, slot = head; position < end; ++position, slot = c.next[slot]) row[position] = c.site[slot];
+        for (int position = end - entries, slot = head; position < end; ++position, slot = c.next[slot])
+            row[position] = c.site[slot];
         length = from_lane(end, LANES - 1);
     }
     fill(row, length, width, -1);

@@ -44,8 +44,10 @@ DEVICE i64 separation(const Problem& p, const Clusters& c, const Matrix<const in
     i64 x = 0, y = 0, trips = 0, size = c.start[index + 1] - c.start[index];
     for (int position = c.start[index]; position < c.start[index + 1]; ++position) {
         int node = c.member[position];
-        if (located) x += points[node][0], y += points[node][1];
-        else trips += arc(p, depot, node) + arc(p, node, depot);
+        if (located)
+            x += points[node][0], y += points[node][1];
+        else
+            trips += arc(p, depot, node) + arc(p, node, depot);
     }
     if (!located) return trips / size;
     x = x / size - points[depot][0], y = y / size - points[depot][1];
@@ -72,7 +74,8 @@ DEVICE void allocate(const Problem& p, const Clusters& c, const Matrix<const int
     }
     for (int opened = 0, waiting = count; opened < p.depots && waiting; ++opened) {
         int depot = take_least(c.remoteness, p.depots);
-        FOR_LANES(index, 0, count) c.distance[index] = c.owner[index] < 0 ? separation(p, c, points, index, depot) : NEVER;
+        FOR_LANES(index, 0, count)
+            c.distance[index] = c.owner[index] < 0 ? separation(p, c, points, index, depot) : NEVER;
         i64 delivery = 0, pickup = 0;
         for (int turns = waiting; turns; --turns) {
             int index = take_least(c.distance, count);
@@ -84,7 +87,8 @@ DEVICE void allocate(const Problem& p, const Clusters& c, const Matrix<const int
 }
 
 // Writes a route for each cluster. One that no depot has room for overloads depot 0.
-KERNEL cluster(Batch batch, Problem problem, Clusters clusters, Matrix<const int> points, Matrix<const int> limits, Matrix<int> rows) {
+KERNEL cluster(Batch batch, Problem problem, Clusters clusters, Matrix<const int> points, Matrix<const int> limits,
+               Matrix<int> rows) {
     Clusters c = placed(batch, clusters);
     FOR_ROWS(r, batch) {
         int count = form_clusters(problem, c, limits[r][0], row_key(batch, r));

@@ -122,7 +122,8 @@ DEVICE i64 tolerance(const Problem& p, i64 key, i64 counter, i64 temperature) {
 
 // Two blocks that do not overlap trade places. Either may be empty.
 DEVICE Shuffle trade(int a_first, int a_last, int b_first, int b_last) {
-    return a_last <= b_first ? Shuffle{a_first, a_last, b_first, b_last, 0} : Shuffle{b_first, b_last, a_first, a_last, 0};
+    return a_last <= b_first ? Shuffle{a_first, a_last, b_first, b_last, 0}
+                             : Shuffle{b_first, b_last, a_first, a_last, 0};
 }
 
 DEVICE Shuffle reversal(int first, int last) { return {first, first, last, last, 1}; }

@@ -18,7 +18,8 @@ DEVICE int first_improvement(const Problem& p, const Plan& plan, int length, int
 }
 
 // Looks at up to `budget` customers of each row. The CPU twin explains the cursor.
-KERNEL descend(Batch batch, Problem problem, Plan scratch, Matrix<int> rows, Matrix<int> cursors, i64 weight, i64 budget) {
+KERNEL descend(Batch batch, Problem problem, Plan scratch, Matrix<int> rows, Matrix<int> cursors, i64 weight,
+               i64 budget) {
     const Problem& p = problem;
     Plan plan = placed(batch, scratch);
     FOR_ROWS(r, batch) {

@@ -57,7 +57,9 @@ DEVICE Score score_exchange(const Problem& p, const Plan& plan, int i, int j, Ex
     return add_scores({e.travel, overload, 0}, add_scores(giver, taker));
 }
 
-DEVICE i64 detour(const Problem& p, int before, int node, int after) { return arc(p, before, node) + arc(p, node, after); }
+DEVICE i64 detour(const Problem& p, int before, int node, int after) {
+    return arc(p, before, node) + arc(p, node, after);
+}
 
 DEVICE Exchange insert_exchange(const Problem& p, const Plan& plan, int i, int j) {
     int before = plan.node[i - 1], node = plan.node[i], after = plan.after[i];
@@ -87,15 +89,16 @@ DEVICE Exchange opt_exchange(const Problem& p, const Plan& plan, int i, int j) {
     travel += ending(p, plan, v, i, plan.depot[j]) - ending(p, plan, v, j, plan.depot[j]);
     // A route with a head stays in use. One without is in use if it has a tail.
     int more_tail = (j < plan.end[j]) - (i < plan.end[i]);
-    return {travel, join(head(plan, i), tail(plan, j)), join(head(plan, j), tail(plan, i)),
-            more_tail * (u < p.depots), -more_tail * (v < p.depots)};
+    return {travel, join(head(plan, i), tail(plan, j)), join(head(plan, j), tail(plan, i)), more_tail * (u < p.depots),
+            -more_tail * (v < p.depots)};
 }
 
 DEVICE Score score_merge(const Problem& p, const Plan& plan, int i, int j, int depot) {
     i = plan.start[i], j = plan.start[j];
     Load a = tail(plan, i), b = tail(plan, j), both = join(a, b);
     int a_used = plan.end[i] > i, b_used = plan.end[j] > j, a_depot = plan.node[i], b_depot = plan.node[j];
-    i64 travel = ending(p, plan, a_used ? plan.node[plan.end[i]] : depot, j, depot) + arc(p, depot, plan.after[i]) * a_used;
+    i64 travel =
+        ending(p, plan, a_used ? plan.node[plan.end[i]] : depot, j, depot) + arc(p, depot, plan.after[i]) * a_used;
     travel -= ending(p, plan, a_depot, i, a_depot) + ending(p, plan, b_depot, j, b_depot);
     Score score = {travel, above(both.peak, p.capacity) - plan.excess[i] - plan.excess[j], 0};
     for (int turn = 0; turn < 3; ++turn) {

@@ -5,10 +5,12 @@
 DEVICE void assign_owners(const Problem& p, const Tours& t, const int* row) {
     fill(t.owner, 0, customer_count(p), -1);
     // As unsigned numbers, every depot is below -1.
-    FOR_LANES(depot, 0, p.depots) if (row[depot]) atomicMin((unsigned*)t.owner + row[depot] - 1, (unsigned)depot);
+    FOR_LANES(depot, 0, p.depots)
+        if (row[depot]) atomicMin((unsigned*)t.owner + row[depot] - 1, (unsigned)depot);
     __syncwarp();
     Choice closed;
-    FOR_LANES(depot, 0, p.depots) if (!row[depot] || t.owner[row[depot] - 1] != depot) closed.consider(0, depot);
+    FOR_LANES(depot, 0, p.depots)
+        if (!row[depot] || t.owner[row[depot] - 1] != depot) closed.consider(0, depot);
     closed = warp_best(closed);
     alone([&] {
         if (t.owner[0] < 0) t.owner[0] = max(closed.index, 0);
@@ -21,7 +23,8 @@ DEVICE int refuge(const Problem& p, const Tours& t, int customer, int offset) {
     int depots = p.depots;
     Choice best;
     FOR_LANES(depot, 0, depots) {
-        i64 delivery = t.depot_delivery[depot] + p.delivery[customer], pickup = t.depot_pickup[depot] + p.pickup[customer];
+        i64 delivery = t.depot_delivery[depot] + p.delivery[customer],
+            pickup = t.depot_pickup[depot] + p.pickup[customer];
         if (depot_excess(p, depot, delivery, pickup)) continue;
         best.consider(t.genes[depot] ? depot : depots + (depot + depots - offset) % depots, depot);
     }
@@ -48,11 +51,12 @@ KERNEL repair_chromosomes(Batch batch, Problem problem, Tours tours, Matrix<int>
             int depot = t.owner[position], customer = t.sequence[position];
             if (!depot_excess(p, depot, t.depot_delivery[depot], t.depot_pickup[depot])) continue;
             int target = refuge(p, t, customer, below(row_key(batch, r), position, p.depots));
-            if (target >= 0) alone([&] {
-                serve(p, t, depot, customer, -1);
-                serve(p, t, target, customer, 1);
-                t.owner[position] = target;
-            });
+            if (target >= 0)
+                alone([&] {
+                    serve(p, t, depot, customer, -1);
+                    serve(p, t, target, customer, 1);
+                    t.owner[position] = target;
+                });
         }
         group_by_depot(p, t);
         write_chromosome(p, t, chromosomes[r]);

@@ -29,7 +29,8 @@ DEVICE void remove_string(const Problem& p, const Chain& c, int customer, int lo
 
 // Takes one string from each of a few routes near `centre`.
 DEVICE void ruin(const Problem& p, const Ruin& settings, const Chain& c, int centre, i64 key) {
-    int routes = c.counts[ROUTES], longest = min((int)settings.max_string, (customer_count(p) + routes - 1) / routes + 1);
+    int routes = c.counts[ROUTES],
+        longest = min((int)settings.max_string, (customer_count(p) + routes - 1) / routes + 1);
     int strings = 1 + below(key, 0, max(16, 64 * (int)settings.mean_removed / (1 + longest) - 16)) / 16;
     const int* neighbours = settings.neighbours + (centre - p.depots) * settings.neighbour_count;
     for (int index = 0; index < settings.neighbour_count && strings; ++index) {

@@ -2,8 +2,8 @@
 #include "recreate.cuh"
 #include "ruin.cuh"
 
-// Inserts the customers that a chain lacks, keeping the capacities wherever that is possible.
-DEVICE void complete(const Problem& p, const Ruin& settings, const Chain& c, i64 key) {
+// Inserts the customers that a chain lacks, without overloading a vehicle.
+DEVICE void complete(const Problem& p, const Ruin& settings, const Chain& c, i64 depot_weight, i64 key) {
     int count = 0;
     FOR_TILES(index, 0, customer_count(p)) {
         bool lacking = index < customer_count(p) && c.route[settings.build_order[index]] < 0;
@@ -11,7 +11,9 @@ DEVICE void complete(const Problem& p, const Ruin& settings, const Chain& c, i64
         if (lacking) c.removed[count + count_before_me(listed)] = settings.build_order[index];
         count += __popc(listed);
     }
-    alone([&] { c.counts[REMOVED] = count, c.counts[LOAD_WEIGHT] = c.counts[DEPOT_WEIGHT] = settings.max_weight; });
+    alone([&] {
+        c.counts[REMOVED] = count, c.counts[LOAD_WEIGHT] = settings.max_weight, c.counts[DEPOT_WEIGHT] = depot_weight;
+    });
     recreate(p, settings, c, 0, NEVER, -1, key);
     alone([&] { end_step(p, c, false); });
 }
@@ -28,7 +30,8 @@ DEVICE bool propose(const Problem& p, const Ruin& settings, const Chain& c, i64 
         ruin(p, settings, c, centre, mix(key, 3));
         sort_removed(p, settings, c, mix(key, 4));
     });
-    int first_depot = chance(key, 5, settings.new_route_rate) ? c.open_depots[below(key, 6, c.counts[OPEN_DEPOTS])] : -1;
+    int first_depot =
+        chance(key, 5, settings.new_route_rate) ? c.open_depots[below(key, 6, c.counts[OPEN_DEPOTS])] : -1;
     return recreate(p, settings, c, settings.insertion_neighbours, limit, first_depot, mix(key, 7));
 }
 
@@ -54,17 +57,22 @@ KERNEL ruin_recreate(Batch batch, Problem problem, Ruin ruin_settings, Chain cha
     FOR_ROWS(r, batch) {
         i64 *state = states[r], best_cost = state[STATE_BEST_COST], chain_key = row_key(batch, r);
         read_chain(p, c, rows[r], width, allowed[r]);
-        complete(p, settings, c, mix(chain_key, steps));
+        complete(p, settings, c, state[STATE_DEPOT_WEIGHT], mix(chain_key, steps));
         keep_if_best(p, c, best_cost, bests[r], width);
-        alone([&] { c.counts[LOAD_WEIGHT] = state[STATE_LOAD_WEIGHT], c.counts[DEPOT_WEIGHT] = state[STATE_DEPOT_WEIGHT]; });
+        alone([&] {
+            c.counts[LOAD_WEIGHT] = state[STATE_LOAD_WEIGHT], c.counts[DEPOT_WEIGHT] = state[STATE_DEPOT_WEIGHT];
+        });
         for (int step = 0; step < steps; ++step) {
             i64 key = mix(chain_key, step), limit = objective(p, c) + tolerance(p, key, 0, temperature);
             bool whole = propose(p, settings, c, limit, key);
             if (whole && step % record_every == 0) keep_if_best(p, c, best_cost, bests[r], width);
             alone([&] {
                 end_step(p, c, !whole || objective(p, c) > limit);
-                c.counts[LOAD_WEIGHT] = adapted(settings, c.counts[LOAD_WEIGHT], c.counts[LOAD_EXCESS] - settings.load_slack, settings.load_rise, settings.load_fall);
-                c.counts[DEPOT_WEIGHT] = adapted(settings, c.counts[DEPOT_WEIGHT], c.counts[DEPOT_EXCESS], settings.depot_rise, settings.depot_fall);
+                c.counts[LOAD_WEIGHT] =
+                    adapted(settings, c.counts[LOAD_WEIGHT], c.counts[LOAD_EXCESS] - settings.load_slack,
+                            settings.load_rise, settings.load_fall);
+                c.counts[DEPOT_WEIGHT] = adapted(settings, c.counts[DEPOT_WEIGHT], c.counts[DEPOT_EXCESS],
+                                                 settings.depot_rise, settings.depot_fall);
             });
         }
         keep_if_best(p, c, best_cost, bests[r], width);

@@ -19,7 +19,8 @@ DEVICE void link_routes(const Plan& plan, int last, int first) {
 DEVICE int draw_arc(const Problem& p, const Savings& savings, const Plan& plan, int wanted, int& cursor) {
     int chosen = -1;
     FOR_TILES(index, cursor, savings.arc_count) {
-        unsigned usable = vote(index < savings.arc_count && can_link(p, plan, savings.origin[index], savings.target[index]));
+        unsigned usable =
+            vote(index < savings.arc_count && can_link(p, plan, savings.origin[index], savings.target[index]));
         if (!usable) continue;
         if (chosen < 0) cursor = index - lane() + first_lane(usable);
         if (wanted < __popc(usable)) return index - lane() + ranked_lane(usable, wanted);
@@ -35,7 +36,8 @@ DEVICE int merge_at_home(const Problem& p, const Savings& savings, const Plan& p
         set_head(plan, node, stop(p, node));
     }
     __syncwarp();
-    for (int merge = 0, cursor = 0, chosen; (chosen = draw_arc(p, savings, plan, below(key, merge, p.depots), cursor)) >= 0; ++merge) {
+    for (int merge = 0, cursor = 0, chosen;
+         (chosen = draw_arc(p, savings, plan, below(key, merge, p.depots), cursor)) >= 0; ++merge) {
         alone([&] { link_routes(plan, savings.origin[chosen], savings.target[chosen]); });
     }
     int length = 0;
@@ -63,7 +65,9 @@ DEVICE int list_merges(const Problem& p, const Plan& plan, const Merges& merges,
         }
         unsigned saving = vote(best < 0);
         int at = count + count_before_me(saving);
-        if (best < 0) merges.change[at] = best, merges.route[at] = i, merges.partner[at] = chosen.j, merges.depot[at] = chosen.depot;
+        if (best < 0)
+            merges.change[at] = best, merges.route[at] = i, merges.partner[at] = chosen.j,
+            merges.depot[at] = chosen.depot;
         count += __popc(saving);
     }
     __syncwarp();
@@ -74,7 +78,8 @@ DEVICE int entry_of_rank(const Merges& merges, int count, int wanted) {
     i64 found = 0;
     FOR_LANES(entry, 0, count) {
         int rank = 0;
-        for (int other = 0; other < count; ++other) rank += merges.change[other] < merges.change[entry] + (other < entry);
+        for (int other = 0; other < count; ++other)
+            rank += merges.change[other] < merges.change[entry] + (other < entry);
         if (rank == wanted) found = entry;
     }
     return (int)warp_sum(found);
@@ -89,7 +94,9 @@ KERNEL merge_savings(Batch batch, Problem problem, Savings start, Plan scratch, 
         int length = read_plan(p, plan, plan.spare, merge_at_home(p, start, plan, mix(key, 0)), 0).length;
         while (int count = list_merges(p, plan, merges, length)) {
             int entry = entry_of_rank(merges, count, below(key, length, min(count, (int)p.depots)));
-            length = make_move(p, plan, length, {MERGE, merges.route[entry], merges.partner[entry], merges.depot[entry]}, 0).length;
+            length =
+                make_move(p, plan, length, {MERGE, merges.route[entry], merges.partner[entry], merges.depot[entry]}, 0)
+                    .length;
         }
         write_plan(p, plan, length, rows[r], rows.width);
     }

@@ -22,8 +22,10 @@ DEVICE void split(const Problem& p, const Tours& t) {
     i64 travelled = 0;
     FOR_TILES(position, 0, customers) {
         bool inside = position < customers;
-        i64 travel = travelled + sum_up_to_me(inside && position ? arc(p, t.sequence[position - 1], t.sequence[position]) : 0);
-        if (inside) t.travel[position] = travel, t.spare[position] = reach(p, t, position), t.label[position + 1] = NEVER;
+        i64 travel =
+            travelled + sum_up_to_me(inside && position ? arc(p, t.sequence[position - 1], t.sequence[position]) : 0);
+        if (inside)
+            t.travel[position] = travel, t.spare[position] = reach(p, t, position), t.label[position + 1] = NEVER;
         travelled = from_lane(travel, LANES - 1);
     }
     for (int first = 0; first < customers; ++first) {
@@ -41,9 +43,10 @@ DEVICE void write_routes(const Problem& p, const Tours& t, int* row, int width, 
     int customers = customer_count(p), routes = 0;
     if (!one_for_each_depot) split(p, t);
     fill(t.spare, 0, customers, 0);
-    if (!one_for_each_depot) alone([&] {
-        for (int end = customers; end; t.spare[end] = 1) end = t.link[end];
-    });
+    if (!one_for_each_depot)
+        alone([&] {
+            for (int end = customers; end; t.spare[end] = 1) end = t.link[end];
+        });
     FOR_TILES(position, 0, customers) {
         bool starts = position < customers && (t.spare[position] || starts_tour(t, position));
         unsigned starters = vote(starts);
@@ -55,7 +58,8 @@ DEVICE void write_routes(const Problem& p, const Tours& t, int* row, int width, 
     fill(row, customers + routes, width, -1);
 }
 
-KERNEL recode(Batch batch, Problem problem, Tours tours, Matrix<const int> rows, Matrix<int> results, i64 given, i64 wanted) {
+KERNEL recode(Batch batch, Problem problem, Tours tours, Matrix<const int> rows, Matrix<int> results, i64 given,
+              i64 wanted) {
     const Problem& p = problem;
     Tours t = placed(batch, tours);
     FOR_ROWS(r, batch) {
@@ -66,8 +70,11 @@ KERNEL recode(Batch batch, Problem problem, Tours tours, Matrix<const int> rows,
             continue;
         }
         if (given != CHROMOSOME) group_by_depot(p, t);
-        if (wanted == CHROMOSOME) write_chromosome(p, t, results[r]);
-        else if (wanted == ASSIGNMENT) write_assignment(p, t, results[r]);
-        else write_routes(p, t, results[r], results.width, wanted == TOURS);
+        if (wanted == CHROMOSOME)
+            write_chromosome(p, t, results[r]);
+        else if (wanted == ASSIGNMENT)
+            write_assignment(p, t, results[r]);
+        else
+            write_routes(p, t, results[r], results.width, wanted == TOURS);
     }
 }

@@ -23,7 +23,8 @@ DEVICE Walk advance(const Problem& p, Walk w, int node, i64 weight) {
             w.fitness += arc(p, w.last, node);
         } else {
             load = own;
-            w.fitness += arc(p, w.last, w.depot) + p.vehicle_cost + arc(p, w.depot, node) + (w.used ? 0 : p.opening[w.depot]);
+            w.fitness +=
+                arc(p, w.last, w.depot) + p.vehicle_cost + arc(p, w.depot, node) + (w.used ? 0 : p.opening[w.depot]);
         }
         return {w.depot, node, 1, load, w.delivery + own.delivery, w.pickup + own.pickup, w.fitness};
     }
@@ -35,7 +36,8 @@ DEVICE Walk advance(const Problem& p, Walk w, int node, i64 weight) {
 // Stores the state before each entry. Each depot's block is walked by a lane of its own, from a fitness
 // of zero, and a scan then adds what came before.
 DEVICE Traced trace(const Problem& p, const Trail& t, int length, i64 weight) {
-    FOR_LANES(i, 0, length) if (t.node[i] >= 0) t.position[t.node[i]] = i;
+    FOR_LANES(i, 0, length)
+        if (t.node[i] >= 0) t.position[t.node[i]] = i;
     __syncwarp();
     i64 excess = 0, fitness = 0;
     FOR_LANES(depot, 0, p.depots) {

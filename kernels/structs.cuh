@@ -72,7 +72,7 @@ struct Trail {
 };
 
 struct StringSteps {
-    i64 first, count, temperature, weight, sweep;
+    i64 first, last, temperature, weight, sweep;
 };
 
 struct Clusters {
@@ -91,7 +91,8 @@ struct Trails {
 
 struct Ruin {
     i64 neighbour_count, insertion_neighbours, mean_removed, max_string;
-    i64 blink_rate, new_route_rate, reroot_rate, load_slack, load_rise, load_fall, depot_rise, depot_fall, min_weight, max_weight;
+    i64 blink_rate, new_route_rate, reroot_rate, load_slack, load_rise, load_fall, depot_rise, depot_fall, min_weight,
+        max_weight;
     const int* neighbours;
     const arc_t* arcs_in;
     const i64* remoteness;

@@ -97,7 +97,9 @@ DEVICE void group_by_depot(const Problem& p, const Tours& t) {
     copy(t.link, t.owner, customers);
 }
 
-DEVICE bool starts_tour(const Tours& t, int position) { return position == 0 || t.owner[position] != t.owner[position - 1]; }
+DEVICE bool starts_tour(const Tours& t, int position) {
+    return position == 0 || t.owner[position] != t.owner[position - 1];
+}
 
 // Each depot's customers are together.
 DEVICE void write_chromosome(const Problem& p, const Tours& t, int* row) {

@@ -58,7 +58,9 @@ DEVICE int ranked_lane(unsigned lanes, int rank) {
 }
 
 template <class T>
-DEVICE T from_lane(T value, int source) { return __shfl_sync(ALL_LANES, value, source); }
+DEVICE T from_lane(T value, int source) {
+    return __shfl_sync(ALL_LANES, value, source);
+}
 
 DEVICE i64 warp_sum(i64 value) {
     for (int step = LANES / 2; step; step /= 2) value += __shfl_xor_sync(ALL_LANES, value, step);

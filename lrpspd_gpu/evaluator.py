@@ -68,12 +68,18 @@ class Evaluator:
         depot, which only Merge reads. The scores have the shape (rows, candidates).
         """
         batch, listed = self._with_moves(rows, moves, 3)
-        return self._scores(batch, (listed.array.shape[1] // 4,), lambda part: self._checked_moves(batch, listed, part)[2])
+        return self._scores(
+            batch, (listed.array.shape[1] // 4,), lambda part: self._checked_moves(batch, listed, part)[2]
+        )
 
     def apply_moves(self, rows: Any, moves: Any) -> Any:
         """Each route row after its own move. `moves` has the shape (rows, 4)."""
         batch, listed = self._with_moves(rows, moves, 2)
-        return self._rows(batch, batch.array.shape[1], lambda part: self._engine.apply_moves(*self._checked_moves(batch, listed, part)[:2]))
+        return self._rows(
+            batch,
+            batch.array.shape[1],
+            lambda part: self._engine.apply_moves(*self._checked_moves(batch, listed, part)[:2]),
+        )
 
     def _batch(self, rows: Any, encoding: str) -> tuple["_Batch", Encoding]:
         if encoding not in _ENCODINGS:
@@ -122,7 +128,9 @@ class Evaluator:
             outputs = [xp.empty((len(batch.array), *shape), kind) for kind in (float, float, float, bool)]
             for part, scores in batch.results(work):
                 cost, load, depot = (scores[:, first::3].reshape(outputs[0][part].shape) for first in range(3))
-                for column, scale, output in zip((cost, load, depot), (fixed.cost_scale, fixed.load_scale, fixed.load_scale), outputs):
+                for column, scale, output in zip(
+                    (cost, load, depot), (fixed.cost_scale, fixed.load_scale, fixed.load_scale), outputs
+                ):
                     xp.divide(column, scale, out=output[part])
                 xp.equal(load | depot, 0, out=outputs[3][part])
         return Scores(*outputs)

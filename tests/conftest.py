@@ -9,7 +9,9 @@ from lrpspd_gpu.cli import main
 from lrpspd_gpu.model.errors import BackendError
 from tests.emulator import COMPILER, EmulatedDevice
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("seeded")
 
 

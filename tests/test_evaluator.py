@@ -8,16 +8,18 @@ import numpy as np
 import pytest
 
 import lrpspd_gpu as lrp
+from lrpspd_gpu.backends.cpu import backend as cpu_backend
 from lrpspd_gpu.backends.samples import random_rows
 from lrpspd_gpu.model.encodings import Encoding, explain_fault
-from lrpspd_gpu.backends.cpu import backend as cpu_backend
 from tests.support import awkward, checked, engine_on, loose_rows, rectangle, table
 
 ENCODINGS = ["chromosome", "string", "assignment"]
 
 
 def encoded(instance, name, count, seed=0):
-    return random_rows(np.random.default_rng(seed), Encoding[name.upper()], count, instance.num_depots, len(instance.sites), 4)
+    return random_rows(
+        np.random.default_rng(seed), Encoding[name.upper()], count, instance.num_depots, len(instance.sites), 4
+    )
 
 
 def all_moves(row, depots):
@@ -43,7 +45,9 @@ def test_scores_worked_out_by_hand():
 def test_rows_agree_with_the_checker(seed):
     instance = awkward(seed)
     rows = loose_rows(np.random.default_rng(seed), instance, 20)
-    np.testing.assert_allclose(table(lrp.Evaluator(instance, "cpu").evaluate(rows)), [checked(instance, row) for row in rows])
+    np.testing.assert_allclose(
+        table(lrp.Evaluator(instance, "cpu").evaluate(rows)), [checked(instance, row) for row in rows]
+    )
 
 
 @pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u4", "i8", "u8", ">i4"])
@@ -77,7 +81,12 @@ MALFORMED = [
     ("string", [2, 0, 1, 3, 4], "does not begin with a depot"),
     ("string", [0, 1, 2, 3, 9], "out of range"),
 ]
-WELL_FORMED = {"routes": [0, 2, 3, 4, -1], "chromosome": [1, 0, 2, 3, 4], "assignment": [0, 0, 1, 2, 3, 4], "string": [0, 2, 1, 3, 4]}
+WELL_FORMED = {
+    "routes": [0, 2, 3, 4, -1],
+    "chromosome": [1, 0, 2, 3, 4],
+    "assignment": [0, 0, 1, 2, 3, 4],
+    "string": [0, 2, 1, 3, 4],
+}
 
 
 def refuses_malformed_rows(backend):
@@ -85,7 +94,13 @@ def refuses_malformed_rows(backend):
     for encoding, row, cause in MALFORMED:
         with pytest.raises(lrp.InputError, match=f"row 1 is malformed.*{cause}"):
             evaluator.evaluate([WELL_FORMED[encoding], row, WELL_FORMED[encoding]], encoding)
-    for move, cause in [((4, 1, 2, 0), "kind"), ((0, 0, 2, 0), "holds a depot"), ((1, 1, 5, 0), "positions"), ((3, 1, 2, 0), "same route"), ((3, 1, 4, 2), "not a depot")]:
+    for move, cause in [
+        ((4, 1, 2, 0), "kind"),
+        ((0, 0, 2, 0), "holds a depot"),
+        ((1, 1, 5, 0), "positions"),
+        ((3, 1, 2, 0), "same route"),
+        ((3, 1, 4, 2), "not a depot"),
+    ]:
         with pytest.raises(lrp.InputError, match=f"move 1 of row 0 is malformed.*{cause}"):
             evaluator.score_moves([[0, 2, 3, 1, 4, -1]], [[(0, 1, 2, 0), move]])
 
@@ -98,7 +113,9 @@ def test_malformed_rows_and_moves_are_named_on_cuda(cuda):
     refuses_malformed_rows("cuda")
 
 
-@pytest.mark.parametrize("rows", [np.zeros((2, 5)), [[0, 2, 3, 4], [0]], np.zeros((2, 0), int), np.zeros((1, 1, 4), int)])
+@pytest.mark.parametrize(
+    "rows", [np.zeros((2, 5)), [[0, 2, 3, 4], [0]], np.zeros((2, 0), int), np.zeros((1, 1, 4), int)]
+)
 def test_arrays_that_are_not_rows_are_refused(rows):
     with pytest.raises(lrp.InputError):
         lrp.Evaluator(rectangle(), "cpu").evaluate(rows)
@@ -124,7 +141,10 @@ def test_split_is_the_best_of_all_cuts(seed):
 def test_the_papers_encodings_decode_as_they_describe():
     evaluator = lrp.Evaluator(rectangle(), "cpu")
     # q does not fit after r and p, and the dummy ends a route that had room.
-    assert evaluator.decode([[1, 4, 2, 3, 0, -1], [0, 1, 2, -1, 4, 3]], "string").tolist() == [[1, 4, 2, 3, -1, -1], [1, 2, 1, 4, 3, -1]]
+    assert evaluator.decode([[1, 4, 2, 3, 0, -1], [0, 1, 2, -1, 4, 3]], "string").tolist() == [
+        [1, 4, 2, 3, -1, -1],
+        [1, 2, 1, 4, 3, -1],
+    ]
     assert evaluator.decode([[0, 3, 2, 4, 1]], "string").tolist() == [[0, 3, 0, 2, 4, -1]]
     assert evaluator.decode([[1, 0, 1, 4, 3, 2]], "assignment", split=False).tolist() == [[0, 3, 1, 4, 2, -1]]
     assert evaluator.decode([[3, 1, 2, 4, 3]], "chromosome", split=False).tolist() == [[1, 2, 4, 0, 3, -1]]
@@ -191,7 +211,9 @@ def test_prohibitive_arcs_do_not_blur_the_others(cuda):
     instance = lrp.from_arrays(delivery=[1] * 7, depot_costs=[0], distances=matrix, vehicle=lrp.Vehicle(9))
     rows = encoded(instance, "routes", 30)
     for backend in "cpu", "cuda":
-        np.testing.assert_allclose(table(lrp.Evaluator(instance, backend).evaluate(rows)), [checked(instance, r) for r in rows], 1e-12)
+        np.testing.assert_allclose(
+            table(lrp.Evaluator(instance, backend).evaluate(rows)), [checked(instance, r) for r in rows], 1e-12
+        )
 
 
 @pytest.mark.filterwarnings("ignore:This process")
@@ -212,7 +234,14 @@ def test_threads_concurrent_callers_and_fork_agree():
 def test_the_vector_code_equals_the_plain_loop_even_on_damaged_rows(customers, depots, dtype, monkeypatch):
     instance, random = awkward(customers, customers, depots), np.random.default_rng(0)
     rows = loose_rows(random, instance, 1000).astype(dtype)
-    values = [*range(-3, depots + 3), customers + depots - 1, customers + depots, 2**31 - 1, -(2**31), *[2**32, -(2**32) - 1] * (dtype == np.int64)]
+    values = [
+        *range(-3, depots + 3),
+        customers + depots - 1,
+        customers + depots,
+        2**31 - 1,
+        -(2**31),
+        *[2**32, -(2**32) - 1] * (dtype == np.int64),
+    ]
     for row in rows[::2]:
         row[random.integers(len(row) if random.random() < 0.5 else customers + 1)] = random.choice(values)
     found = []
@@ -222,7 +251,9 @@ def test_the_vector_code_equals_the_plain_loop_even_on_damaged_rows(customers, d
         assert bool(len(engine.problem.legs)) == vectors
         found.append(engine.scores(rows))
     assert np.array_equal(*found)
-    assert [cost < 0 for cost in found[0][:, 0]] == [bool(explain_fault(Encoding.ROUTES, row, depots, customers)) for row in rows.tolist()]
+    assert [cost < 0 for cost in found[0][:, 0]] == [
+        bool(explain_fault(Encoding.ROUTES, row, depots, customers)) for row in rows.tolist()
+    ]
 
 
 def test_the_vector_code_is_right_on_a_processor_without_avx():

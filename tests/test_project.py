@@ -56,7 +56,9 @@ def test_the_manuals_links_and_examples_work(page, tmp_path):
     for language, code in re.findall(r"^```(sh|python|toml|json)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if "prodhon/" in code and not BENCHMARKS.is_dir():
             pytest.skip("needs the public benchmark files: set LRPSPD_DATA")
-        name = {"toml": "campaign.toml", "json": "demo-plan.json" if "routes" in code else "demo.json"}.get(language, "example")
+        name = {"toml": "campaign.toml", "json": "demo-plan.json" if "routes" in code else "demo.json"}.get(
+            language, "example"
+        )
         (tmp_path / name).write_text(code)
         if language in ("sh", "python"):
             command = ["bash", "-e"] if language == "sh" else [sys.executable]
@@ -78,14 +80,19 @@ def test_version_1_instances_and_solutions_open():
 @pytest.mark.parametrize("algorithm", HEURISTICS)
 def test_version_1_checkpoints_resume(algorithm, tmp_path):
     path = shutil.copy(FROZEN / f"checkpoint-1-{algorithm}.npz", tmp_path)
-    result = lrp.solve(lrp.read(FROZEN / "instance-1.json"), algorithm, backend="cpu", checkpoint=path, **SHORT_RUNS[algorithm])
+    result = lrp.solve(
+        lrp.read(FROZEN / "instance-1.json"), algorithm, backend="cpu", checkpoint=path, **SHORT_RUNS[algorithm]
+    )
     assert result.feasible and result.iterations == SHORT_RUNS[algorithm]["iterations"]
 
 
 def test_version_1_campaigns_resume(lrpspd, tmp_path):
     shutil.copytree(FROZEN / "campaign-1", tmp_path / "out")
     shutil.copy(FROZEN / "instance-1.json", tmp_path)
-    assert lrpspd("experiment", "--instances", "instance-1.json", "--iterations", 2, "--backend", "cpu", "-o", "out")[0] == 0
+    assert (
+        lrpspd("experiment", "--instances", "instance-1.json", "--iterations", 2, "--backend", "cpu", "-o", "out")[0]
+        == 0
+    )
     assert (tmp_path / "out/results.csv").read_text() == (FROZEN / "campaign-1/results.csv").read_text()
 
 

@@ -15,7 +15,9 @@ def starting_savings(p: Problem) -> Savings:
         others = np.flatnonzero(home == depot)
         others = others[others != node]
         others = others[np.argsort(p.arcs[node, others], kind="stable")[:_ARCS_FOR_EACH_CUSTOMER]]
-        saving = p.vehicle_cost + int(p.arcs[node, depot]) + p.arcs[depot, others].astype(np.int64) - p.arcs[node, others]
+        saving = (
+            p.vehicle_cost + int(p.arcs[node, depot]) + p.arcs[depot, others].astype(np.int64) - p.arcs[node, others]
+        )
         targets.append(others[saving > 0])
         origins.append(np.full(len(targets[-1]), node))
         savings.append(saving[saving > 0])
@@ -32,7 +34,7 @@ def _assign_by_regret(p: Problem) -> np.ndarray:
     room = np.column_stack([p.depot_capacity, p.depot_capacity])
     home = np.full(p.nodes, -1)
     while len(waiting := m + np.flatnonzero(home[m:] < 0)):
-        fits = (demands[waiting, None] <= room).all(axis=2)
+        fits = np.asarray((demands[waiting, None] <= room).all(axis=2))
         costs = np.where(fits, trips[waiting], 2 * trips.max() + 1)
         regret = np.diff(np.sort(costs, axis=1)[:, :2], axis=1).sum(axis=1)
         for index in np.argsort(-regret, kind="stable"):

@@ -71,7 +71,9 @@ class Driver:
             seconds=run.seconds,
             iterations=run.iteration,
             settings=settings,
-            lower_bound=bound if bound is None else min(bound + run.paid_anyway, report.cost if report.feasible else np.inf),
+            lower_bound=bound
+            if bound is None
+            else min(bound + run.paid_anyway, report.cost if report.feasible else np.inf),
         )
 
     def save(self, path: Path) -> None:
@@ -80,7 +82,9 @@ class Driver:
         if run.cut_short:
             return
         arrays = {f"search.{name}": np.asarray(getattr(search, name)) for name in search.host_state}
-        arrays |= {f"search.{name}": self.engine.backend.download(getattr(search, name)) for name in search.device_state}
+        arrays |= {
+            f"search.{name}": self.engine.backend.download(getattr(search, name)) for name in search.device_state
+        }
         arrays |= {"best_row": np.asarray(run.best_row), "history": np.array(run.history).reshape(-1, 3)}
         clock = {"seconds": run.seconds, "iteration": run.iteration, "draws": run.draws, "outcome": search.outcome}
         write_checkpoint(path, self._identity() | clock, arrays)

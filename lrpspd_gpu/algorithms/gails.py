@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..backends.samples import random_rows
 from ..backends.structs import ONE, Array
 from ..model.encodings import Encoding
-from ..backends.samples import random_rows
 from .genetic import GeneticSearch, worst
 from .parameters import Parameters, parameter
 from .run import Run
@@ -81,10 +81,12 @@ class Gails(GeneticSearch):
         """Lines 7 to 14 of the paper's algorithm 1, for a whole generation of children."""
         engine, run, parameters = self.engine, self.run, self.parameters
         mates = engine.upload(self._select_by_rank(parameters.offspring))
-        rates = round(parameters.assignment_mutation_rate * ONE), round(parameters.permutation_mutation_rate * ONE)
+        rates = (round(parameters.assignment_mutation_rate * ONE), round(parameters.permutation_mutation_rate * ONE))
         rows = self._decode(engine.breed_assignments(run.batch(parameters.offspring), self.population, mates, *rates))
         fitness = self.rate(rows)
-        self._iterated_local_search(rows, fitness, np.flatnonzero(fitness < (1 + parameters.delta) * self.fitness.min()))
+        self._iterated_local_search(
+            rows, fitness, np.flatnonzero(fitness < (1 + parameters.delta) * self.fitness.min())
+        )
         count = min(len(fitness), len(self.fitness))
         children = np.argsort(fitness, kind="stable")[:count]
         places = worst(self.fitness, count)
@@ -140,7 +142,7 @@ class Gails(GeneticSearch):
         cursors = engine.upload(np.zeros((rows.shape[0], 4)))
         budget = _MOVES_FOR_EACH_LAUNCH // engine.nodes + 1
         while True:
-            run.in_slices("descend", rows, lambda part: engine.descend(part, rows, cursors, self.weight, budget))
+            run.in_slices(rows, engine.descend, rows, cursors, self.weight, budget)
             if engine.backend.download(cursors)[:, 3].min() == _NEIGHBOURHOODS:
                 return
             if run.must_stop:

@@ -40,10 +40,14 @@ class Gcm(Search):
         if run.time_limit is None and run.iterations is None:
             run.iterations = _DEFAULT_ITERATIONS
         self.require_memory("a population", parameters.population, 4 * engine.width, 64)
-        fitting = (int((np.sort(amounts[p.depots :]).cumsum() <= p.capacity).sum()) for amounts in (p.delivery, p.pickup))
+        fitting = (
+            int((np.sort(amounts[p.depots :]).cumsum() <= p.capacity).sum()) for amounts in (p.delivery, p.pickup)
+        )
         self.most = max(1, min(*fitting, parameters.cluster_limit or _LARGEST_SEARCHED_CLUSTER))
         rates = round(parameters.rho * ONE), round(parameters.greed * ONE)
-        self.colony = Colony(parameters.ants, parameters.rounds, parameters.alpha, parameters.beta, *rates, self.most + 1)
+        self.colony = Colony(
+            parameters.ants, parameters.rounds, parameters.alpha, parameters.beta, *rates, self.most + 1
+        )
         points = flat_coordinates(run.instance)
         if points is not None:
             points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1) * _GRID
@@ -55,7 +59,7 @@ class Gcm(Search):
         self._restart(np.array([self.most]))
 
     def step(self) -> None:
-        """The paper finds the cluster size by trial and error. Here half the restarts stay near the best size so far."""
+        """The paper finds the cluster size by trial and error. Half the restarts stay near the best size."""
         count, random = self.parameters.population, self.run.random()
         near_best = np.clip(self.best_limit + random.integers(-1, 2, count), 1, self.most)
         limits = np.where(random.random(count) < 0.5, near_best, random.integers(1, self.most + 1, count))
@@ -73,6 +77,6 @@ class Gcm(Search):
             engine.route_ants(part, self.colony, rows)
 
         before = run.best_rank
-        scores = run.offer(rows[: run.in_slices("restarts", rows, four_phases)])
+        scores = run.offer(rows[: run.in_slices(rows, four_phases)])
         if run.best_rank < before:
             self.best_limit = int(limits[(scores[:, 0] == run.best_rank[1]).argmax()])

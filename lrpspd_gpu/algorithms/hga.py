@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..backends.samples import shuffled_customers
 from ..backends.structs import ONE, Array
 from ..model.encodings import Encoding
 from ..model.errors import InputError
 from .clarke_wright import starting_savings
-from ..backends.samples import shuffled_customers
 from .genetic import GeneticSearch, worst
 from .parameters import Parameters, parameter
 from .run import Run
@@ -22,7 +22,6 @@ _SET_UP_SHARE_OF_TIME = 0.45
 class HgaParameters(Parameters):
     population: int | None = parameter(None, 2, 2**62)
     offspring: int | None = parameter(None, 1, 2**62)
-    generations: int | None = parameter(None)
     crossover_rate: float = parameter(1.0, 0, 1)
     mutation_rate: float = parameter(0.05, 0, 1)
     initial_temperature: float = parameter(665.0, 0.002, 2000)
@@ -44,9 +43,7 @@ class Hga(GeneticSearch):
         self.offspring = parameters.offspring or max(1, self.size // 10_000)
         self.require_memory("a population", self.size, 4 * engine.nodes, 32)
         self.require_memory("a generation", self.offspring, 8 * engine.nodes + 4 * engine.width, 100)
-        if parameters.generations is not None:
-            run.iterations = min(parameters.generations, math.inf if run.iterations is None else run.iterations)  # type: ignore[assignment]
-        elif run.iterations is None and run.time_limit is None:
+        if run.iterations is None and run.time_limit is None:
             run.iterations = engine.customers * engine.depots
         if parameters.final_temperature > parameters.initial_temperature:
             raise InputError("the hga parameter final_temperature is above initial_temperature")
@@ -65,7 +62,7 @@ class Hga(GeneticSearch):
             count = min(self.chunk_limit(), max(8, built))
             if built < half and not (built and self._out_of_time(_SAVINGS_SHARE_OF_TIME)):
                 rows = engine.new_rows(min(count, half - built))
-                rows = rows[: run.in_slices("savings", rows, lambda part: engine.merge_savings(part, savings, rows))]  # noqa: B023
+                rows = rows[: run.in_slices(rows, engine.merge_savings, savings, rows)]
             else:
                 rows = self._decode(self._random_chromosomes(min(count, self.size - built)))
             self.store(rows, self.rate(rows), np.arange(rows.shape[0]), built + np.arange(rows.shape[0]))
@@ -84,7 +81,7 @@ class Hga(GeneticSearch):
         children = engine.breed_chromosomes(run.batch(self.offspring), self.population, engine.upload(mates), *rates)
         rows = self._decode(children)
         candidates = parameters.candidates or engine.customers
-        annealed = run.in_slices("anneal", rows, lambda part: engine.anneal(part, rows, self.temperatures, candidates))
+        annealed = run.in_slices(rows, engine.anneal, rows, self.temperatures, candidates)
         fitness = self.rate(rows)
         # The best member always survives, so a generation as large as the population is cut to its best.
         count = max(1, min(annealed, len(self.fitness) - 1))

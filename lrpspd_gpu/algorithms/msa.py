@@ -15,7 +15,6 @@ from .search import Search, benchmark_units
 _ENTRIES_FOR_EACH_LAUNCH = 2_000_000  # steps times string length
 
 
-
 @dataclass(frozen=True)
 class MsaParameters(Parameters):
     population: int = parameter(3, 1, 2**62)
@@ -43,7 +42,12 @@ class Msa(Search):
             run.time_limit = 2.0 * (engine.nodes - 1)
         self.steps = parameters.steps or max(1, (engine.nodes - 1) * parameters.eta // parameters.population)
         self.dummies = -(-int(max(p.delivery.sum(), p.pickup.sum())) // max(p.capacity, 1))
-        self.require_memory("a population", parameters.population, 8 * engine.nodes + 8 * self.dummies + 4 * engine.width, 4 * engine.width)
+        self.require_memory(
+            "a population",
+            parameters.population,
+            8 * engine.nodes + 8 * self.dummies + 4 * engine.width,
+            4 * engine.width,
+        )
 
     def start(self, initial: np.ndarray | None) -> None:
         engine, parameters = self.engine, self.parameters
@@ -52,7 +56,9 @@ class Msa(Search):
         self.weight = engine.fixed.weight(parameters.penalty * cost_unit / load_unit)
         self.best_cost, self.stale = NEVER, 0
         dummies = max(self.dummies, 0 if initial is None else len(self._string_of(initial)) - engine.nodes)
-        strings = random_rows(self.run.random(), Encoding.STRING, parameters.population, engine.depots, engine.nodes, dummies)
+        strings = random_rows(
+            self.run.random(), Encoding.STRING, parameters.population, engine.depots, engine.nodes, dummies
+        )
         self.strings, self.bests = engine.upload(strings), engine.upload(strings)
         self.records = engine.backend.upload(np.full((len(strings), 1), NEVER))
         self.run.offer(engine.recode(self.strings, Encoding.STRING, Encoding.ROUTES))
@@ -88,9 +94,8 @@ class Msa(Search):
             if run.must_stop:
                 run.cut_short = True
                 return
-            steps = StringSteps(first, min(size, count - first), int(self.temperature), self.weight, int(sweep))
-            arrays = self.strings, self.bests, self.records
-            run.in_slices(f"steps {steps.count}", self.strings, lambda part: engine.anneal_strings(part, steps, *arrays))  # noqa: B023
+            steps = StringSteps(first, min(first + size, count), int(self.temperature), self.weight, int(sweep))
+            run.in_slices(self.strings, engine.anneal_strings, steps, self.strings, self.bests, self.records)
             self._follow_a_new_best()
 
     def _follow_a_new_best(self) -> None:

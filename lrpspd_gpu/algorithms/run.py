@@ -2,6 +2,8 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -61,19 +63,21 @@ class Run:
         self.draws += 1
         return np.random.default_rng([self.seed, self.draws])
 
-    def in_slices(self, name: str, rows: Array, launch: Callable[[Batch], None]) -> int:
-        """Launches on all `rows` in slices short enough to honour the time limit and Ctrl-C.
+    def in_slices(self, rows: Array, launch: Callable[..., None], *args: Any) -> int:
+        """Calls launch(slice, *args) on all `rows`, in slices short enough to honour the time limit and Ctrl-C.
 
         Returns how many rows were done, which is at least one. Slicing does not change the result.
         """
         count, done = rows.shape[0], 0
         backend, batch = self.engine.backend, self.batch(count)
         while done < count:
-            size = self._slice_sizes.get(name, backend.threads)
-            part = batch._replace(first=done, last=min(count, done + size))
-            took = backend.seconds(lambda: launch(part))  # noqa: B023
-            if part.last - done == size:
-                self._slice_sizes[name] = size * 2 if took < _SLICE_SECONDS else size
+            size = self._slice_sizes.get(launch.__name__, backend.threads)
+            part, compiled = batch._replace(first=done, last=min(count, done + size)), backend.compile_seconds
+            took = backend.seconds(partial(launch, part, *args)) - (backend.compile_seconds - compiled)
+            if took > 4 * _SLICE_SECONDS:
+                self._slice_sizes[launch.__name__] = max(size // 2, backend.threads)
+            elif took < _SLICE_SECONDS and part.last - done == size:
+                self._slice_sizes[launch.__name__] = size * 2
             done = part.last
             self.heartbeat()
             if done < count and self.must_stop:

@@ -40,8 +40,19 @@ def solve(
     A seed with an iteration limit gives the same result on every backend and thread count. Ctrl-C
     returns the best plan so far, with the status "interrupted". If `checkpoint` exists, the run resumes from it.
     """
-    job = make_job(algorithm, population, parameters, open_depots, closed_depots, seed=seed, time_limit=time_limit,
-                   iterations=iterations, backend=backend, threads=threads, device=device)  # fmt: skip
+    job = make_job(
+        algorithm,
+        population,
+        parameters,
+        open_depots,
+        closed_depots,
+        seed=seed,
+        time_limit=time_limit,
+        iterations=iterations,
+        backend=backend,
+        threads=threads,
+        device=device,
+    )
     path = None if checkpoint is None else Path(checkpoint)
     return run_job(instance, job, initial, path, number(checkpoint_every, "the checkpoint interval"), progress)
 

@@ -11,7 +11,7 @@ BACKENDS = ("auto", "cuda", "cpu")
 
 
 def open_backend(name: str = "auto", threads: int | None = None, device: int | None = None) -> Backend:
-    """"auto" takes a GPU that passes the self-test, and otherwise the CPU. "cuda" never falls back."""
+    """ "auto" takes a GPU that passes the self-test, and otherwise the CPU. "cuda" never falls back."""
     if name not in BACKENDS:
         raise InputError(f"the backend is 'auto', 'cuda' or 'cpu', not {shown(name)}")
     threads = usable_cores() if threads is None else whole(threads, "threads", 1, 4096)

@@ -126,7 +126,9 @@ class Engine:
     def route_ants(self, batch: Batch, colony: s.Colony, rows: Array) -> None:
         self._launch("ants.route_ants", batch, colony, self.scratch.trails(colony.stride), rows)
 
-    def ruin_recreate(self, batch: Batch, settings: s.Ruin, chains: tuple[Array, ...], steps: int, temperature: int) -> None:
+    def ruin_recreate(
+        self, batch: Batch, settings: s.Ruin, chains: tuple[Array, ...], steps: int, temperature: int
+    ) -> None:
         """`chains` is their rows, best rows, allowed depots and states."""
         self._launch("ruin_recreate.ruin_recreate", batch, settings, self.scratch.chain, *chains, steps, temperature)
 

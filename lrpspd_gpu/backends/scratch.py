@@ -27,11 +27,15 @@ class Scratch:
         """The CPU scores `tile_rows` rows at once. A warp has no tile."""
         totals, routes = self._depots * max(1, tile_rows), ints(tile_rows * (width // 2 + 2))
         tile = ints(tile_rows * (3 * tile_rows + 2)), routes, routes, routes, longs(tile_rows**2)
-        return s.Tally(Space(np.int8, self._nodes * max(1, tile_rows)), longs(totals), longs(totals), ints(totals), *tile)
+        return s.Tally(
+            Space(np.int8, self._nodes * max(1, tile_rows)), longs(totals), longs(totals), ints(totals), *tile
+        )
 
     def plan(self, width: int) -> s.Plan:
         m = self._depots
-        return s.Plan._make([*[ints(width)] * 6, ints(self._nodes), ints(m), *[Space(self._load_type, width)] * 7, longs(m), longs(m)])
+        return s.Plan._make(
+            [*[ints(width)] * 6, ints(self._nodes), ints(m), *[Space(self._load_type, width)] * 7, longs(m), longs(m)]
+        )
 
     def trail(self, width: int) -> s.Trail:
         return s.Trail(ints(width), ints(width), ints(self._nodes), ints(self._depots), longs(9 * (width + 1)))
@@ -43,4 +47,8 @@ class Scratch:
     def typical(self, kinds: Collection[str]) -> list[Any]:
         """The scratch of the named kinds, for routes of about five customers."""
         every = self.tally(0, 0), self.tours, self.search_plan, self.merges, self.clusters, self.chain
-        return [spaces for spaces in (*every, self.trail(self._nodes * 6 // 5), self.trails(7)) if type(spaces).__name__ in kinds]
+        return [
+            spaces
+            for spaces in (*every, self.trail(self._nodes * 6 // 5), self.trails(7))
+            if type(spaces).__name__ in kinds
+        ]

@@ -138,7 +138,7 @@ class StringSteps(NamedTuple):
     """What a launch of `anneal_strings` does."""
 
     first: int
-    count: int
+    last: int
     temperature: int
     weight: int
     sweep: int  # 1 to try every swap and insertion in order, instead of random moves

@@ -16,11 +16,15 @@ _COMMANDS = solve, check, convert, generate, plot, fetch, experiment, bench, inf
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="lrpspd", description="Location-routing with simultaneous pickup and delivery.")
+    parser = argparse.ArgumentParser(
+        prog="lrpspd", description="Location-routing with simultaneous pickup and delivery."
+    )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in _COMMANDS:
-        command = commands.add_parser(module.__name__.rpartition(".")[2], help=module.__doc__, description=module.__doc__, allow_abbrev=False)
+        command = commands.add_parser(
+            module.__name__.rpartition(".")[2], help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     words = list(sys.argv[1:] if arguments is None else arguments)

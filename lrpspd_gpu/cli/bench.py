@@ -14,11 +14,19 @@ from . import options as shared
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--kernels", nargs="+", choices=list(WORKLOADS), default=list(WORKLOADS), metavar="K", help=", ".join(WORKLOADS))
+    parser.add_argument(
+        "--kernels", nargs="+", choices=list(WORKLOADS), default=list(WORKLOADS), metavar="K", help=", ".join(WORKLOADS)
+    )
     parser.add_argument("--customers", nargs="+", type=int, default=[20, 100, 500, 2000], metavar="N")
     parser.add_argument("--batches", nargs="+", type=int, default=[10**power for power in range(7)], metavar="N")
     parser.add_argument("--repeats", type=int, default=5, metavar="N")
-    parser.add_argument("--most-seconds", type=float, default=0.4, metavar="S", help="leave out batches whose launch would take longer (default: 0.4)")
+    parser.add_argument(
+        "--most-seconds",
+        type=float,
+        default=0.4,
+        metavar="S",
+        help="leave out batches whose launch would take longer (default: 0.4)",
+    )
     shared.add_backend(parser)
     parser.add_argument("-o", "--output", default="bench.json", metavar="FILE.json", help="(default: bench.json)")
     parser.add_argument("--plot", metavar="FILE", help=".png or .svg (default: beside the JSON)")
@@ -40,10 +48,17 @@ def run(options: Namespace) -> int:
         for entry in measure(backend, options.kernels, sizes, batches, *limits):
             measurements.append(entry)
             transfers = entry.get("per_second_with_transfers")
-            line = "{kernel:20} {backend:7} {customers:9,} {batch:9,} {per_second:16,.0f} {unit:5} {spread:6.0%}".format(**entry)
+            line = (
+                "{kernel:20} {backend:7} {customers:9,} {batch:9,} {per_second:16,.0f} {unit:5} {spread:6.0%}".format(
+                    **entry
+                )
+            )
             print(line + (f"  {transfers:,.0f} with transfers" if transfers else ""), flush=True)
     used = {backend.name: backend.description for backend in backends}
-    write_json(options.output, {"format": FORMAT, "version": VERSION, **environment(), "backends": used, "measurements": measurements})
+    write_json(
+        options.output,
+        {"format": FORMAT, "version": VERSION, **environment(), "backends": used, "measurements": measurements},
+    )
     plot_throughput(measurements, f"{environment()['hardware']['processor']}: {', '.join(used.values())}", picture)
     print(f"Wrote {options.output} and {picture}")
     return shared.OK

@@ -48,4 +48,6 @@ def _campaign(options: Namespace) -> Campaign:
     given: dict[str, Any] = {name: value for name in names if (value := getattr(options, name)) is not None}
     campaign = replace(Campaign.from_toml(options.config), **given) if options.config else Campaign(**given)
     values = shared.assignments(options.set)
-    return replace(campaign, parameters={name: {**campaign.parameters.get(name, {}), **values} for name in campaign.algorithms})
+    return replace(
+        campaign, parameters={name: {**campaign.parameters.get(name, {}), **values} for name in campaign.algorithms}
+    )

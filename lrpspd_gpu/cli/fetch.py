@@ -10,8 +10,15 @@ from .options import OK
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("names", nargs="*", metavar="NAME", help="prodhon, barreto, tuzun, akca, schneider or a benchmark (default: all)")
-    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="a folder to use as $LRPSPD_DATA (default: the cache)")
+    parser.add_argument(
+        "names",
+        nargs="*",
+        metavar="NAME",
+        help="prodhon, barreto, tuzun, akca, schneider or a benchmark (default: all)",
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="DIR", help="a folder to use as $LRPSPD_DATA (default: the cache)"
+    )
 
 
 def run(options: Namespace) -> int:

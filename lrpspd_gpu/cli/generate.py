@@ -22,16 +22,24 @@ def add_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--vehicle-capacity", type=float, metavar="Q", help="(default: 70)")
     group = parser.add_argument_group("Derbel et al.")
     group.add_argument("--class", dest="size_class", choices=list(DERBEL_CLASSES))
-    group.add_argument("--demand-ratio", type=float, metavar="R", help="demand over depot capacity: 0.3, 0.5 (default), 0.7")
-    group.add_argument("--cost-ratio", type=float, metavar="R", help="opening cost over mean distance: 1.5, 3 (default), 9")
+    group.add_argument(
+        "--demand-ratio", type=float, metavar="R", help="demand over depot capacity: 0.3, 0.5 (default), 0.7"
+    )
+    group.add_argument(
+        "--cost-ratio", type=float, metavar="R", help="opening cost over mean distance: 1.5, 3 (default), 9"
+    )
     group.add_argument("--spread", type=float, metavar="R", help="of opening costs: 0.1 (default), 0.01")
 
 
 def run(options: Namespace) -> int:
     check_writable(options.output, (".json",))
-    prodhon, derbel = ({name: value for name in names if (value := getattr(options, name)) is not None} for names in (_PRODHON, _DERBEL))
+    prodhon, derbel = (
+        {name: value for name in names if (value := getattr(options, name)) is not None}
+        for names in (_PRODHON, _DERBEL)
+    )
     if misplaced := (prodhon if options.size_class else derbel):
-        raise InputError(f"--{next(iter(misplaced)).replace('_', '-')} {'does not go with' if options.size_class else 'needs'} --class")
+        relation = "does not go with" if options.size_class else "needs"
+        raise InputError(f"--{next(iter(misplaced)).replace('_', '-')} {relation} --class")
     if options.size_class:
         instance = generate_derbel(options.size_class, seed=options.seed, **derbel)
     else:

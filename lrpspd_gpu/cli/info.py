@@ -14,14 +14,19 @@ from . import options as shared
 def add_arguments(parser: ArgumentParser) -> None:
     shared.add_backend(parser)
     parser.add_argument("--full", action="store_true", help="run every heuristic on the GPU and the CPU, and compare")
-    parser.add_argument("--kernels", action="store_true", help="registers, spills, shared memory and occupancy; needs no GPU")
+    parser.add_argument(
+        "--kernels", action="store_true", help="registers, spills, shared memory and occupancy; needs no GPU"
+    )
 
 
 def run(options: Namespace) -> int:
     if options.kernels:
         print(f"{'kernel':34} {'arch':6} {'registers':>9} {'spills':>6} {'stack':>5} {'shared':>6} {'occupancy':>9}")
         for use in resource_report():
-            print(f"{use.kernel:34} sm_{use.architecture:<3} {use.registers:9} {use.spills:6} {use.stack:5} {use.shared:6} {use.occupancy:9.0%}")
+            print(
+                f"{use.kernel:34} sm_{use.architecture:<3} {use.registers:9} {use.spills:6} "
+                f"{use.stack:5} {use.shared:6} {use.occupancy:9.0%}"
+            )
         return shared.OK
     for part in environment().values():
         for name, value in part.items():

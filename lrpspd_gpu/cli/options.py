@@ -10,11 +10,26 @@ from ..model.instance import Instance
 from ..model.separation import RULES
 
 OK, NO_PLAN, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-_READ_OPTIONS = ("demands", "customers", "depots", "distances", "vehicle_capacity", "vehicle_cost", "cost_per_distance", "decimal", "encoding")
+_READ_OPTIONS = (
+    "demands",
+    "customers",
+    "depots",
+    "distances",
+    "vehicle_capacity",
+    "vehicle_cost",
+    "cost_per_distance",
+    "decimal",
+    "encoding",
+)
 
 
 def add_instance(parser: ArgumentParser) -> None:
-    parser.add_argument("instance", nargs="?", metavar="INSTANCE", help="a file, a folder of tables, 'example', or a benchmark such as prodhon/100-10-1a/W")
+    parser.add_argument(
+        "instance",
+        nargs="?",
+        metavar="INSTANCE",
+        help="a file, a folder of tables, 'example', or a benchmark such as prodhon/100-10-1a/W",
+    )
     group = parser.add_argument_group("instance options")
     group.add_argument("--demands", choices=RULES, help="split each demand into a delivery and a pickup by this rule")
     group.add_argument("--customers", metavar="FILE", help="the customer table")
@@ -23,7 +38,9 @@ def add_instance(parser: ArgumentParser) -> None:
     group.add_argument("--vehicle-capacity", type=float, metavar="Q", help="inf for no limit")
     group.add_argument("--vehicle-cost", type=float, metavar="COST", help="for each route (tables: 0)")
     group.add_argument("--cost-per-distance", type=float, metavar="COST", help="(tables: 1)")
-    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the tables' decimal mark, where it is ambiguous")
+    group.add_argument(
+        "--decimal", choices=(".", ","), metavar="MARK", help="the tables' decimal mark, where it is ambiguous"
+    )
     group.add_argument("--encoding", metavar="NAME", help="of tables that are not Unicode, such as cp1250")
 
 
@@ -35,7 +52,11 @@ def best_known(options: Namespace) -> float | None:
     """Only for a named benchmark that no option has changed."""
     from ..io import catalogue
 
-    if not options.instance or os.path.exists(options.instance) or any(getattr(options, name) is not None for name in _READ_OPTIONS):
+    if (
+        not options.instance
+        or os.path.exists(options.instance)
+        or any(getattr(options, name) is not None for name in _READ_OPTIONS)
+    ):
         return None
     return catalogue.best_known(options.instance)
 
@@ -52,8 +73,12 @@ def protect_inputs(options: Namespace, *outputs: str | None) -> None:
 
 def add_limits(parser: ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="S", help="seconds of search")
-    parser.add_argument("--iterations", type=int, metavar="N", help="a limit that gives the same result on any hardware")
-    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="set a parameter of the algorithm")
+    parser.add_argument(
+        "--iterations", type=int, metavar="N", help="a limit that gives the same result on any hardware"
+    )
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="set a parameter of the algorithm"
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
     parser.add_argument("--quiet", action="store_true", help="no progress on stderr")
 

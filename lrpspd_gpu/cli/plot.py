@@ -18,6 +18,8 @@ def run(options: Namespace) -> int:
     if options.customers and options.depots and not options.solution:
         options.instance, options.solution = None, options.instance
     instance = shared.read_instance(options)
-    solution, history = (read_solution(options.solution), read_history(options.solution)) if options.solution else (None, [])
+    solution, history = (
+        (read_solution(options.solution), read_history(options.solution)) if options.solution else (None, [])
+    )
     plot(instance, solution, options.output, view=options.view, history=history)
     return shared.OK

@@ -33,8 +33,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--checkpoint-every", type=float, default=30, metavar="S", help="(default: 30)")
     parser.add_argument("--islands", type=int, metavar="N", help="evolve N populations on Dask workers")
     parser.add_argument("--migrations", type=int, default=20, metavar="N", help="between islands (default: 20)")
-    parser.add_argument("-o", "--output", action="append", default=[], metavar="FILE", help=".json, .csv, .xlsx or .geojson; may be repeated")
-    parser.add_argument("--plot", action="append", default=[], metavar="FILE", help=".png, .svg or .html; may be repeated")
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=".json, .csv, .xlsx or .geojson; may be repeated",
+    )
+    parser.add_argument(
+        "--plot", action="append", default=[], metavar="FILE", help=".png, .svg or .html; may be repeated"
+    )
 
 
 def run(options: Namespace) -> int:
@@ -72,10 +81,23 @@ def _search(instance: Instance, options: Namespace) -> Result:
     if options.islands is None:
         if options.scheduler:
             raise InputError("--scheduler needs --islands N")
-        return solve(instance, options.algorithm, checkpoint=options.checkpoint, checkpoint_every=options.checkpoint_every, **settings)
+        return solve(
+            instance,
+            options.algorithm,
+            checkpoint=options.checkpoint,
+            checkpoint_every=options.checkpoint_every,
+            **settings,
+        )
     if options.checkpoint:
         raise InputError("--checkpoint is for a single population, not for --islands")
-    return solve_islands(instance, options.algorithm, islands=options.islands, scheduler=options.scheduler, migrations=options.migrations, **settings)
+    return solve_islands(
+        instance,
+        options.algorithm,
+        islands=options.islands,
+        scheduler=options.scheduler,
+        migrations=options.migrations,
+        **settings,
+    )
 
 
 def _print(instance: Instance, result: Result, options: Namespace) -> None:
@@ -84,5 +106,11 @@ def _print(instance: Instance, result: Result, options: Namespace) -> None:
     else:
         print("No plan was found.")
     if result.lower_bound is not None:
-        print(f"Lower bound {display(result.lower_bound)}" + ("" if result.gap is None else f", gap {100 * result.gap:.3f} %"))
-    print(f"{options.algorithm} on {result.settings['hardware']}: {result.iterations} iterations in {result.seconds:.1f} s ({result.status})")
+        print(
+            f"Lower bound {display(result.lower_bound)}"
+            + ("" if result.gap is None else f", gap {100 * result.gap:.3f} %")
+        )
+    print(
+        f"{options.algorithm} on {result.settings['hardware']}: "
+        f"{result.iterations} iterations in {result.seconds:.1f} s ({result.status})"
+    )

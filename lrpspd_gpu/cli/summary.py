@@ -18,7 +18,11 @@ def _lines(instance: Instance, report: Report, best_known: float | None) -> Iter
     yield f"{instance.name}: {instance.num_customers} customers, {instance.num_depots} candidate depots"
     yield f"Open depots ({len(report.depots)})"
     for depot in report.depots:
-        use = f" of {display(depot.capacity)} ({max(depot.delivery, depot.pickup) / depot.capacity:.0%})" if depot.capacity else ""
+        use = (
+            f" of {display(depot.capacity)} ({max(depot.delivery, depot.pickup) / depot.capacity:.0%})"
+            if depot.capacity
+            else ""
+        )
         routes = f"{depot.routes} route{'s' * (depot.routes != 1)}"
         yield f"  {depot.id}: {routes}, delivery {display(depot.delivery)} and pickup {display(depot.pickup)}{use}"
     yield f"Routes ({len(report.routes)})"
@@ -27,7 +31,10 @@ def _lines(instance: Instance, report: Report, best_known: float | None) -> Iter
         yield f"  {number}. {' > '.join([route.depot, *route.customers, route.depot])}  ({facts})"
     if len(report.routes) > _MOST_ROUTES:
         yield f"  and {len(report.routes) - _MOST_ROUTES} more, which -o writes"
-    parts = f"opening {display(report.opening_cost)} + vehicles {display(report.vehicle_cost)} + travel {display(report.travel_cost)}"
+    parts = (
+        f"opening {display(report.opening_cost)} + vehicles {display(report.vehicle_cost)} "
+        f"+ travel {display(report.travel_cost)}"
+    )
     yield f"Cost {display(report.cost)} = {parts}"
     if best_known and report.feasible:
         yield f"Gap {100 * (report.cost / best_known - 1):+z.3f} % to the best known cost of {display(best_known)}"

@@ -55,7 +55,9 @@ def run_campaign(
     missing = [trial for trial in trials if not store.is_done(trial)]
     with ExitStack() as stack:
         stack.callback(store.write_results)
-        bar = stack.enter_context(tqdm(total=len(trials), initial=len(trials) - len(missing), unit="run", disable=not progress))
+        bar = stack.enter_context(
+            tqdm(total=len(trials), initial=len(trials) - len(missing), unit="run", disable=not progress)
+        )
         rewrite_at = 0.0
 
         def keep(trial: Trial, outcome: dict[str, Any]) -> None:
@@ -93,8 +95,12 @@ def _digest(instance: Instance) -> str:
     """A digest of the data, so that an edited file is not mixed with its old results."""
     rule = instance.distance
     sites = [[site.id, site.x, site.y] for site in instance.sites]
-    amounts = [[d.capacity, d.fixed_cost] for d in instance.depots] + [[c.delivery, c.pickup] for c in instance.customers]
+    amounts = [[d.capacity, d.fixed_cost] for d in instance.depots] + [
+        [c.delivery, c.pickup] for c in instance.customers
+    ]
     vehicle = [instance.vehicle.capacity, instance.vehicle.fixed_cost, instance.vehicle.cost_per_distance]
-    digest = hashlib.sha256(json.dumps([sites, amounts, vehicle, rule.metric, rule.scale, rule.rounding, rule.decimals]).encode())
+    digest = hashlib.sha256(
+        json.dumps([sites, amounts, vehicle, rule.metric, rule.scale, rule.rounding, rule.decimals]).encode()
+    )
     digest.update(b"" if rule.matrix is None else rule.matrix.data)
     return digest.hexdigest()

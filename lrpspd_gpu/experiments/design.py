@@ -79,7 +79,7 @@ class Campaign:
             swept = {key: values for key, values in given.items() if isinstance(values, list | tuple)}
             for values in itertools.product(*swept.values()):
                 point = dict(zip(swept, values))
-                variants[" ".join([algorithm, *(f"{k}={v}" for k, v in point.items())])] = algorithm, given | point
+                variants[" ".join([algorithm, *(f"{k}={v}" for k, v in point.items())])] = (algorithm, given | point)
         return variants
 
 

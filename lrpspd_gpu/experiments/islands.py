@@ -41,7 +41,9 @@ class Envoy(NamedTuple):
     hardware: tuple[str, str]
 
 
-def run_epoch(key: str, shares: tuple[float, float], migrant: np.ndarray | None, founding: tuple[Instance, Job] | None) -> Envoy | None:
+def run_epoch(
+    key: str, shares: tuple[float, float], migrant: np.ndarray | None, founding: tuple[Instance, Job] | None
+) -> Envoy | None:
     """Advances an island between two shares of its run. Returns None if it is not on this worker."""
     if founding is None and key not in _residents:
         return None
@@ -63,7 +65,9 @@ def run_epoch(key: str, shares: tuple[float, float], migrant: np.ndarray | None,
     assert run.best_row is not None
     cost, backend = run.history[-1].cost if run.history else None, driver.engine.backend
     row = run.best_row[run.best_row >= 0].astype(np.int16)
-    return Envoy(run.best_rank, row, cost, run.seconds, run.iteration, driver.status, (backend.name, backend.description))
+    return Envoy(
+        run.best_rank, row, cost, run.seconds, run.iteration, driver.status, (backend.name, backend.description)
+    )
 
 
 def forget(prefix: str) -> None:

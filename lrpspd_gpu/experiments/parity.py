@@ -7,7 +7,10 @@ from ..model.generators import generate
 
 SHORT_RUNS: dict[str, dict[str, Any]] = {
     "lns": {"iterations": 6, "parameters": {"steps": 60, "population": 3}},
-    "hga": {"iterations": 3, "parameters": {"population": 10, "offspring": 5, "cooling_rate": 0.6, "mutation_rate": 0.5}},
+    "hga": {
+        "iterations": 3,
+        "parameters": {"population": 10, "offspring": 5, "cooling_rate": 0.6, "mutation_rate": 0.5},
+    },
     "msa": {"iterations": 2, "parameters": {"steps": 1500}},
     "gails": {"iterations": 3, "parameters": {"population": 6, "offspring": 2, "delta": 5, "ils_patience": 1}},
     "gcm": {"iterations": 2, "parameters": {"population": 9, "ants": 3, "rounds": 3}},

@@ -20,7 +20,9 @@ _NOTE = (
     "A best solution is an instance where the algorithm matched the best cost in this campaign."
 )
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}"}
-_LATEX |= {">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"} | {mark: "\\" + mark for mark in "&%$#_{}"}
+_LATEX |= {">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"} | {
+    mark: "\\" + mark for mark in "&%$#_{}"
+}
 
 
 def _compare(folder: StrPath) -> tuple[Store, Comparison]:
@@ -38,17 +40,28 @@ def summary_table(folder: StrPath) -> str:
 def write_report(folder: StrPath) -> None:
     """Writes the report on the runs that `folder` has so far."""
     store, comparison = _compare(folder)
-    tables = {"summary": comparison.summary(), "tests": comparison.paired_tests(), "instances": comparison.by_instance()}
+    tables = {
+        "summary": comparison.summary(),
+        "tests": comparison.paired_tests(),
+        "instances": comparison.by_instance(),
+    }
     for name, table in tables.items():
         write_text(store.folder / f"{name}.csv", csv_text([table.header, *table.rows]))
     sections = [f"## {table.title}\n\n{markdown(table)}" for table in tables.values()]
-    write_text(store.folder / "report.md", "\n\n".join(["# Campaign report", _NOTE, "![Convergence](convergence.png)", *sections]) + "\n")
-    write_text(store.folder / "report.tex", "% Needs \\usepackage{longtable}.\n" + "\n".join(map(_latex, tables.values())))
+    write_text(
+        store.folder / "report.md",
+        "\n\n".join(["# Campaign report", _NOTE, "![Convergence](convergence.png)", *sections]) + "\n",
+    )
+    write_text(
+        store.folder / "report.tex", "% Needs \\usepackage{longtable}.\n" + "\n".join(map(_latex, tables.values()))
+    )
     curves: dict[str, list[np.ndarray]] = {algorithm: [] for algorithm in comparison.runs}
     for row in store.sorted_rows():
         if row["feasible"]:
             history = np.array([*store.history(row), (row["seconds"], row["cost"])])
-            curves[row["algorithm"]].append(np.column_stack([history[:, 0], comparison.gap(row["instance"], history[:, 1])]))
+            curves[row["algorithm"]].append(
+                np.column_stack([history[:, 0], comparison.gap(row["instance"], history[:, 1])])
+            )
     plot_convergence(curves, store.folder / "convergence.png")
 
 
@@ -60,8 +73,10 @@ def markdown(table: Table) -> str:
 
 
 def _latex(table: Table) -> str:
-    head, *body = (" & ".join(row) + r" \\" for row in _cells(table, lambda text: text.translate(str.maketrans(_LATEX))))
-    start = rf"\begin{{longtable}}{{l{'r' * (len(table.header) - 1)}}}", rf"\caption{{{table.title}}} \\ \hline"
+    head, *body = (
+        " & ".join(row) + r" \\" for row in _cells(table, lambda text: text.translate(str.maketrans(_LATEX)))
+    )
+    start = (rf"\begin{{longtable}}{{l{'r' * (len(table.header) - 1)}}}", rf"\caption{{{table.title}}} \\ \hline")
     return "\n".join([*start, head + r" \hline \endhead", *body, r"\hline", r"\end{longtable}", ""])
 
 

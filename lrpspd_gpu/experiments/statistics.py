@@ -44,9 +44,11 @@ class Comparison:
         for algorithm, by_instance in self.runs.items():
             runs, gaps = list(itertools.chain(*by_instance.values())), self.gaps(algorithm)
             spread = np.mean([_spread(found) for found in gaps.values()], axis=0).tolist() if gaps else [None] * 3
-            best = sum(bool(found.min() <= self.gap(name, self.best[name]) + 100 * _SAME_COST) for name, found in gaps.items())
+            best = sum(
+                bool(found.min() <= self.gap(name, self.best[name]) + 100 * _SAME_COST) for name, found in gaps.items()
+            )
             rows.append([algorithm, len(runs), sum(run["feasible"] for run in runs), *spread, _seconds(runs), best])
-        header = "algorithm", "runs", "feasible", "min gap %", "mean gap %", "max gap %", "seconds", "best solutions"
+        header = ("algorithm", "runs", "feasible", "min gap %", "mean gap %", "max gap %", "seconds", "best solutions")
         return Table("Summary", header, rows)
 
     def by_instance(self) -> Table:
@@ -55,9 +57,20 @@ class Comparison:
             gaps = self.gaps(algorithm)
             for name, runs in by_instance.items():
                 spread = _spread(gaps[name]) if name in gaps else [None] * 3
-                rows.append([name, algorithm, self.reference.get(name), len(gaps.get(name, ())), *spread, _seconds(runs)])
-        header = "instance", "algorithm", "reference cost", "feasible", "min gap %", "mean gap %", "max gap %", "seconds"
-        return Table("By instance", header, sorted(rows, key=lambda row: row[:2]))
+                rows.append(
+                    [name, algorithm, self.reference.get(name), len(gaps.get(name, ())), *spread, _seconds(runs)]
+                )
+        header = (
+            "instance",
+            "algorithm",
+            "reference cost",
+            "feasible",
+            "min gap %",
+            "mean gap %",
+            "max gap %",
+            "seconds",
+        )
+        return Table("By instance", header, sorted(rows, key=lambda row: (row[0], row[1])))
 
     def paired_tests(self) -> Table:
         """Two-sided tests on each instance's mean gap, over the instances that both algorithms solved."""
@@ -72,7 +85,9 @@ class Comparison:
                 with warnings.catch_warnings(action="ignore"):
                     t, wilcoxon = stats.ttest_1samp(differences, 0), stats.wilcoxon(differences)
                 tests = [float(value) for value in (t.statistic, t.pvalue, wilcoxon.statistic, wilcoxon.pvalue)]
-            rows.append([first, second, len(differences), float(differences.mean()) if len(differences) else None, *tests])
+            rows.append(
+                [first, second, len(differences), float(differences.mean()) if len(differences) else None, *tests]
+            )
         header = "first", "second", "instances", "mean gap difference", "t", "p (t)", "W", "p (Wilcoxon)"
         return Table("Paired tests", header, rows)
 

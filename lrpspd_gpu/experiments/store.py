@@ -37,7 +37,11 @@ class Store:
                 for key, before in stored.items() if part in manifest else ():
                     now = manifest[part].get(key, before)
                     # An instance that could not be read has no entry, and a newer release may add parameters.
-                    if any(now.get(name) != value for name, value in before.items()) if part == "variants" else now != before:
+                    if (
+                        any(now.get(name) != value for name, value in before.items())
+                        if part == "variants"
+                        else now != before
+                    ):
                         raise InputError(
                             f"{self.folder} holds results of another configuration: {shown(key)} in its {part} has "
                             "changed. Choose another folder"
@@ -62,7 +66,9 @@ class Store:
 
     def add(self, trial: Trial, document: dict[str, Any]) -> None:
         """`document` is a solution file's content, or has only an "error"."""
-        document = document | {"trial": {"instance": trial.instance, "algorithm": trial.variant, "seed": trial.job.seed}}
+        document = document | {
+            "trial": {"instance": trial.instance, "algorithm": trial.variant, "seed": trial.job.seed}
+        }
         write_json(self.folder / _file_of(trial), document)
         self._note(_file_of(trial), document)
 
@@ -70,10 +76,14 @@ class Store:
         return sorted(self.rows.values(), key=lambda row: (row["instance"], row["algorithm"], row["seed"]))
 
     def write_results(self) -> None:
-        write_text(self.folder / "results.csv", csv_text([COLUMNS, *([row[c] for c in COLUMNS] for row in self.sorted_rows())]))
+        write_text(
+            self.folder / "results.csv", csv_text([COLUMNS, *([row[c] for c in COLUMNS] for row in self.sorted_rows())])
+        )
 
     def history(self, row: Row) -> list[tuple[float, float]]:
-        return [(entry["seconds"], entry["cost"]) for entry in parse_json(read_text(self.folder / row["file"]))["history"]]
+        return [
+            (entry["seconds"], entry["cost"]) for entry in parse_json(read_text(self.folder / row["file"]))["history"]
+        ]
 
     def _note(self, file: str, document: dict[str, Any]) -> None:
         run = {"status": "failed"} if "error" in document else document["run"]

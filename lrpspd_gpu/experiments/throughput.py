@@ -13,10 +13,16 @@ from .workloads import WORKLOADS, Workload, verify
 
 FORMAT, VERSION = "lrpspd-bench", 1
 _MOST_BYTES = 2**31
+_LAUNCH_SECONDS = 1e-4
 
 
 def measure(
-    backend: Backend, kernels: Sequence[str], sizes: Sequence[int], batches: Sequence[int], repeats: int, most_seconds: float
+    backend: Backend,
+    kernels: Sequence[str],
+    sizes: Sequence[int],
+    batches: Sequence[int],
+    repeats: int,
+    most_seconds: float,
 ) -> Iterator[dict[str, Any]]:
     """A batch is left out if one launch would take over `most_seconds`, or if it would not fit in memory."""
     for customers in sizes:
@@ -31,11 +37,16 @@ def measure(
                     break
                 workload = build(engine, batch)
                 verify(workload, engine, instance)  # this is also the warm-up
-                entry = {"kernel": kernel, "backend": backend.name, "customers": customers, "batch": batch, "unit": unit}
+                entry: dict[str, Any] = {
+                    "kernel": kernel,
+                    "backend": backend.name,
+                    "customers": customers,
+                    "batch": batch,
+                    "unit": unit,
+                }
                 entry |= _timed(workload, backend, batch, repeats)
-                # A small batch mostly measures the launch, so it overstates what a row costs.
-                filled = min(1, batch / (backend.threads * 50))
-                seconds_for_a_row = entry["median_seconds"] / batch * (filled if workload.units == 1 else max(filled, 0.5 / backend.threads))  # type: ignore[operator]
+                # A batch too small to fill the hardware overstates what a row costs.
+                seconds_for_a_row = max(0, entry["median_seconds"] - _LAUNCH_SECONDS) / max(batch, backend.threads)
                 bytes_for_a_row = sum(array.nbytes for array in workload.inputs) / batch
                 yield entry
 
@@ -48,7 +59,12 @@ def _timed(workload: Workload, backend: Backend, batch: int, repeats: int) -> di
     seconds = times(lambda: workload.run(*resident))
     low, median, high = np.percentile(seconds, (25, 50, 75)).tolist()
     work = batch * workload.units
-    found = {"per_second": work / median, "median_seconds": median, "spread": (high - low) / median, "seconds": seconds.tolist()}
+    found = {
+        "per_second": work / median,
+        "median_seconds": median,
+        "spread": (high - low) / median,
+        "seconds": seconds.tolist(),
+    }
     if backend.name == "cuda":
         both_ways = times(lambda: backend.download(workload.run(*map(backend.upload, workload.inputs))))
         found["per_second_with_transfers"] = work / float(np.median(both_ways))

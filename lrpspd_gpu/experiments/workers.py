@@ -102,7 +102,7 @@ def on_cluster(tasks: Iterable[Task], client: Any) -> Iterator[Outcome]:
     """Instances travel with their tasks, so workers need no files, and Dask reruns what a lost worker held."""
     from distributed import as_completed
 
-    waiting, trials, running = iter(tasks), {}, as_completed(loop=client.loop)
+    waiting, trials, running = iter(tasks), dict[Any, Trial](), as_completed(loop=client.loop)
 
     def top_up() -> None:
         for trial, instance in islice(waiting, max(0, 2 * sum(client.nthreads().values()) + 2 - len(trials))):
@@ -138,7 +138,11 @@ def dask_client(scheduler: Any, local_workers: int = 0) -> Iterator[Any]:
         raise BackendError("Dask is not installed; install this package's cluster extra") from None
     local = {"n_workers": local_workers, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     try:
-        client = Client(scheduler, timeout=15, set_as_default=False) if scheduler else Client(**local, memory_limit=0, silence_logs=50)
+        client = (
+            Client(scheduler, timeout=15, set_as_default=False)
+            if scheduler
+            else Client(**local, memory_limit=0, silence_logs=50)
+        )
     except (OSError, ValueError) as error:
         raise BackendError(f"no Dask scheduler answers at {scheduler} ({error})") from None
     with client:

@@ -44,7 +44,9 @@ def verify(workload: Workload, engine: Engine, instance: Instance) -> None:
 
 def _rows(engine: Engine, encoding: Encoding, count: int) -> np.ndarray:
     distinct = min(count, max(1, _DISTINCT_ENTRIES // engine.nodes))
-    rows = random_rows(np.random.default_rng(0), encoding, distinct, engine.depots, engine.nodes, max(2, engine.customers // 5))
+    rows = random_rows(
+        np.random.default_rng(0), encoding, distinct, engine.depots, engine.nodes, max(2, engine.customers // 5)
+    )
     return np.resize(rows, (count, rows.shape[1]))
 
 
@@ -53,7 +55,9 @@ def _decoded(engine: Engine, encoding: Encoding, rows: s.Array) -> s.Array:
 
 
 def _feasibly_loaded(engine: Engine, count: int) -> np.ndarray:
-    return engine.backend.download(_decoded(engine, Encoding.CHROMOSOME, engine.upload(_rows(engine, Encoding.CHROMOSOME, count))))
+    return engine.backend.download(
+        _decoded(engine, Encoding.CHROMOSOME, engine.upload(_rows(engine, Encoding.CHROMOSOME, count)))
+    )
 
 
 def _evaluate(encoding: Encoding, engine: Engine, count: int) -> Workload:
@@ -80,7 +84,10 @@ def _score_moves(engine: Engine, count: int) -> Workload:
     return Workload(
         (rows, moves),
         engine.score_moves,
-        lambda on_device, _, scores: (engine.apply_moves(on_device, engine.upload(moves[:, :4])), engine.backend.download(scores)[:, :3]),
+        lambda on_device, _, scores: (
+            engine.apply_moves(on_device, engine.upload(moves[:, :4])),
+            engine.backend.download(scores)[:, :3],
+        ),
         _MOVES,
     )
 
@@ -93,13 +100,20 @@ def _anneal(engine: Engine, count: int) -> Workload:
         engine.anneal(every(rows), rows, temperatures, engine.customers)
         return rows
 
-    return Workload((_feasibly_loaded(engine, count),), run, lambda rows, _: (rows, engine.scores(rows) * [1, 0, 1]), _ANNEALING_STEPS)
+    return Workload(
+        (_feasibly_loaded(engine, count),),
+        run,
+        lambda rows, _: (rows, engine.scores(rows) * [1, 0, 1]),
+        _ANNEALING_STEPS,
+    )
 
 
 def _anneal_strings(engine: Engine, count: int) -> Workload:
     """The chains start with the depots in equal blocks, so that each has a feasible best to check."""
     strings = _rows(engine, Encoding.CHROMOSOME, count)[:, engine.depots :]
-    strings = np.insert(strings, np.arange(engine.depots) * engine.customers // engine.depots, np.arange(engine.depots), axis=1)
+    strings = np.insert(
+        strings, np.arange(engine.depots) * engine.customers // engine.depots, np.arange(engine.depots), axis=1
+    )
     steps = s.StringSteps(0, _STRING_STEPS, int(500 * engine.fixed.cost_scale), engine.fixed.max_weight, 0)
 
     def run(current: s.Array, bests: s.Array, records: s.Array) -> s.Array:
@@ -109,7 +123,10 @@ def _anneal_strings(engine: Engine, count: int) -> Workload:
     return Workload(
         (np.ascontiguousarray(strings), strings.copy(), np.full((count, 1), s.NEVER)),
         run,
-        lambda _, bests, records, __: (_decoded(engine, Encoding.STRING, bests), engine.backend.download(records) * [1, 0, 0]),
+        lambda _, bests, records, __: (
+            _decoded(engine, Encoding.STRING, bests),
+            engine.backend.download(records) * [1, 0, 0],
+        ),
         _STRING_STEPS,
     )
 
@@ -122,8 +139,13 @@ def _ruin_recreate(engine: Engine, count: int) -> Workload:
         engine.ruin_recreate(every(chains[0]), settings, chains, _RUIN_STEPS, int(spacing / 10))
         return chains[3]
 
-    rows, states = np.full((count, engine.width), -1, np.int32), np.tile([settings.max_weight] * 2 + [s.NEVER] * 4, (count, 1))
-    built = [engine.backend.upload(array[:1].copy()) for array in (rows, rows, np.ones((1, engine.depots), np.int32), states)]
+    rows, states = (
+        np.full((count, engine.width), -1, np.int32),
+        np.tile([settings.max_weight] * 2 + [s.NEVER] * 4, (count, 1)),
+    )
+    built = [
+        engine.backend.upload(array[:1].copy()) for array in (rows, rows, np.ones((1, engine.depots), np.int32), states)
+    ]
     run(*built)
     return Workload(
         tuple(np.repeat(engine.backend.download(array), count, axis=0) for array in built),

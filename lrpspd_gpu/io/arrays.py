@@ -38,8 +38,14 @@ def from_arrays(
             raise InputError(f"{label} must have the shape {shape}, not {np.shape(values)}")
         return list(np.broadcast_to(values, shape))
 
-    depots = zip(each(depot_points, "depot_points", m, 2), each(depot_capacities, "depot_capacities", m), each(depot_costs, "depot_costs", m))
-    customers = zip(each(customer_points, "customer_points", n, 2), each(delivery, "delivery", n), each(pickup, "pickup", n))
+    depots = zip(
+        each(depot_points, "depot_points", m, 2),
+        each(depot_capacities, "depot_capacities", m),
+        each(depot_costs, "depot_costs", m),
+    )
+    customers = zip(
+        each(customer_points, "customer_points", n, 2), each(delivery, "delivery", n), each(pickup, "pickup", n)
+    )
     return Instance(
         [Depot(f"D{k}", x, y, capacity, cost) for k, ((x, y), capacity, cost) in enumerate(depots, 1)],
         [Customer(f"C{i}", x, y, brought, taken) for i, ((x, y), brought, taken) in enumerate(customers, 1)],
@@ -49,7 +55,9 @@ def from_arrays(
     )
 
 
-def from_frames(customers: Any, depots: Any, *, vehicle: Vehicle, distances: Any = None, name: str = "unnamed") -> Instance:
+def from_frames(
+    customers: Any, depots: Any, *, vehicle: Vehicle, distances: Any = None, name: str = "unnamed"
+) -> Instance:
     """From pandas or Polars data frames, or dicts of columns, with the headers that CSV tables have.
 
     `distances` is a pandas frame with ids for its index and columns, a frame of from, to and distance,

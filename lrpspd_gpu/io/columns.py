@@ -7,7 +7,24 @@ from ..model.errors import InputError, shown
 from .sheets import NumberStyle, Sheet, TableOptions, plain_header
 
 _HEADER_SEARCH_ROWS = 50
-_UNITS = ("kg", "t", "tons", "tonnes", "lb", "lbs", "m3", "l", "units", "pallets", "crates", "eur", "usd", "gbp", "km", "m")
+_UNITS = (
+    "kg",
+    "t",
+    "tons",
+    "tonnes",
+    "lb",
+    "lbs",
+    "m3",
+    "l",
+    "units",
+    "pallets",
+    "crates",
+    "eur",
+    "usd",
+    "gbp",
+    "km",
+    "m",
+)
 
 # For each field, groups of headers. An earlier group wins; two headers of one group are ambiguous.
 Synonyms = Mapping[str, tuple[str, ...]]

@@ -52,7 +52,6 @@ def fetch(file: str, folder: Path) -> Path:
     except (OSError, ValueError) as error:
         cause = "its checksum is wrong" if "hash" in str(error) else f"{type(error).__name__}: {str(error)[:120]}"
         raise InputError(
-            f"could not fetch {file} ({cause}). Run `lrpspd fetch` when online, or save {url} as "
-            f"$LRPSPD_DATA/{file}"
+            f"could not fetch {file} ({cause}). Run `lrpspd fetch` when online, or save {url} as $LRPSPD_DATA/{file}"
         ) from None
     return target

@@ -13,7 +13,9 @@ def geojson_document(instance: Instance, report: Report) -> dict[str, Any]:
     for number, route in enumerate(report.routes, 1):
         nodes = [depots[route.depot], *(customers[name] for name in route.customers), depots[route.depot]]
         line = [_position(instance.sites[node]) for node in nodes]
-        features.append(_feature("LineString", line, kind="route", route=number, depot=route.depot, distance=route.distance))
+        features.append(
+            _feature("LineString", line, kind="route", route=number, depot=route.depot, distance=route.distance)
+        )
         for stop, name in enumerate(route.customers, 1):
             visits[name] = {"route": number, "stop": stop, "load_after": route.loads[stop]}
     for depot in instance.depots:

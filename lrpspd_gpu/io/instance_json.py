@@ -61,7 +61,9 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     names = dict(zip("xy", _axes(instance.distance)))
 
     def site(entry: Site) -> dict[str, Any]:
-        return {names.get(key, key): value for key, value in vars(entry).items() if value is not None or key not in names}
+        return {
+            names.get(key, key): value for key, value in vars(entry).items() if value is not None or key not in names
+        }
 
     return {
         "format": FORMAT,

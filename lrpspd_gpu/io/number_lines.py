@@ -35,7 +35,8 @@ class NumberLines:
         if not len(names) <= len(cells) <= len(names) + extra:
             raise InputError(f"line {self.line}: expected {', '.join(names)}, but found {shown(' '.join(cells))}")
         return [
-            parse_number(cell, f"line {self.line}, {name}", signed=name in ("x", "y")) for name, cell in zip(names, cells)
+            parse_number(cell, f"line {self.line}, {name}", signed=name in ("x", "y"))
+            for name, cell in zip(names, cells)
         ]
 
     def whole(self, value: float, name: str, most: int = 2**62) -> int:

@@ -99,7 +99,9 @@ def _whole_instance(
     raise InputError(f"{name}: no such file or benchmark" + (f"; did you mean {close[0]}?" if close else ""))
 
 
-def _read_file(path: Path, depots: StrPath | None = None, customers: StrPath | None = None) -> tuple[Instance, bool] | None:
+def _read_file(
+    path: Path, depots: StrPath | None = None, customers: StrPath | None = None
+) -> tuple[Instance, bool] | None:
     with located(path):
         data = read_bytes(path)
         if data.startswith(ZIP_MARK):

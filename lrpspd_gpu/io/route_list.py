@@ -21,7 +21,18 @@ def stop_rows(instance: Instance, report: Report) -> Iterator[list[Any]]:
         yield [number, depot.id, 0, "depot", depot.id, depot.x, depot.y, None, None, route.loads[0]]
         for stop, name in enumerate(route.customers, 1):
             site = instance.customers[customers[name] - len(depots)]
-            yield [number, depot.id, stop, "customer", name, site.x, site.y, site.delivery, site.pickup, route.loads[stop]]
+            yield [
+                number,
+                depot.id,
+                stop,
+                "customer",
+                name,
+                site.x,
+                site.y,
+                site.delivery,
+                site.pickup,
+                route.loads[stop],
+            ]
         yield [number, depot.id, len(route.loads), "depot", depot.id, depot.x, depot.y, None, None, 0]
 
 
@@ -47,11 +58,19 @@ def write_route_workbook(instance: Instance, report: Report, path: StrPath) -> N
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
-    parts = ("opening", report.opening_cost), ("vehicles", report.vehicle_cost), ("travel", report.travel_cost)
+    parts = (("opening", report.opening_cost), ("vehicles", report.vehicle_cost), ("travel", report.travel_cost))
     sheets: dict[str, Iterable[Sequence[Any]]] = {
         "stops": stop_rows(instance, report),
-        "depots": [("id", "routes", "delivery", "pickup", "capacity"), *(tuple(vars(d).values()) for d in report.depots)],
-        "summary": [("feasible", report.feasible), ("cost", report.cost), *parts, *(("broken rule", v) for v in report.violations)],
+        "depots": [
+            ("id", "routes", "delivery", "pickup", "capacity"),
+            *(tuple(vars(d).values()) for d in report.depots),
+        ],
+        "summary": [
+            ("feasible", report.feasible),
+            ("cost", report.cost),
+            *parts,
+            *(("broken rule", v) for v in report.violations),
+        ],
     }
     with replacing(path) as temporary:
         book = Workbook(write_only=True)

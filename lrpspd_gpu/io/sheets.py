@@ -73,7 +73,7 @@ def csv_sheet(name: str, text: str, assumed_encoding: bool = False) -> Sheet:
     declared = re.match(r'"?sep=(.)"?\n', text)
     if declared:
         text = text[declared.end() - 1 :]
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda mark: _fit(text[:2**20], mark))
+    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda mark: _fit(text[: 2**20], mark))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows, line = [], 1
     try:
@@ -117,7 +117,9 @@ def _workbook(path: Path, data: bytes, wanted: set[str]) -> dict[str, Sheet]:
             raise InputError(f"the workbook unpacks to more than the limit of {MAX_FILE_BYTES >> 20:,} MiB")
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            pages = [page for page in book.worksheets if plain_header(page.title) in wanted or len(book.worksheets) == 1]
+            pages = [
+                page for page in book.worksheets if plain_header(page.title) in wanted or len(book.worksheets) == 1
+            ]
             for page in pages:
                 page.reset_dimensions()  # the stated size is often wrong
             return {

@@ -52,7 +52,9 @@ def read_solution(path: StrPath) -> Solution:
 
 def read_history(path: StrPath) -> list[Improvement]:
     with located(path):
-        entries = [record(e, "history", Improvement._fields, None) for e in array(_read(path).get("history", []), "history")]
+        entries = [
+            record(e, "history", Improvement._fields, None) for e in array(_read(path).get("history", []), "history")
+        ]
         return [
             Improvement(number(e["seconds"], "history"), whole(e["iteration"], "history"), number(e["cost"], "history"))
             for e in entries

@@ -44,7 +44,9 @@ _DEPOT_COLUMNS: Synonyms = {
     "fixed_cost": ("fixedcost fixedcosts openingcost openingcosts opencost setupcost depotcost", "cost costs rent"),
 }  # fmt: skip
 _NO_LIMIT = ("inf", "infinity", "unlimited", "none", "nolimit")
-_UNMODELLED = re.compile("timewindow|^tw(start|end|open|close)|^earliest|^latest|^readytime|^duetime|^maxroute|^maxvehicles")
+_UNMODELLED = re.compile(
+    "timewindow|^tw(start|end|open|close)|^earliest|^latest|^readytime|^duetime|^maxroute|^maxvehicles"
+)
 
 
 class Tables(NamedTuple):
@@ -54,9 +56,7 @@ class Tables(NamedTuple):
     distances: Sheet | Path | np.ndarray | None
 
 
-def find_tables(
-    source: StrPath | None, given: dict[str, StrPath | None], options: TableOptions
-) -> Tables:
+def find_tables(source: StrPath | None, given: dict[str, StrPath | None], options: TableOptions) -> Tables:
     """The tables that are `given` by file name, and the others from the folder or workbook `source`."""
     base = None if source is None else Path(source)
     every_name = [name for names in _SHEET_NAMES.values() for name in names]
@@ -93,7 +93,8 @@ def read_tables(tables: Tables, options: TableOptions) -> Instance:
     depots, depot_axes = _sites(tables.depots, Depot, options, has_matrix, needs_ids)
     if customer_axes and depot_axes and customer_axes != depot_axes:
         raise InputError(
-            f"{tables.depots.name}: it has {' and '.join(depot_axes)}, but the customers have {' and '.join(customer_axes)}"
+            f"{tables.depots.name}: it has {' and '.join(depot_axes)}, "
+            f"but the customers have {' and '.join(customer_axes)}"
         )
     sites = Sites([depot.id for depot in depots], [customer.id for customer in customers])
     matrix = tables.distances
@@ -105,7 +106,9 @@ def read_tables(tables: Tables, options: TableOptions) -> Instance:
     return Instance(depots, customers, distance=Distance(metric, matrix), name=tables.name)
 
 
-def _sites(sheet: Sheet, kind: type, options: TableOptions, has_matrix: bool, needs_ids: bool) -> tuple[list[Any], tuple[str, ...]]:
+def _sites(
+    sheet: Sheet, kind: type, options: TableOptions, has_matrix: bool, needs_ids: bool
+) -> tuple[list[Any], tuple[str, ...]]:
     synonyms = _CUSTOMER_COLUMNS if kind is Customer else _DEPOT_COLUMNS
     with located(sheet.name):
         table = Columns(sheet, synonyms, options, numeric=tuple(synonyms)[1:])
@@ -114,16 +117,20 @@ def _sites(sheet: Sheet, kind: type, options: TableOptions, has_matrix: bool, ne
         amounts = _amounts(table, tuple(synonyms)[-2:])
         if needs_ids:
             table.require("id")
-        sites, rows_by_id = [], dict[str, int]()
+        sites, rows_by_id = list[Any](), dict[str, int]()
         for place, cells in table:
             name = _name(table, place, cells) if "id" in table.index else f"{kind.__name__[0]}{len(sites) + 1}"
             if rows_by_id.setdefault(name, place) != place:
-                raise InputError(f"{table.where(place, 'id')}: the id {shown(name)} is repeated from row {rows_by_id[name]}")
+                raise InputError(
+                    f"{table.where(place, 'id')}: the id {shown(name)} is repeated from row {rows_by_id[name]}"
+                )
             point = [_coordinate(table, place, cells, axis) for axis in axes]
             sites.append(kind(name, *point, **{field: _amount(table, place, cells, field) for field in amounts}))
     foreign = [name for name in rows_by_id if not name.isascii()]
     if sheet.assumed_encoding and foreign:
-        note = f"it is not UTF-8, so ids such as {shown(foreign[0])} were read as Windows-1252; if wrong, use --encoding"
+        note = (
+            f"it is not UTF-8, so ids such as {shown(foreign[0])} were read as Windows-1252; if wrong, use --encoding"
+        )
         warnings.warn(f"{sheet.name}: {note}", stacklevel=2)
     return sites, axes
 

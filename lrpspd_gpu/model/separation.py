@@ -36,8 +36,8 @@ def _by_position(customer: Customer, change: Fraction, capacity: float | None) -
 def _by_coordinates(customer: Customer, swap: bool) -> Customer:
     if customer.x is None or customer.y is None:
         raise InputError(f"customer {shown(customer.id)}: the demand rules X and Y need coordinates")
-    near, far = sorted((abs(exact(customer.x)), abs(exact(customer.y))))
+    near, far = sorted(Fraction(exact(abs(value))) for value in (customer.x, customer.y))
     demand = exact(customer.delivery)
-    share = min(demand, math.ceil(Fraction(near) / far * demand)) if far else demand
+    share = min(demand, math.ceil(near / far * demand)) if far else demand
     delivery, pickup = (demand - share, share) if swap else (share, demand - share)
     return replace(customer, delivery=plain(delivery), pickup=plain(pickup))

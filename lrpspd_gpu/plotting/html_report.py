@@ -23,7 +23,9 @@ _MAP_SIDE, _MARGIN = 1000, 60
 
 def html_report(instance: Instance, report: Report, history: Sequence[Improvement]) -> str:
     costs = [report.cost, report.opening_cost, report.vehicle_cost, report.travel_cost]
-    depots = [(d.id, d.routes, d.delivery, d.pickup, "no limit" if d.capacity is None else d.capacity) for d in report.depots]
+    depots = [
+        (d.id, d.routes, d.delivery, d.pickup, "no limit" if d.capacity is None else d.capacity) for d in report.depots
+    ]
     routes = [(k, r.depot, r.distance, max(r.loads), " → ".join(r.customers)) for k, r in enumerate(report.routes, 1)]
     return Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8")).substitute(
         title=_text(instance.name),
@@ -57,16 +59,26 @@ def _map(instance: Instance, report: Report) -> Iterator[str]:
     depots, customers = node_numbers(instance)
     colours, visits = depot_colours(report), {}
     size = float(np.clip(70 / np.sqrt(len(customers)), 1.5, 7))
-    yield f'<svg id="map" viewBox="0 0 {max(width, 400) + _MARGIN:.0f} {height:.0f}" role="img" aria-label="Map of the routes">'
+    yield (
+        f'<svg id="map" viewBox="0 0 {max(width, 400) + _MARGIN:.0f} {height:.0f}" '
+        'role="img" aria-label="Map of the routes">'
+    )
     for number, route in enumerate(report.routes, 1):
         corners = [points[depots[route.depot]], *(points[customers[name]] for name in route.customers)]
-        tip = f"Route {number} from {_text(route.depot)}\nDistance {_text(route.distance)}, peak load {_text(max(route.loads))}"
+        tip = (
+            f"Route {number} from {_text(route.depot)}\n"
+            f"Distance {_text(route.distance)}, peak load {_text(max(route.loads))}"
+        )
         yield (
             f'<polygon data-route="{number}" data-tip="{tip}" stroke="{colours[route.depot]}" '
             f'stroke-width="{size / 3:.1f}" points="{" ".join(f"{x},{y}" for x, y in corners)}"/>'
         )
         for stop, name in enumerate(route.customers, 1):
-            visits[name] = number, colours[route.depot], f"Route {number}, stop {stop}, load after {_text(route.loads[stop])}"
+            visits[name] = (
+                number,
+                colours[route.depot],
+                f"Route {number}, stop {stop}, load after {_text(route.loads[stop])}",
+            )
     for site in instance.customers:
         number, colour, visit = visits.get(site.id, (0, CLOSED, "Not visited"))
         tip = f"{_text(site.id)}\nDelivery {_text(site.delivery)}, pickup {_text(site.pickup)}\n{visit}"
@@ -75,7 +87,10 @@ def _map(instance: Instance, report: Report) -> Iterator[str]:
     for depot, (x, y) in zip(instance.depots, points):
         state = "open" if depot.id in colours else "closed"
         tip = f"{_text(depot.id)} ({state})\nOpening cost {_text(depot.fixed_cost)}"
-        yield f'<rect class="{state}" data-tip="{tip}" x="{x - 9:.1f}" y="{y - 9:.1f}" width="18" height="18" fill="{colours.get(depot.id, CLOSED)}"/>'
+        yield (
+            f'<rect class="{state}" data-tip="{tip}" x="{x - 9:.1f}" y="{y - 9:.1f}" '
+            f'width="18" height="18" fill="{colours.get(depot.id, CLOSED)}"/>'
+        )
         if len(depots) <= 40:
             yield f'<text class="{state}" x="{x + 13:.1f}" y="{y - 8:.1f}">{_text(depot.id)}</text>'
     yield "</svg>" + ("" if to_scale else "<p>Positions are estimated from the distances.</p>")

@@ -16,7 +16,9 @@ def draw_loads(axes: Any, instance: Instance, report: Report) -> None:
     colours, capacity = depot_colours(report), instance.vehicle.capacity
     lines = [list(enumerate(route.loads)) for route in report.routes]
     opacity = float(np.clip(4 / np.sqrt(len(lines) + 1), 0.15, 0.9))
-    axes.add_collection(LineCollection(lines, colors=[colours[r.depot] for r in report.routes], alpha=opacity, linewidths=1.2))
+    axes.add_collection(
+        LineCollection(lines, colors=[colours[r.depot] for r in report.routes], alpha=opacity, linewidths=1.2)
+    )
     highest = max([capacity or 0, *(max(route.loads) for route in report.routes)]) or 1
     if capacity is not None:
         axes.axhline(capacity, color="black", linestyle="--", linewidth=1, label="capacity")

@@ -20,14 +20,19 @@ VIEWS = ("all", "map", "loads", "cost")
 
 
 def plot(
-    instance: Instance, plan: Result | Solution | None, path: StrPath, *, view: str = "all", history: Sequence[Improvement] = ()
+    instance: Instance,
+    plan: Result | Solution | None,
+    path: StrPath,
+    *,
+    view: str = "all",
+    history: Sequence[Improvement] = (),
 ) -> None:
     """Writes .png, .svg or an .html report. `view` picks one picture; without a plan, the sites alone are drawn."""
     suffix = check_writable(path, SUFFIXES)
     if view not in VIEWS:
         raise InputError(f"the view is one of {', '.join(VIEWS)}, not {shown(view)}")
     if isinstance(plan, Result):
-        plan, history = plan.solution, plan.history
+        history, plan = plan.history, plan.solution
     report = check(instance, plan or Solution([]))
     if suffix == ".html":
         write_text(path, html_report(instance, report, history))

@@ -15,13 +15,18 @@ def plot_throughput(measurements: Sequence[dict[str, Any]], title: str, path: St
     with new_figure(3.2 * columns + 2, 3 * rows + 0.4) as figure:
         handles = {}
         for place, kernel in enumerate(kernels):
-            axes = figure.add_subplot(rows, columns, place + 1, xscale="log", yscale="log", title=kernel, xlabel="batch size")
+            axes = figure.add_subplot(
+                rows, columns, place + 1, xscale="log", yscale="log", title=kernel, xlabel="batch size"
+            )
             lines: dict[tuple[str, int], list[dict[str, Any]]] = {}
             for entry in measurements:
                 if entry["kernel"] == kernel:
                     lines.setdefault((entry["backend"], entry["customers"]), []).append(entry)
             for (backend, customers), entries in lines.items():
-                style = {"color": PALETTE[sizes.index(customers) % len(PALETTE)], "linestyle": "-" if backend == "cpu" else "--"}
+                style = {
+                    "color": PALETTE[sizes.index(customers) % len(PALETTE)],
+                    "linestyle": "-" if backend == "cpu" else "--",
+                }
                 points = zip(*((entry["batch"], entry["per_second"]) for entry in entries))
                 (handles[f"{backend}, {customers} customers"],) = axes.plot(*points, marker="o", markersize=3, **style)
                 axes.set_ylabel(f"{entries[0]['unit']} a second")

@@ -27,7 +27,14 @@ def test_proposed_depot_sets_are_large_enough_and_of_several_sizes():
 
 
 def test_a_third_depot_opens_when_two_have_room_but_do_not_pack():
-    instance = towns([(1, 0), (2, 0), (3, 0)], [(0, y) for y in range(5)], delivery=[6] * 3, depot_costs=[100] * 5, depot_capacities=10, vehicle=lrp.Vehicle(20))
+    instance = towns(
+        [(1, 0), (2, 0), (3, 0)],
+        [(0, y) for y in range(5)],
+        delivery=[6] * 3,
+        depot_costs=[100] * 5,
+        depot_capacities=10,
+        vehicle=lrp.Vehicle(20),
+    )
     result = lrp.solve(instance, backend="cpu", iterations=20)
     assert result.feasible and [depot.id for depot in result.report.depots] == ["D1", "D2", "D3"]
 

@@ -22,7 +22,9 @@ def test_the_optimum_is_brute_forces(formulation, seed):
 
 def test_customers_without_demand_form_no_loop_and_open_their_depot(formulation):
     points = [(100, 0), (101, 0), (102, 0)]
-    instance = lrp.from_arrays(delivery=[0, 0, 0], customer_points=points, depot_costs=[7], depot_points=[(0, 0)], vehicle=lrp.Vehicle(5))
+    instance = lrp.from_arrays(
+        delivery=[0, 0, 0], customer_points=points, depot_costs=[7], depot_points=[(0, 0)], vehicle=lrp.Vehicle(5)
+    )
     result = prove(instance, formulation, warm_start=False)
     assert (result.status, result.cost, result.lower_bound) == ("optimal", 211, pytest.approx(211))
 

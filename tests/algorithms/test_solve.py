@@ -42,14 +42,22 @@ def test_tiny_awkward_instances_reach_the_brute_force_optimum(algorithm):
 def test_degenerate_instances(algorithm):
     for customers, unit in (1, 1), (4, 0), (4, 1e-9), (4, 1e12):
         points = [(3 * unit, 4 * unit)] * customers
-        instance = lrp.from_arrays(delivery=[unit] * customers, customer_points=points, depot_costs=[unit], depot_points=[(0, 0)], vehicle=lrp.Vehicle(4 * unit))
+        instance = lrp.from_arrays(
+            delivery=[unit] * customers,
+            customer_points=points,
+            depot_costs=[unit],
+            depot_points=[(0, 0)],
+            vehicle=lrp.Vehicle(4 * unit),
+        )
         result = solve(instance, algorithm, iterations=3)
         assert result.feasible and result.cost == pytest.approx(11 * unit, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("algorithm", EVERY)
 def test_customers_that_do_not_pack_are_never_called_feasible(algorithm):
-    instance = lrp.from_arrays(delivery=[6, 6, 6], depot_costs=[1, 1], depot_capacities=10, distances=[[1] * 5] * 5, vehicle=lrp.Vehicle(10))
+    instance = lrp.from_arrays(
+        delivery=[6, 6, 6], depot_costs=[1, 1], depot_capacities=10, distances=[[1] * 5] * 5, vehicle=lrp.Vehicle(10)
+    )
     result = solve(instance, algorithm, iterations=3)
     assert not result.feasible and result.report.violations and not result.history
 
@@ -88,17 +96,27 @@ def test_ctrl_c_returns_the_best_plan(algorithm, monkeypatch):
 def test_depots_can_be_forced_open_or_closed(algorithm):
     free = solve(rectangle(), algorithm, iterations=20)
     assert [depot.id for depot in free.report.depots] == ["B"]
-    assert [depot.id for depot in solve(rectangle(), algorithm, iterations=20, closed_depots=["B"]).report.depots] == ["A"]
+    assert [depot.id for depot in solve(rectangle(), algorithm, iterations=20, closed_depots=["B"]).report.depots] == [
+        "A"
+    ]
     both = solve(rectangle(), algorithm, iterations=20, open_depots=["A", "B"])
     assert both.report.opening_cost == 170 and both.history[-1].cost == both.cost
 
 
 @pytest.mark.parametrize(
     ("settings", "cause"),
-    [({"parameters": {"heat": 1}}, "no parameter 'heat'"), ({"parameters": {"cooling_rate": 2}}, "from 0.01 to"), ({"population": 2.5}, "whole number"),
-     ({"time_limit": 0}, "above 0"), ({"seed": -1}, "seed"), ({"threads": 0}, "threads"), ({"closed_depots": ["Z"]}, "no depot 'Z'"),
-     ({"closed_depots": ["A", "B"]}, "every depot"), ({"population": 10**13}, "the largest that fits here is")],
-)  # fmt: skip
+    [
+        ({"parameters": {"heat": 1}}, "no parameter 'heat'"),
+        ({"parameters": {"cooling_rate": 2}}, "from 0.01 to"),
+        ({"population": 2.5}, "whole number"),
+        ({"time_limit": 0}, "above 0"),
+        ({"seed": -1}, "seed"),
+        ({"threads": 0}, "threads"),
+        ({"closed_depots": ["Z"]}, "no depot 'Z'"),
+        ({"closed_depots": ["A", "B"]}, "every depot"),
+        ({"population": 10**13}, "the largest that fits here is"),
+    ],
+)
 def test_bad_settings_are_refused(settings, cause):
     with pytest.raises(lrp.InputError, match=cause):
         solve(rectangle(), "hga", **settings)
@@ -153,9 +171,15 @@ def test_ils_alone_improves_on_its_start():
 @needs_benchmarks
 @pytest.mark.parametrize(
     ("algorithm", "name", "iterations", "tolerance"),
-    [("lns", "prodhon/20-5-1a/Z", 100, 1e-7), ("lns", "barreto/Gaskell67-21x5/W", 100, 1e-7), ("lns", "prodhon/20-5-1a", 100, 0),
-     ("lns", "barreto/Perl83-55x15/W", 300, 0.01), ("hga", "prodhon/20-5-2a/W", None, 5e-4), ("msa", "prodhon/20-5-1b/X", 60, 1e-3)],
-)  # fmt: skip
+    [
+        ("lns", "prodhon/20-5-1a/Z", 100, 1e-7),
+        ("lns", "barreto/Gaskell67-21x5/W", 100, 1e-7),
+        ("lns", "prodhon/20-5-1a", 100, 0),
+        ("lns", "barreto/Perl83-55x15/W", 300, 0.01),
+        ("hga", "prodhon/20-5-2a/W", None, 5e-4),
+        ("msa", "prodhon/20-5-1b/X", 60, 1e-3),
+    ],
+)
 def test_published_costs_are_reached(algorithm, name, iterations, tolerance):
     costs = (solve(lrp.read(name), algorithm, seed=seed, iterations=iterations).cost for seed in range(5))
     assert any(cost <= best_known(name) * (1 + tolerance) for cost in costs)

@@ -31,11 +31,19 @@ def replacing(old, new):
 
 
 def sanitized(*edit):
-    libraries = [subprocess.check_output([COMPILER, f"-print-file-name={name}"], text=True).strip() for name in ("libasan.so", "libstdc++.so")]
+    libraries = [
+        subprocess.check_output([COMPILER, f"-print-file-name={name}"], text=True).strip()
+        for name in ("libasan.so", "libstdc++.so")
+    ]
     if not os.path.isabs(libraries[0]):
         pytest.skip("needs the compiler's address sanitizer")
-    env = os.environ | {"LD_PRELOAD": ":".join(libraries), "ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0"}
-    return subprocess.run([sys.executable, "-m", "tests.emulator.sanitized", *edit], cwd=ROOT, env=env, capture_output=True, text=True)
+    env = os.environ | {
+        "LD_PRELOAD": ":".join(libraries),
+        "ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0",
+    }
+    return subprocess.run(
+        [sys.executable, "-m", "tests.emulator.sanitized", *edit], cwd=ROOT, env=env, capture_output=True, text=True
+    )
 
 
 def test_every_kernel_is_clean_under_the_sanitizers(emulate):
@@ -124,7 +132,9 @@ def traffic(device, customers, algorithm, parameters):
     from lrpspd_gpu.algorithms.driver import Driver
     from lrpspd_gpu.algorithms.solve import make_job
 
-    driver = Driver(lrp.generate(customers, 3), make_job(algorithm, parameters=parameters, iterations=10**6, backend="cuda"))
+    driver = Driver(
+        lrp.generate(customers, 3), make_job(algorithm, parameters=parameters, iterations=10**6, backend="cuda")
+    )
     driver.start(None)
     driver.run.best_rank = 0, 0
     launches, moved = len(device.launched), device.transferred
@@ -134,7 +144,11 @@ def traffic(device, customers, algorithm, parameters):
 
 @pytest.mark.parametrize(
     ("algorithm", "parameters", "launches", "moved"),
-    [("hga", {"population": 20, "offspring": 10, "cooling_rate": 0.1}, 7, 400), ("lns", {"steps": 5, "race_share": 0}, 1, 96), ("gcm", {"population": 10, "rounds": 1}, 3, 280)],
+    [
+        ("hga", {"population": 20, "offspring": 10, "cooling_rate": 0.1}, 7, 400),
+        ("lns", {"steps": 5, "race_share": 0}, 1, 96),
+        ("gcm", {"population": 10, "rounds": 1}, 3, 280),
+    ],
 )
 def test_transfers_do_not_grow_with_the_row_width(emulate, algorithm, parameters, launches, moved):
     assert [traffic(emulate(), customers, algorithm, parameters) for customers in (10, 60)] == [(launches, moved)] * 2

@@ -36,7 +36,9 @@ def test_children_are_one_point_and_pmx_crosses():
     (a, b), mates = parents.tolist(), engine.upload([[0, 1]] * 2000)
     children = engine.breed_chromosomes(every(mates), parents, mates, ONE, 0).tolist()
     assert {tuple(child[:3]) for child in children} == {tuple(a[:cut] + b[cut:3]) for cut in (1, 2)}
-    assert {tuple(child[3:]) for child in children} == {pmx(a[3:], b[3:], *cuts) for cuts in itertools.combinations(range(10), 2)}
+    assert {tuple(child[3:]) for child in children} == {
+        pmx(a[3:], b[3:], *cuts) for cuts in itertools.combinations(range(10), 2)
+    }
     mutants = engine.breed_chromosomes(every(mates), parents, mates, 0, ONE)
     assert set((mutants != parents[0]).sum(axis=1)) == {0, 2}
 
@@ -83,7 +85,7 @@ def test_descent_ends_where_no_swap_or_insertion_improves(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_string_sweeps_end_where_no_swap_or_insertion_improves(seed):
     engine, strings = setting(seed, Encoding.STRING, 1)
-    length, weight, bests, records = strings.shape[1], engine.fixed.weight(500), strings.copy(), np.array([[NEVER]])
+    length, weight, bests, records = (strings.shape[1], engine.fixed.weight(500), strings.copy(), np.array([[NEVER]]))
 
     def fitness(batch):
         return engine.scores(engine.recode(engine.upload(batch), Encoding.STRING, Encoding.ROUTES)) @ [1, 0, weight]

@@ -16,6 +16,7 @@ from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
 from lrpspd_gpu.experiments.parity import SHORT_RUNS
 from tests.support import HEURISTICS, awkward
 
+
 def wide():
     """Arcs and loads that both need 64 bits."""
     random = np.random.default_rng(0)
@@ -24,7 +25,13 @@ def wide():
     return lrp.from_arrays(**demands, depot_costs=[1, 2], depot_capacities=5, distances=matrix, vehicle=lrp.Vehicle(2))
 
 
-INSTANCES = {"wide": wide, "planar": lambda: lrp.generate(37, 4, seed=5), "awkward": lambda: awkward(4, 35, 5), "single": lambda: awkward(0, 1, 1), "many depots": lambda: awkward(2, 12, 34)}
+INSTANCES = {
+    "wide": wide,
+    "planar": lambda: lrp.generate(37, 4, seed=5),
+    "awkward": lambda: awkward(4, 35, 5),
+    "single": lambda: awkward(0, 1, 1),
+    "many depots": lambda: awkward(2, 12, 34),
+}
 
 
 def final_state(instance, algorithm, **where):
@@ -38,7 +45,9 @@ def final_state(instance, algorithm, **where):
 
 
 def assert_same_on_both(instance, algorithm):
-    np.testing.assert_equal(final_state(instance, algorithm, backend="cuda"), final_state(instance, algorithm, backend="cpu"))
+    np.testing.assert_equal(
+        final_state(instance, algorithm, backend="cuda"), final_state(instance, algorithm, backend="cpu")
+    )
 
 
 @pytest.mark.parametrize("name", INSTANCES)

@@ -80,7 +80,15 @@ class EmulatedDevice:
     def compile(self, source, function, options):
         source = self.edit(source)
         entries = "".join(_ENTRY.format(name) for name in re.findall(r"^KERNEL (\w+)\(", source, re.MULTILINE))
-        flags = [*options, "-O1", "-shared", "-fPIC", "-fvisibility=hidden", "-fno-strict-aliasing", "-fcf-protection=none"]
+        flags = [
+            *options,
+            "-O1",
+            "-shared",
+            "-fPIC",
+            "-fvisibility=hidden",
+            "-fno-strict-aliasing",
+            "-fcf-protection=none",
+        ]
         library = _build(_RUNTIME + "#line 1\n" + source + entries, flags + list(SANITIZE) * self.sanitize)
         return function, getattr(ctypes.CDLL(str(library)), f"launch_{function}"), source, options
 

@@ -22,7 +22,9 @@ from tests.support import rectangle
 def in_process(monkeypatch):
     """Skips the start of worker processes, and lists the runs that are made."""
     made = []
-    monkeypatch.setattr(campaign_module, "on_processes", lambda tasks, _: (made.append(t) or (t, execute(i, t.job)) for t, i in tasks))
+    monkeypatch.setattr(
+        campaign_module, "on_processes", lambda tasks, _: (made.append(t) or (t, execute(i, t.job)) for t, i in tasks)
+    )
     return made
 
 
@@ -51,11 +53,18 @@ def test_after_kill_9_only_the_missing_runs_are_made(tmp_path):
 def test_a_sweep_from_toml_records_failures_and_writes_the_report(lrpspd, tmp_path, in_process):
     lrp.write_instance(rectangle(), tmp_path / "good.json")
     (tmp_path / "broken.json").write_text("{")
-    (tmp_path / "c.toml").write_text('instances = ["*.json"]\nalgorithms = ["hga"]\niterations = 2\nbackend = "cpu"\n[parameters.hga]\npopulation = [4, 10000000000000]\n')
+    (tmp_path / "c.toml").write_text(
+        'instances = ["*.json"]\nalgorithms = ["hga"]\niterations = 2\nbackend = "cpu"\n'
+        "[parameters.hga]\npopulation = [4, 10000000000000]\n"
+    )
     status, output, _ = lrpspd("experiment", "c.toml", "-o", "out")
     assert status == 1 and "invalid JSON" in output and "largest that fits" in output
-    assert [(row["instance"], row["algorithm"]) for row in results(tmp_path / "out") if not row["error"]] == [("good.json", "hga population=4")]
-    assert {"report.md", "report.tex", "summary.csv", "tests.csv", "convergence.png"} <= set(os.listdir(tmp_path / "out"))
+    assert [(row["instance"], row["algorithm"]) for row in results(tmp_path / "out") if not row["error"]] == [
+        ("good.json", "hga population=4")
+    ]
+    assert {"report.md", "report.tex", "summary.csv", "tests.csv", "convergence.png"} <= set(
+        os.listdir(tmp_path / "out")
+    )
 
 
 def test_a_campaign_may_grow_but_not_change(tmp_path, in_process):
@@ -101,10 +110,20 @@ def test_a_dead_worker_process_fails_only_its_own_run():
 
 
 def test_gaps_and_paired_tests_worked_out_by_hand():
-    costs = {"a": {"i": [100, 102], "j": [210, 210], "k": [50, 50]}, "b_|<": {"i": [104, 106], "j": [200, 208], "k": [51, 53]}}
-    rows = [{"algorithm": a, "instance": i, "cost": c, "feasible": True, "seconds": 2} for a in costs for i in costs[a] for c in costs[a][i]]
+    costs = {
+        "a": {"i": [100, 102], "j": [210, 210], "k": [50, 50]},
+        "b_|<": {"i": [104, 106], "j": [200, 208], "k": [51, 53]},
+    }
+    rows = [
+        {"algorithm": a, "instance": i, "cost": c, "feasible": True, "seconds": 2}
+        for a in costs
+        for i in costs[a]
+        for c in costs[a][i]
+    ]
     comparison = Comparison(rows, {"i": 100})
     assert comparison.summary().rows[0] == ["a", 6, 6, pytest.approx(5 / 3), 2, pytest.approx(7 / 3), 2, 2]
     t, w = stats.ttest_rel([1, 5, 0], [5, 2, 4]), stats.wilcoxon([1, 5, 0], [5, 2, 4])
-    assert comparison.paired_tests().rows[0][3:] == pytest.approx([-5 / 3, t.statistic, t.pvalue, w.statistic, w.pvalue])
+    assert comparison.paired_tests().rows[0][3:] == pytest.approx(
+        [-5 / 3, t.statistic, t.pvalue, w.statistic, w.pvalue]
+    )
     assert r"b\_\|\<" in markdown(comparison.summary()) and r"b\_\textbar{}\textless{}" in _latex(comparison.summary())

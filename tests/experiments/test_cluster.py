@@ -36,7 +36,11 @@ def test_a_campaign_survives_a_killed_worker_and_needs_no_shared_files(client, t
     monkeypatch.chdir(tmp_path)  # the workers cannot resolve the relative path
     lrp.write_instance(lrp.read("example"), "here.json")
     campaign = lrp.Campaign(["here.json"], seeds=10, iterations=40, backend="cpu")
-    rows = while_killing_a_worker(client, lambda: lrp.run_campaign(campaign, "out", scheduler=client), lambda: list(tmp_path.glob("out/runs/[!.]*")))
+    rows = while_killing_a_worker(
+        client,
+        lambda: lrp.run_campaign(campaign, "out", scheduler=client),
+        lambda: list(tmp_path.glob("out/runs/[!.]*")),
+    )
     assert [(row["seed"], row["feasible"]) for row in rows] == [(seed, True) for seed in range(1, 11)]
     assert rows[4]["cost"] == lrp.solve(lrp.read("example"), seed=5, iterations=40, backend="cpu").cost
 
@@ -48,7 +52,9 @@ def test_islands_survive_a_killed_worker(client):
         return any(driver.run.iteration > 20 for driver, _ in _residents.values())
 
     def solve():
-        return lrp.solve_islands(lrp.read("example"), islands=2, scheduler=client, iterations=300, backend="cpu", threads=1)
+        return lrp.solve_islands(
+            lrp.read("example"), islands=2, scheduler=client, iterations=300, backend="cpu", threads=1
+        )
 
     result = while_killing_a_worker(client, solve, lambda: all(client.run(settled).values()))
     assert result.feasible and result.settings["restarts"] >= 1 and result.iterations == 300

@@ -16,14 +16,21 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SAMPLES = {
     "prodhon": "2\n1\n\n0 0 0 0.0\n\n1 1\n1.5 2\n\n10\n\n50\n\n3\n4\n\n70\n\n5\n\n0\n",
     "akca": "2 1 10 5 0\n0 99 1\n1 1 1 3\n2 1.5 2 4\n3 0 0 70 50 9\n",
-    "schneider": json.dumps({"vehicle_capacity": 10, "vehicle_costs": 5, "depots": [{"x": 0, "y": 0, "capacity": 50, "costs": 70}],
-                             "customers": [{"x": 1, "y": 1, "demand": 3}, {"x": 1.5, "y": 2, "demand": 4}]}),
-    "vrplib": "NAME : a\nTYPE : CVRP\nDIMENSION : 3\nCAPACITY : 10\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n3 1.5 2\n"
-              "DEMAND_SECTION\n1 0\n2 3\n3 4\nDEPOT_SECTION\n1\n-1\nEOF\n",
-    "vrpspd": "TYPE : VRPSPD\nDIMENSION : 3\nCAPACITY : 10\nEDGE_WEIGHT_TYPE : EXPLICIT\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n"
-              "0 1 2\n3 0 4\n5 6 0\nPICKUP_AND_DELIVERY_SECTION\n1 0 0 999 0 0 0\n2 0 0 999 0 8 3\n3 0 0 999 0 1 4\nDEPOT_SECTION\n1\n-1\nEOF\n",
+    "schneider": json.dumps(
+        {
+            "vehicle_capacity": 10,
+            "vehicle_costs": 5,
+            "depots": [{"x": 0, "y": 0, "capacity": 50, "costs": 70}],
+            "customers": [{"x": 1, "y": 1, "demand": 3}, {"x": 1.5, "y": 2, "demand": 4}],
+        }
+    ),
+    "vrplib": "NAME : a\nTYPE : CVRP\nDIMENSION : 3\nCAPACITY : 10\nEDGE_WEIGHT_TYPE : EUC_2D\n"
+    "NODE_COORD_SECTION\n1 0 0\n2 1 1\n3 1.5 2\nDEMAND_SECTION\n1 0\n2 3\n3 4\nDEPOT_SECTION\n1\n-1\nEOF\n",
+    "vrpspd": "TYPE : VRPSPD\nDIMENSION : 3\nCAPACITY : 10\nEDGE_WEIGHT_TYPE : EXPLICIT\n"
+    "EDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1 2\n3 0 4\n5 6 0\nPICKUP_AND_DELIVERY_SECTION\n"
+    "1 0 0 999 0 0 0\n2 0 0 999 0 8 3\n3 0 0 999 0 1 4\nDEPOT_SECTION\n1\n-1\nEOF\n",
     "native": json.dumps(instance_document(rectangle())),
-}  # fmt: skip
+}
 
 
 def read_text(folder, text):
@@ -32,7 +39,8 @@ def read_text(folder, text):
 
 
 @pytest.mark.parametrize(
-    ("name", "distances"), [("prodhon", [142, 250]), ("akca", [2, 3]), ("schneider", [142, 250]), ("vrplib", [1, 3]), ("vrpspd", [1, 2])]
+    ("name", "distances"),
+    [("prodhon", [142, 250]), ("akca", [2, 3]), ("schneider", [142, 250]), ("vrplib", [1, 3]), ("vrpspd", [1, 2])],
 )
 def test_formats_are_recognised_and_rounded_by_their_own_rule(tmp_path, name, distances):
     instance = read_text(tmp_path, SAMPLES[name])
@@ -45,21 +53,35 @@ def test_barreto_files_find_each_other_and_need_a_vehicle_capacity(tmp_path):
     (tmp_path / "ADep2").write_text("1 0 0 50 7 0.74\n")
     with pytest.raises(lrp.InputError, match="--vehicle-capacity"):
         lrp.read(tmp_path / "ACli2")
-    for instance in lrp.read(tmp_path / "ACli2", vehicle_capacity=9), lrp.read(customers=tmp_path / "ACli2", depots=tmp_path / "ADep2", vehicle_capacity=9):
+    for instance in (
+        lrp.read(tmp_path / "ACli2", vehicle_capacity=9),
+        lrp.read(customers=tmp_path / "ACli2", depots=tmp_path / "ADep2", vehicle_capacity=9),
+    ):
         assert instance.depots == (lrp.Depot("D1", 0, 0, 50, 7),) and instance.customers[0].delivery == 5
 
 
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
-    [("vrplib", "CAPACITY", "DISTANCE : 3\nCAPACITY", "route-length limit"), ("vrpspd", "2 0 0 999", "2 0 0 2", "time windows"),
-     ("vrplib", "CAPACITY", "STOPS : 3\nCAPACITY", "'STOPS'.*not modelled"), ("vrplib", "2 1 1", "7 1 1", "line 8: expected node 2"),
-     ("vrplib", "N : 3", "N : 99999999", "limit"), ("akca", "5 0\n", "5 2\n", "cost per unit"), ("prodhon", "2\n1\n", "999999999\n1\n", "limit"),
-     ("prodhon", "\n3\n", "\n-3\n", "line 13, a demand: -3 is negative"), ("prodhon", "5\n\n0\n", "5\n", "ends after line"),
-     ("native", '"pickup": 7', '"pickup": 7, "due": 9', "customers, entry 2: 'due' is not modelled"), ("native", '"version": 1', '"version": 2', "version 2"),
-     ("native", '"pickup": 7', '"pickup": NaN', "'q', pickup"), ("native", '"q"', '"p"', "repeated"), ("native", '"pickup": 7', '"pickup": 7, "pickup": 1', "twice"),
-     ("native", '"rectangle"', "[" * 10**5, "nested"), ("native", '"metric": "euclidean"', '"matrix": [[0]]', "1 rows, but there are 5")],
+    [
+        ("vrplib", "CAPACITY", "DISTANCE : 3\nCAPACITY", "route-length limit"),
+        ("vrpspd", "2 0 0 999", "2 0 0 2", "time windows"),
+        ("vrplib", "CAPACITY", "STOPS : 3\nCAPACITY", "'STOPS'.*not modelled"),
+        ("vrplib", "2 1 1", "7 1 1", "line 8: expected node 2"),
+        ("vrplib", "N : 3", "N : 99999999", "limit"),
+        ("akca", "5 0\n", "5 2\n", "cost per unit"),
+        ("prodhon", "2\n1\n", "999999999\n1\n", "limit"),
+        ("prodhon", "\n3\n", "\n-3\n", "line 13, a demand: -3 is negative"),
+        ("prodhon", "5\n\n0\n", "5\n", "ends after line"),
+        ("native", '"pickup": 7', '"pickup": 7, "due": 9', "customers, entry 2: 'due' is not modelled"),
+        ("native", '"version": 1', '"version": 2', "version 2"),
+        ("native", '"pickup": 7', '"pickup": NaN', "'q', pickup"),
+        ("native", '"q"', '"p"', "repeated"),
+        ("native", '"pickup": 7', '"pickup": 7, "pickup": 1', "twice"),
+        ("native", '"rectangle"', "[" * 10**5, "nested"),
+        ("native", '"metric": "euclidean"', '"matrix": [[0]]', "1 rows, but there are 5"),
+    ],
     ids=lambda value: value[:20],
-)  # fmt: skip
+)
 def test_bad_or_unmodelled_input_is_refused_by_name(tmp_path, name, old, new, message):
     assert old in SAMPLES[name]
     with pytest.raises(lrp.InputError, match=f"sample: .*{message}"):
@@ -72,7 +94,31 @@ def test_an_oversized_file_is_refused(tmp_path, monkeypatch):
         read_text(tmp_path, SAMPLES["akca"])
 
 
-PIECES = ["", "\n", " ", ",", ";", '"', "-", "1e999", "nan", "9" * 30, "0", "1.5", "[", "]", "{}", "[]", "null", "true", ":", "é", "\0", "x", "EOF"]
+PIECES = [
+    "",
+    "\n",
+    " ",
+    ",",
+    ";",
+    '"',
+    "-",
+    "1e999",
+    "nan",
+    "9" * 30,
+    "0",
+    "1.5",
+    "[",
+    "]",
+    "{}",
+    "[]",
+    "null",
+    "true",
+    ":",
+    "é",
+    "\0",
+    "x",
+    "EOF",
+]
 EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), st.sampled_from(PIECES)), min_size=1, max_size=3)
 
 
@@ -92,7 +138,11 @@ def test_a_damaged_file_is_read_or_refused_by_name(tmp_path, name, edits):
         assert "sample" in str(error)
 
 
-TABLES = {"customers.csv": CUSTOMERS, "depots.csv": DEPOTS, "distances.csv": ",A,007,Café\nA,0,1,2\n007,3,0,4\nCafé,5,6,0\n"}
+TABLES = {
+    "customers.csv": CUSTOMERS,
+    "depots.csv": DEPOTS,
+    "distances.csv": ",A,007,Café\nA,0,1,2\n007,3,0,4\nCafé,5,6,0\n",
+}
 
 
 @settings(max_examples=400)
@@ -108,12 +158,23 @@ def test_damaged_tables_are_read_or_refused_by_name(tmp_path, name, edits):
 
 @given(edits=EDITS)
 def test_a_damaged_solution_is_checked_or_refused(tmp_path, edits):
-    (tmp_path / "plan").write_text(damaged('{"routes": [{"depot": "A", "customers": ["p", "r", "q"]}]}', edits), encoding="utf-8")
+    (tmp_path / "plan").write_text(
+        damaged('{"routes": [{"depot": "A", "customers": ["p", "r", "q"]}]}', edits), encoding="utf-8"
+    )
     with contextlib.suppress(lrp.InputError):
         assert lrp.check(rectangle(), lrp.read_solution(tmp_path / "plan")).cost >= 0
 
 
-@pytest.mark.parametrize("make", [rectangle, lambda: awkward(1), lambda: lrp.read("example"), lambda: lrp.generate(9, 2), lambda: lrp.generate(1001, 2)])
+@pytest.mark.parametrize(
+    "make",
+    [
+        rectangle,
+        lambda: awkward(1),
+        lambda: lrp.read("example"),
+        lambda: lrp.generate(9, 2),
+        lambda: lrp.generate(1001, 2),
+    ],
+)
 def test_native_json_round_trips(tmp_path, make):
     instance = make()
     lrp.write_instance(instance, tmp_path / "a.json")
@@ -136,5 +197,8 @@ def test_every_public_file_is_read_or_refused_for_its_route_length():
                 lrp.read(path)
         else:
             instance = lrp.read(path, vehicle_capacity=100 if "Cli" in path.name else None)
-            assert all(customer.delivery + customer.pickup >= 0 for customer in instance.customers) and instance.num_customers >= 8
+            assert (
+                all(customer.delivery + customer.pickup >= 0 for customer in instance.customers)
+                and instance.num_customers >= 8
+            )
     assert lrp.read(BENCHMARKS / "barreto/instances-prodhon-format/coordOr117.dat").customers[0].x == 1272

@@ -13,13 +13,20 @@ PLAN = lrp.Solution([lrp.Route("A", ["=1+1", "007"]), lrp.Route("B", ["é\x07"])
 
 
 def renamed():
-    return replace(rectangle(), customers=[replace(c, id=name) for c, name in zip(rectangle().customers, ["=1+1", "007", "é\x07"])])
+    return replace(
+        rectangle(), customers=[replace(c, id=name) for c, name in zip(rectangle().customers, ["=1+1", "007", "é\x07"])]
+    )
 
 
 def test_csv_has_a_row_for_each_stop_and_no_formula(tmp_path):
     lrp.write_solution(renamed(), PLAN, tmp_path / "plan.csv")
     rows = list(csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()))
-    assert [(row["id"], row["load_after"]) for row in rows[:4]] == [("A", "7"), ("'=1+1", "2"), ("007", "8"), ("A", "0")]
+    assert [(row["id"], row["load_after"]) for row in rows[:4]] == [
+        ("A", "7"),
+        ("'=1+1", "2"),
+        ("007", "8"),
+        ("A", "0"),
+    ]
 
 
 def test_a_workbook_keeps_names_as_text(tmp_path):

@@ -36,7 +36,8 @@ def read(tmp_path):
         CUSTOMERS.replace("\n", "\r"),
         CUSTOMERS.replace(",", "\t").replace("\n", "\r\n"),
         "sep=;\nid;x;y;delivery;pickup\n007;1,5;-2;1.200,5;3\nCafé;4;0,25;6;0\n",
-        'Customers, week 3\n\n Customer ID ,X-Coord,Y,Note,Demand (kg),RETURNS\n,,,\n007, 1.5 ,−2,"a, b","1,200.5",3\n\nCafé,4,.25,,6,0,,\n',
+        "Customers, week 3\n\n Customer ID ,X-Coord,Y,Note,Demand (kg),RETURNS\n,,,\n"
+        '007, 1.5 ,−2,"a, b","1,200.5",3\n\nCafé,4,.25,,6,0,,\n',
         "Name|pickup|delivery|ID|y|x\nshop|3|1\xa0200,5|007|-2|1,5\nbar|0|6|Café|0,25|4",
     ],
 )
@@ -65,11 +66,19 @@ def test_grouped_numbers_round_trip(hundredths, marks):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [(",6,", ",,", "row 3, column 'delivery': the value is missing"), (",6,", ",-6,", "row 3, column 'delivery': -6 is negative"),
-     (",6,", ",NaN,", "row 3, column 'delivery'.*not a finite"), (",6,", ",1e999,", "row 3, column 'delivery'.*not a finite"),
-     ("Café", "007", "row 3, column 'id'.*repeated from row 2"), ("1.5", "1,5", "row 2: it has more cells"), (",y,", ",z,", "row 1: there is no y"),
-     ("pickup", "deliveries", "row 1.*both mean delivery"), ("pickup", "pickup,time window", "row 1.*not modelled"), ("007", '"007', "row 2: a quotation mark")],
-)  # fmt: skip
+    [
+        (",6,", ",,", "row 3, column 'delivery': the value is missing"),
+        (",6,", ",-6,", "row 3, column 'delivery': -6 is negative"),
+        (",6,", ",NaN,", "row 3, column 'delivery'.*not a finite"),
+        (",6,", ",1e999,", "row 3, column 'delivery'.*not a finite"),
+        ("Café", "007", "row 3, column 'id'.*repeated from row 2"),
+        ("1.5", "1,5", "row 2: it has more cells"),
+        (",y,", ",z,", "row 1: there is no y"),
+        ("pickup", "deliveries", "row 1.*both mean delivery"),
+        ("pickup", "pickup,time window", "row 1.*not modelled"),
+        ("007", '"007', "row 2: a quotation mark"),
+    ],
+)
 def test_bad_cells_name_file_row_and_column(read, old, new, message):
     with pytest.raises(lrp.InputError, match=f"customers.csv: {message}"):
         read(CUSTOMERS.replace(old, new))
@@ -91,11 +100,17 @@ def test_every_form_of_road_matrix(read, text):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [(",A,007,Cafe\nA,0,1,2\n", "row 1, column 4: 'Cafe' is not the id"), (",A,007\nA,0,1\n007,1,0\n", "from 'A' to 'Café' is missing"),
-     (",A,007,Café\nA,0,-1,2\n", "row 2, column '007': -1 is negative"), ("from,to,km\nA,007,1\nA,007,2\n", "row 3: this pair already"),
-     ("from,to,km\nA,007,1\n007,A,2\nA,Café,1\n007,Café,1\n", "from 'Café' to 'A' is missing"), ('{"durations": []}', "annotations=distance"),
-     ('{"distances": [[0,1,2],[1,0,null],[1,1,0]]}', "row 2, column 3: the value is missing"), ('{"distances": [[0]]}', "1 rows, but there are 3")],
-)  # fmt: skip
+    [
+        (",A,007,Cafe\nA,0,1,2\n", "row 1, column 4: 'Cafe' is not the id"),
+        (",A,007\nA,0,1\n007,1,0\n", "from 'A' to 'Café' is missing"),
+        (",A,007,Café\nA,0,-1,2\n", "row 2, column '007': -1 is negative"),
+        ("from,to,km\nA,007,1\nA,007,2\n", "row 3: this pair already"),
+        ("from,to,km\nA,007,1\n007,A,2\nA,Café,1\n007,Café,1\n", "from 'Café' to 'A' is missing"),
+        ('{"durations": []}', "annotations=distance"),
+        ('{"distances": [[0,1,2],[1,0,null],[1,1,0]]}', "row 2, column 3: the value is missing"),
+        ('{"distances": [[0]]}', "1 rows, but there are 3"),
+    ],
+)
 def test_a_matrix_that_does_not_match_is_refused(read, text, message):
     with pytest.raises(lrp.InputError, match=f"roads: .*{message}"):
         read(distances=text)
@@ -104,7 +119,13 @@ def test_a_matrix_that_does_not_match_is_refused(read, text, message):
 def test_a_workbook_keeps_padded_ids_and_reads_its_distances(tmp_path):
     book = openpyxl.Workbook()
     sheets = {
-        "Customers": [["Week 3"], [], ["ID", "Lat", "Lon", "Delivery", "Pickup"], [7, 52, 5, 0.1 + 0.2, "1,5"], ["b", 51, 4, 1, 0]],
+        "Customers": [
+            ["Week 3"],
+            [],
+            ["ID", "Lat", "Lon", "Delivery", "Pickup"],
+            [7, 52, 5, 0.1 + 0.2, "1,5"],
+            ["b", 51, 4, 1, 0],
+        ],
         "Depots": [["id", "lat", "lon", "capacity", "opening cost"], ["A", 50, 3, "unlimited", 9]],
         "Distances": [[None, "A", "007", "b"], *([name, *row] for name, row in zip(["A", "007", "b"], MATRIX))],
     }
@@ -116,7 +137,11 @@ def test_a_workbook_keeps_padded_ids_and_reads_its_distances(tmp_path):
     book.save(tmp_path / "network.xlsx")
     instance = lrp.read(tmp_path / "network.xlsx", vehicle_capacity=math.inf)
     assert instance.customers[0] == lrp.Customer("007", 5, 52, 0.3, 1.5)
-    assert (instance.depots[0].capacity, instance.vehicle.capacity, instance.distances().tolist()) == (None, None, MATRIX)
+    assert (instance.depots[0].capacity, instance.vehicle.capacity, instance.distances().tolist()) == (
+        None,
+        None,
+        MATRIX,
+    )
 
 
 def test_data_frames_read_like_tables():

@@ -35,7 +35,9 @@ def test_each_view_draws_in_the_first_depots_colour(tmp_path, view):
 
 def test_sites_without_coordinates_are_laid_out_by_their_distances():
     matrix = rectangle().distances()
-    points, to_scale = map_points(lrp.from_arrays(delivery=[1] * 3, depot_costs=[0, 0], distances=matrix, vehicle=lrp.Vehicle(9)))
+    points, to_scale = map_points(
+        lrp.from_arrays(delivery=[1] * 3, depot_costs=[0, 0], distances=matrix, vehicle=lrp.Vehicle(9))
+    )
     assert not to_scale and np.allclose(lrp.Distance().between(points, points), matrix)
 
 

@@ -33,22 +33,29 @@ class ChainSearch(Search):
         # A first guess at the penalty: a customer's demand is worth about a vehicle and a short detour.
         mean_demand = np.maximum(p.delivery, p.pickup).sum() / engine.customers / 2**p.load_shift
         guess = (p.vehicle_cost + 2 * self.spacing) / max(1, mean_demand)
+        self.most_slack = 0.003 * max(p.delivery.sum(), p.pickup.sum())
         self.fair_weight = int(np.clip(guess, settings.min_weight, settings.max_weight))
 
-    def line_up(self, entrants: list[Entrant], chains: int = 0) -> None:
-        """Starts a chain for each entrant, and repeats them to fill the population."""
+    def line_up(self, entrants: list[Entrant], chains: int = 0, depot_weight: int = 0) -> None:
+        """Starts a chain for each entrant, and repeats them to fill the population.
+
+        The depots' penalty starts low, so that customers first go to their nearest depot. Filling the depots
+        strictly would send whole clusters to the wrong one, and a short anneal does not undo that.
+        """
         engine = self.engine
         turns = np.arange(chains or max(self.population, len(entrants))) % len(entrants)
         self.sets = np.array([entrant.depots for entrant in entrants])[turns]
         self.allowed, starts = engine.upload(self.sets), engine.upload([entrant.plan for entrant in entrants])
         self.rows, self.bests = engine.take(starts, turns), engine.take(starts, turns)
-        fresh = np.array([self.fair_weight, self.fair_weight, s.NEVER, s.NEVER, 0, 0])
+        fresh = np.array([self.fair_weight, depot_weight or self.fair_weight // 3 + 1, s.NEVER, s.NEVER, 0, 0])
         self.states = engine.backend.upload(np.tile(fresh, (len(turns), 1)))
 
-    def advance(self, steps: int, temperature: float, settings: s.Ruin) -> None:
+    def advance(self, steps: int, temperature: float, leniency: float) -> None:
+        """With full `leniency` the penalty tolerates a little overload, as one of many routes always has some."""
         engine, run = self.engine, self.run
+        settings = self.settings._replace(load_slack=int(leniency * self.most_slack))
         chains, heat = (self.rows, self.bests, self.allowed, self.states), min(int(temperature), 2**56)
-        done = run.in_slices("chains", self.rows, lambda part: engine.ruin_recreate(part, settings, chains, steps, heat))
+        done = run.in_slices(self.rows, engine.ruin_recreate, settings, chains, steps, heat)
         best_costs = engine.backend.download(self.states)[:, s.STATE_BEST_COST]
         if (0, best_costs.min()) < run.best_rank and best_costs.min() < s.NEVER:
             run.offer(engine.take(self.bests, [best_costs.argmin()]))
@@ -61,7 +68,9 @@ class ChainSearch(Search):
         states = engine.backend.download(self.states)
         solved = states[:, s.STATE_BEST_COST] < s.NEVER
         engine.copy_rows(self.bests, np.flatnonzero(solved), self.rows, np.flatnonzero(solved))
-        merit = np.where(solved, states[:, s.STATE_BEST_COST], penalised(self.run, states[:, s.STATE_COST :], self.fair_weight))
+        merit = np.where(
+            solved, states[:, s.STATE_BEST_COST], penalised(self.run, states[:, s.STATE_COST :], self.fair_weight)
+        )
         order = np.lexsort((merit, ~solved))
         chosen = order[np.unique(self.sets[order], axis=0, return_index=True)[1]]
         chosen = chosen[np.lexsort((chosen, merit[chosen]))]

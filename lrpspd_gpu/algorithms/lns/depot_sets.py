@@ -49,7 +49,7 @@ class DepotSets:
     def neighbours(self, chosen: np.ndarray) -> np.ndarray:
         """The large enough sets that open, close or swap one depot."""
         changes = [(depot, depot) for depot in range(len(chosen))]
-        for depot in np.flatnonzero(chosen):
+        for depot in np.flatnonzero(chosen).tolist():
             closed = self.nearest[depot][~chosen[self.nearest[depot]]]
             changes += [(depot, other) for other in closed[: max(_SWAP_PARTNERS, 400 // chosen.sum())]]
         flips = np.zeros((len(changes), len(chosen)), bool)

@@ -5,7 +5,8 @@ import numpy as np
 
 from ...backends.structs import Problem
 
-_MAX_COLUMNS = 3000
+_LP_COLUMNS = 3000
+_MIP_COLUMNS = 600  # more than this rarely solves in time
 _MAX_NODES = 50
 
 
@@ -27,7 +28,7 @@ class Routes:
         usable = np.flatnonzero((peak <= p.capacity) & (ends - starts > 1))
         usable = usable[np.lexsort((cost[usable], members[usable]))]
         firsts = np.flatnonzero(np.diff(members[usable], prepend=-1))
-        keep = usable[firsts][np.argsort(np.minimum.reduceat(usable, firsts))][:_MAX_COLUMNS]
+        keep = usable[firsts][np.argsort(np.minimum.reduceat(usable, firsts))][:_LP_COLUMNS]
         self.starts, self.ends, self.cost = starts[keep], ends[keep], cost[keep]
         self.delivery, self.pickup = delivery[keep], pickup[keep]
 
@@ -36,7 +37,7 @@ class Routes:
         return np.pad(nodes, (0, width - len(nodes)), constant_values=-1)
 
 
-def recombine(p: Problem, rows: np.ndarray, seconds: float, columns: int) -> np.ndarray | None:
+def recombine(p: Problem, rows: np.ndarray, seconds: float) -> np.ndarray | None:
     """The best plan from the routes of `rows` at the depots of rows[0], which is feasible."""
     routes = Routes(p, rows)
     own = int((rows[0] < p.depots).sum() - (rows[0] < 0).sum())
@@ -52,13 +53,17 @@ def recombine(p: Problem, rows: np.ndarray, seconds: float, columns: int) -> np.
     if gap < 1e-7:
         return None
     reduced[:own] = -np.inf
-    usable = usable[np.sort(np.argsort(reduced, kind="stable")[: min(columns, (reduced <= gap).sum())])]
+    usable = usable[np.sort(np.argsort(reduced, kind="stable")[: min(_MIP_COLUMNS, (reduced <= gap).sum())])]
     spent = highs.getRunTime()
     highs = _model(p, routes, usable, own)
     everything = np.arange(len(usable), dtype=np.int32)
     highs.changeColsIntegrality(len(usable), everything, np.ones(len(usable), np.uint8))
     highs.setSolution(len(usable), everything, (usable < own).astype(float))
-    for option, value in ("time_limit", max(0.0, seconds - spent)), ("mip_max_nodes", _MAX_NODES), ("mip_rel_gap", 1e-6):
+    for option, value in (
+        ("time_limit", max(0.0, seconds - spent)),
+        ("mip_max_nodes", _MAX_NODES),
+        ("mip_rel_gap", 1e-6),
+    ):
         highs.setOptionValue(option, value)
     highs.run()
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
@@ -67,14 +72,17 @@ def recombine(p: Problem, rows: np.ndarray, seconds: float, columns: int) -> np.
 
 
 def _model(p: Problem, routes: Routes, usable: np.ndarray, vehicles: int) -> highspy.Highs:
-    """Rows: each depot's delivery, each customer, each depot's pickup, and the number of routes."""
+    """Rows: each depot's delivery, each customer, each depot's pickup, and each depot's routes.
+
+    The last are fixed at those of the first `vehicles` routes, which tightens the relaxation a lot.
+    """
     starts, sizes = routes.starts[usable], (routes.ends - routes.starts)[usable] + 2
     offsets = sizes.cumsum() - sizes
     entries = routes.nodes.take(np.repeat(starts - offsets, sizes) + np.arange(sizes.sum()), mode="clip")
     depots, values = routes.nodes[starts], np.ones(len(entries))
     unit = max(p.capacity, 1)
     entries[offsets + sizes - 2], entries[offsets + sizes - 1] = p.nodes + depots, p.nodes + p.depots + depots
-    values[offsets], values[offsets + sizes - 2] = routes.delivery[usable] / unit, routes.pickup[usable] / unit
+    values[offsets], values[offsets + sizes - 2] = (routes.delivery[usable] / unit, routes.pickup[usable] / unit)
     once, room = np.ones(p.nodes - p.depots), p.depot_capacity / unit
     fleets = np.bincount(depots[:vehicles], minlength=p.depots)
     lower = np.concatenate([0 * room, once, 0 * room, fleets])

@@ -10,7 +10,7 @@ from ...backends.structs import ONE, Ruin
 from ..parameters import Parameters, parameter
 
 _NEIGHBOURS = 96
-_NEIGHBOUR_LIST_CUSTOMERS = 1000  # above this, insertion looks only beside a customer's neighbours
+_NEIGHBOUR_LIST_CUSTOMERS = 450  # above this, insertion looks only beside a customer's neighbours
 
 
 @dataclass(frozen=True)
@@ -18,27 +18,15 @@ class LnsParameters(Parameters):
     population: int | None = parameter(None, 1)
     steps: int = parameter(1000, 1)
     hot: float = parameter(1.2, 1e-6, 1000)
-    cold: float = parameter(0.06, 1e-6, 1000)
+    cold: float = parameter(0.045, 1e-6, 1000)
     mean_removed: int = parameter(10, 1, 1000)
     max_string: int = parameter(10, 1, 1000)
     blink_rate: float = parameter(0.01, 0, 1)
-    new_route_rate: float = parameter(0.0, 0, 1)
-    reroot_rate: float = parameter(0.02, 0, 1)
+    new_route_rate: float = parameter(0.05, 0, 1)
+    reroot_rate: float = parameter(0.05, 0, 1)
     race_share: float = parameter(0.4, 0, 0.9)
+    anneals: int = parameter(2, 1, 1000)
     recombine: bool = True
-    rise: int = parameter(64)
-    fall: int = parameter(16)
-    drise: int = parameter(512)
-    dfall: int = parameter(128)
-    last: float = parameter(0.96)
-    pool_from: float = parameter(0.6)
-    finals: int = parameter(1)
-    near: int = parameter(1000)
-    columns: int = parameter(600)
-    sp_share: float = parameter(0.03)
-    slack: float = parameter(0.0)
-    slack_end: float = parameter(0.7)
-    depth: float = parameter(1000.0)
 
 
 def kernel_settings(fixed: FixedPoint, parameters: LnsParameters) -> tuple[Ruin, float]:
@@ -54,7 +42,9 @@ def kernel_settings(fixed: FixedPoint, parameters: LnsParameters) -> tuple[Ruin,
         np.fill_diagonal(keys[:, rows], np.arange(rows.start, rows.stop) - 2**15)
         neighbours[rows] = m + (np.sort(np.partition(keys, count - 1, axis=1)[:, :count], axis=1) & (2**15 - 1))
     for first in range(0, p.nodes, 256):
-        symmetric = symmetric and np.array_equal(p.arcs[first : first + 256, first:], p.arcs[first:, first : first + 256].T)
+        symmetric = symmetric and np.array_equal(
+            p.arcs[first : first + 256, first:], p.arcs[first:, first : first + 256].T
+        )
     remoteness = (p.arcs[:m].astype(np.int64) + p.arcs[:, :m].T).min(axis=0)
     close = np.take_along_axis(p.arcs[m:], neighbours[:, 1:9], axis=1)
     spacing = _typical(close.mean(axis=1) if close.size else remoteness, _typical(remoteness, 1))
@@ -62,17 +52,18 @@ def kernel_settings(fixed: FixedPoint, parameters: LnsParameters) -> tuple[Ruin,
     dearest_fix = p.opening.max() + p.vehicle_cost + 4 * int(p.arcs.max())
     settings = Ruin(
         neighbour_count=count,
-        insertion_neighbours=min(count, 32) if customers > parameters.near else 0,
+        insertion_neighbours=min(count, 32) if customers > _NEIGHBOUR_LIST_CUSTOMERS else 0,
         mean_removed=parameters.mean_removed,
         max_string=parameters.max_string,
         blink_rate=round(parameters.blink_rate * ONE),
         new_route_rate=round(parameters.new_route_rate * ONE),
         reroot_rate=round(parameters.reroot_rate * ONE),
         load_slack=0,
-        load_rise=parameters.rise,
-        load_fall=parameters.fall,
-        depot_rise=parameters.drise,
-        depot_fall=parameters.dfall,
+        # Both aim at about 80 % feasible steps. Depots fill up exactly, and need the faster swing to trade customers.
+        load_rise=64,
+        load_fall=16,
+        depot_rise=320,
+        depot_fall=96,
         min_weight=min(fixed.max_weight // 2, int(0.05 * spacing / largest_demand) + 1),
         max_weight=min(fixed.max_weight // 2, int(dearest_fix) + 1),
         neighbours=neighbours,

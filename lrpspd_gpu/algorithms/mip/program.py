@@ -45,7 +45,7 @@ class Program:
         model.col_names_ = ["_".join(map(str, key)) for key in self.columns]
         model.col_cost_ = np.array(self._costs) / cost_unit
         model.col_lower_, model.col_upper_ = np.zeros(len(self.columns)), self._upper_bounds
-        model.row_lower_, model.row_upper_ = zip(*self._ranges)
+        model.row_lower_, model.row_upper_ = np.array(self._ranges).T.copy()
         kinds = highspy.HighsVarType
         model.integrality_ = [kinds.kInteger if binary else kinds.kContinuous for binary in self._binary]
         matrix = model.a_matrix_

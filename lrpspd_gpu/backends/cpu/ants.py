@@ -12,7 +12,7 @@ from .jit import helper, inline, kernel, pointers, row_of
 
 class Stops(NamedTuple):
     start: int
-    count: int  # with the depot
+    size: int  # with the depot
 
 
 @inline
@@ -36,12 +36,12 @@ def choose(p: Problem, colony: Colony, t: Trails, stops: Stops, place: int, load
     """
     start, here = stops.start, t.tour[stops.start + place - 1]
     nearest = NEVER
-    for index in range(start + place, start + stops.count):
+    for index in range(start + place, start + stops.size):
         node = t.node[start + t.tour[index]]
         t.appeal[index] = arc(p, t.node[start + here], node) if load - p.surplus[node] <= p.capacity else NEVER
         nearest = min(nearest, t.appeal[index])
     total, favourite = 0, start + place
-    for index in range(start + place, start + stops.count):
+    for index in range(start + place, start + stops.size):
         appeal = 0
         if t.appeal[index] < NEVER:
             closeness, appeal = ratio(nearest, t.appeal[index]), 1 << 44
@@ -55,7 +55,7 @@ def choose(p: Problem, colony: Colony, t: Trails, stops: Stops, place: int, load
     if chance(key, 0, colony.greed):
         return favourite
     ticket = share(total, below(key, 1, ONE))
-    for index in range(start + place, start + stops.count):
+    for index in range(start + place, start + stops.size):
         ticket -= t.appeal[index]
         if ticket < 0:
             return index
@@ -71,34 +71,34 @@ def blend(colony: Colony, t: Trails, at: int, level: int) -> None:
 def send_ant(p: Problem, colony: Colony, t: Trails, stops: Stops, key: int) -> int:
     """Builds t.tour, with the local update after each step. Returns its travel."""
     start, load, travel = stops.start, 0, 0
-    for place in range(stops.count):
+    for place in range(stops.size):
         t.tour[start + place] = place
         load += p.delivery[t.node[start + place]]
-    for place in range(1, stops.count):
+    for place in range(1, stops.size):
         index = choose(p, colony, t, stops, place, load, mix(key, place))
         here, there = t.tour[start + place - 1], t.tour[index]
         t.tour[index], t.tour[start + place] = t.tour[start + place], there
-        blend(colony, t, trail(colony, stops, here, there), ONE // stops.count)
+        blend(colony, t, trail(colony, stops, here, there), ONE // stops.size)
         load -= p.surplus[t.node[start + there]]
         travel += arc(p, t.node[start + here], t.node[start + there])
-    return travel + arc(p, t.node[start + t.tour[start + stops.count - 1]], t.node[start])
+    return travel + arc(p, t.node[start + t.tour[start + stops.size - 1]], t.node[start])
 
 
 @helper
 def route_colony(p: Problem, colony: Colony, t: Trails, stops: Stops, key: int) -> None:
     """Leaves the best tour in t.best. Pheromone is in units of 1 / (best length), so it starts at 1 / stops."""
     start, shortest = stops.start, NEVER
-    for origin in range(stops.count):
-        for target in range(stops.count):
-            t.pheromone[trail(colony, stops, origin, target)] = ONE // stops.count
+    for origin in range(stops.size):
+        for target in range(stops.size):
+            t.pheromone[trail(colony, stops, origin, target)] = ONE // stops.size
     for turn in range(colony.rounds):
         for ant in range(colony.ants):
             travel = send_ant(p, colony, t, stops, mix(key, turn * colony.ants + ant))
             if travel < shortest:
                 shortest = travel
-                for index in range(start, start + stops.count):
+                for index in range(start, start + stops.size):
                     t.best[index] = t.tour[index]
-        for index in range(start + 1, start + stops.count):
+        for index in range(start + 1, start + stops.size):
             blend(colony, t, trail(colony, stops, t.best[index - 1], t.best[index]), ONE)
 
 

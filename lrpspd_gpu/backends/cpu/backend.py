@@ -128,5 +128,8 @@ class CpuBackend(Backend):
         if kind not in kept or kept[kind][0] != spaces:
             # The padding aligns each array, and keeps two threads off one cache line.
             padded = (np.empty(length + 2 * _CACHE_LINE, dtype) for dtype, length in spaces)
-            kept[kind] = spaces, type(spaces)(*(array[-array.ctypes.data % _CACHE_LINE // array.itemsize :] for array in padded))
+            kept[kind] = (
+                spaces,
+                type(spaces)(*(array[-array.ctypes.data % _CACHE_LINE // array.itemsize :] for array in padded)),
+            )
         return kept[kind][1]

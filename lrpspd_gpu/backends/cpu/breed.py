@@ -24,7 +24,14 @@ def partially_matched(p: Problem, t: Tours, a: Array, b: Array, child: Array, ke
 
 @kernel
 def breed_chromosomes(
-    batch: Batch, problem: Problem, tours: Tours, parents: Array, mates: Array, children: Array, crossover: int, mutation: int,
+    batch: Batch,
+    problem: Problem,
+    tours: Tours,
+    parents: Array,
+    mates: Array,
+    children: Array,
+    crossover: int,
+    mutation: int,
 ) -> None:
     """One-point crossover of the depot genes, PMX of the sequence, and swap mutation. Repair comes after."""
     p, t = pointers(problem), pointers(tours)
@@ -54,7 +61,14 @@ def order_crossover(p: Problem, t: Tours, a: Array, b: Array, cut: int) -> None:
 
 @kernel
 def breed_assignments(
-    batch: Batch, problem: Problem, tours: Tours, parents: Array, mates: Array, children: Array, reassign: int, reorder: int,
+    batch: Batch,
+    problem: Problem,
+    tours: Tours,
+    parents: Array,
+    mates: Array,
+    children: Array,
+    reassign: int,
+    reorder: int,
 ) -> None:
     """Derbel et al., sections 3.1.3 and 3.1.4."""
     p, t = pointers(problem), pointers(tours)

@@ -18,7 +18,9 @@ def improves(p: Problem, plan: Plan, move: Move, within: bool, weight: int) -> b
 
 
 @kernel
-def descend(batch: Batch, problem: Problem, scratch: Plan, rows: Array, cursors: Array, weight: int, budget: int) -> None:
+def descend(
+    batch: Batch, problem: Problem, scratch: Plan, rows: Array, cursors: Array, weight: int, budget: int
+) -> None:
     """Looks at up to `budget` customers of each row.
 
     A cursor is the neighbourhood, the next customer, the looks since the last move, and the neighbourhoods

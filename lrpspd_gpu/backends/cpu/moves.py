@@ -4,7 +4,22 @@ from typing import NamedTuple
 
 from ..structs import MALFORMED, Array, Batch, Plan, Problem
 from .common import (
-    Load, Score, Shuffle, above, add_scores, arc, copy, depot_excess, fill, join, reversal, row_length, source, stop, store_score, trade,
+    Load,
+    Score,
+    Shuffle,
+    above,
+    add_scores,
+    arc,
+    copy,
+    depot_excess,
+    fill,
+    join,
+    reversal,
+    row_length,
+    source,
+    stop,
+    store_score,
+    trade,
 )
 from .jit import helper, inline, kernel, pointers, row_of
 from .plan import head, index_plan, read_plan, rearrange, tail
@@ -50,7 +65,7 @@ def score_within(p: Problem, plan: Plan, move: Move) -> Score:
 
 @inline
 def depot_change(p: Problem, plan: Plan, depot: int, delivery: int, pickup: int, routes: int) -> Score:
-    had_delivery, had_pickup, had = plan.depot_delivery[depot], plan.depot_pickup[depot], plan.depot_routes[depot]
+    had_delivery, had_pickup, had = (plan.depot_delivery[depot], plan.depot_pickup[depot], plan.depot_routes[depot])
     excess = depot_excess(p, depot, had_delivery + delivery, had_pickup + pickup)
     cost = p.opening[depot] * ((had + routes > 0) - (had > 0)) + p.vehicle_cost * routes if routes else 0
     return Score(cost, 0, excess - depot_excess(p, depot, had_delivery, had_pickup))

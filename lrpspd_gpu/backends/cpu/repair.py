@@ -1,7 +1,7 @@
 """Makes a bred chromosome decodable, and moves customers out of overloaded depots."""
 
 from ..structs import Array, Batch, Problem, Tours
-from .common import below, copy, depot_excess, fill, row_key
+from .common import below, depot_excess, fill, row_key
 from .jit import inline, kernel, pointers, row_of
 from .tours import group_by_depot, read_sequence, spread_owners, write_chromosome
 
@@ -23,7 +23,7 @@ def assign_owners(p: Problem, t: Tours, row: Array) -> None:
 
 @inline
 def has_room(p: Problem, t: Tours, depot: int, customer: int) -> bool:
-    delivery, pickup = t.depot_delivery[depot] + p.delivery[customer], t.depot_pickup[depot] + p.pickup[customer]
+    delivery, pickup = (t.depot_delivery[depot] + p.delivery[customer], t.depot_pickup[depot] + p.pickup[customer])
     return depot_excess(p, depot, delivery, pickup) == 0
 
 

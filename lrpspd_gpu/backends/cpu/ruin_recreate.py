@@ -1,9 +1,31 @@
 """Ruin and recreate under annealing, with penalties that adapt at every step."""
 
-from ..structs import NEVER, STATE_LOAD_WEIGHT, STATE_DEPOT_WEIGHT, STATE_BEST_COST, STATE_COST, STATE_LOAD_EXCESS, STATE_DEPOT_EXCESS, Array, Batch, Chain, Problem, Ruin
+from ..structs import (
+    NEVER,
+    STATE_BEST_COST,
+    STATE_COST,
+    STATE_DEPOT_EXCESS,
+    STATE_DEPOT_WEIGHT,
+    STATE_LOAD_EXCESS,
+    STATE_LOAD_WEIGHT,
+    Array,
+    Batch,
+    Chain,
+    Problem,
+    Ruin,
+)
 from .chain import (
-    DEPOT_EXCESS, DEPOT_WEIGHT, LOAD_EXCESS, LOAD_WEIGHT, OPEN_DEPOTS, REMOVED,
-    end_step, objective, read_chain, true_cost, write_chain,
+    DEPOT_EXCESS,
+    DEPOT_WEIGHT,
+    LOAD_EXCESS,
+    LOAD_WEIGHT,
+    OPEN_DEPOTS,
+    REMOVED,
+    end_step,
+    objective,
+    read_chain,
+    true_cost,
+    write_chain,
 )
 from .common import below, chance, mix, row_key, share, tolerance
 from .jit import helper, inline, kernel, pointers, row_of
@@ -11,16 +33,15 @@ from .recreate import recreate, sort_removed
 from .ruin import reroot, ruin
 
 
-
 @inline
-def complete(p: Problem, settings: Ruin, c: Chain, key: int) -> None:
-    """Inserts the customers that a chain lacks, keeping the capacities wherever that is possible."""
+def complete(p: Problem, settings: Ruin, c: Chain, depot_weight: int, key: int) -> None:
+    """Inserts the customers that a chain lacks, without overloading a vehicle."""
     for index in range(p.nodes - p.depots):
         customer = settings.build_order[index]
         if c.route[customer] < 0:
             c.removed[c.counts[REMOVED]] = customer
             c.counts[REMOVED] += 1
-    c.counts[LOAD_WEIGHT] = c.counts[DEPOT_WEIGHT] = settings.max_weight
+    c.counts[LOAD_WEIGHT], c.counts[DEPOT_WEIGHT] = settings.max_weight, depot_weight
     recreate(p, settings, c, 0, NEVER, -1, key)
     end_step(p, c, False)
 
@@ -57,8 +78,16 @@ def keep_if_best(p: Problem, c: Chain, state: Array, best: Array, width: int) ->
 
 @kernel
 def ruin_recreate(
-    batch: Batch, problem: Problem, ruin_settings: Ruin, chain: Chain,
-    rows: Array, bests: Array, allowed: Array, states: Array, steps: int, temperature: int,
+    batch: Batch,
+    problem: Problem,
+    ruin_settings: Ruin,
+    chain: Chain,
+    rows: Array,
+    bests: Array,
+    allowed: Array,
+    states: Array,
+    steps: int,
+    temperature: int,
 ) -> None:
     """Advances each chain by `steps` steps, using only its `allowed` depots."""
     p, settings, c = pointers(problem), pointers(ruin_settings), pointers(chain)
@@ -68,7 +97,7 @@ def ruin_recreate(
     for r in range(batch.first, batch.last):
         state, chain_key = row_of(states, r), row_key(batch, r)
         read_chain(p, c, row_of(rows, r), width, row_of(allowed, r))
-        complete(p, settings, c, mix(chain_key, steps))
+        complete(p, settings, c, state[STATE_DEPOT_WEIGHT], mix(chain_key, steps))
         keep_if_best(p, c, state, row_of(bests, r), width)
         c.counts[LOAD_WEIGHT], c.counts[DEPOT_WEIGHT] = state[STATE_LOAD_WEIGHT], state[STATE_DEPOT_WEIGHT]
         for step in range(steps):
@@ -78,8 +107,16 @@ def ruin_recreate(
             if whole and step % record_every == 0:
                 keep_if_best(p, c, state, row_of(bests, r), width)
             end_step(p, c, not whole or objective(p, c) > limit)
-            c.counts[LOAD_WEIGHT] = adapted(settings, c.counts[LOAD_WEIGHT], c.counts[LOAD_EXCESS] - settings.load_slack, settings.load_rise, settings.load_fall)
-            c.counts[DEPOT_WEIGHT] = adapted(settings, c.counts[DEPOT_WEIGHT], c.counts[DEPOT_EXCESS], settings.depot_rise, settings.depot_fall)
+            c.counts[LOAD_WEIGHT] = adapted(
+                settings,
+                c.counts[LOAD_WEIGHT],
+                c.counts[LOAD_EXCESS] - settings.load_slack,
+                settings.load_rise,
+                settings.load_fall,
+            )
+            c.counts[DEPOT_WEIGHT] = adapted(
+                settings, c.counts[DEPOT_WEIGHT], c.counts[DEPOT_EXCESS], settings.depot_rise, settings.depot_fall
+            )
         keep_if_best(p, c, state, row_of(bests, r), width)
         write_chain(p, c, row_of(rows, r), width)
         state[STATE_LOAD_WEIGHT], state[STATE_DEPOT_WEIGHT] = c.counts[LOAD_WEIGHT], c.counts[DEPOT_WEIGHT]

@@ -71,11 +71,11 @@ def anneal_strings(
         record, chain_key = row_of(records, r), row_key(batch, r)
         copy(row_of(strings, r), t.node, length)
         fitness, excess = trace(p, t, length, steps.weight)
-        for step in range(steps.first, steps.first + steps.count + 1):
+        for step in range(steps.first, steps.last + 1):
             if excess == 0 and fitness < record[0]:
                 record[0] = fitness
                 copy(t.node, row_of(bests, r), length)
-            if step == steps.first + steps.count:
+            if step == steps.last:
                 break
             key = mix(chain_key, step)
             shuffle = proposal(p, t, length, steps.sweep, step, key)

@@ -9,14 +9,33 @@ from ..structs import MALFORMED, Array, Problem, Tally
 from .common import fill
 from .jit import helper, inline
 from .vectors import (
-    LANES, any_lane, bit_at, append, high_halves, lane_numbers, load, prefetch, scalar_read, store, transpose, where, widened, zeros,
+    LANES,
+    any_lane,
+    append,
+    bit_at,
+    high_halves,
+    lane_numbers,
+    load,
+    prefetch,
+    scalar_read,
+    store,
+    transpose,
+    where,
+    widened,
+    zeros,
 )
 
 TILE_READS_PAST = LANES  # entries beyond its last row
 _BLOCK = LANES * LANES
 _WORDS = 8  # of 32 customers each. Up to there, marking them as bits in vectors beats a store for each
 # Where Tally.tile keeps a block's nodes and arc numbers, each lane's bits, and whether it has met padding or a fault.
-_NODES, _ARCS, _BITS, _PADDED, _FAULTY = 0, _BLOCK, 2 * _BLOCK, 2 * _BLOCK + _WORDS * LANES, 2 * _BLOCK + (_WORDS + 1) * LANES
+_NODES, _ARCS, _BITS, _PADDED, _FAULTY = (
+    0,
+    _BLOCK,
+    2 * _BLOCK,
+    2 * _BLOCK + _WORDS * LANES,
+    2 * _BLOCK + (_WORDS + 1) * LANES,
+)
 
 
 @inline
@@ -87,8 +106,14 @@ def walk(p: Problem, t: Tally, rows: Array, width: int) -> tuple[Array, Array, A
             append(t.route_delivery, listed, delivery, finished)
             append(t.route_pickup, listed, pickup, finished)
             listed = append(t.route_owner, listed, depot * LANES + lane_numbers(), finished)
-            travel, excess = travel + (leg & 0xFFFFFFFF), where(ends, excess + larger(peak - p.capacity, zeros()), excess)
-            delivery, pickup = where(stays, delivery + (demands >> 16), 0), where(stays, pickup + (demands & 0xFFFF), 0)
+            travel, excess = (
+                travel + (leg & 0xFFFFFFFF),
+                where(ends, excess + larger(peak - p.capacity, zeros()), excess),
+            )
+            delivery, pickup = (
+                where(stays, delivery + (demands >> 16), 0),
+                where(stays, pickup + (demands & 0xFFFF), 0),
+            )
             peak = where(stays, larger(peak + (demands >> 16), pickup), 0)
             previous, depot, visits = node, where(ends, node, depot), where(stays, visits + 1, visits)
     return travel, widened(excess), visits, listed

@@ -96,4 +96,4 @@ def write_chromosome(p: Problem, t: Tours, row: Array) -> None:
 def write_assignment(p: Problem, t: Tours, row: Array) -> None:
     customers = p.nodes - p.depots
     for position in range(customers):
-        row[t.sequence[position] - p.depots], row[customers + position] = t.owner[position], t.sequence[position]
+        row[t.sequence[position] - p.depots], row[customers + position] = (t.owner[position], t.sequence[position])

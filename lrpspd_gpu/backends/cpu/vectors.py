@@ -67,7 +67,9 @@ def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
     def operate(_typing: Any, a: Any, b: Any) -> Any:
         return _emitting(result or a, (a, b), lambda builder, x, y: emit(builder, x, _spread(builder, y, x.type)))
 
-    overload(symbol, jit_options={"forceinline": True})(lambda a, b: (lambda a, b: operate(a, b)) if isinstance(a, _Vector) else None)
+    overload(symbol, jit_options={"forceinline": True})(
+        lambda a, b: (lambda a, b: operate(a, b)) if isinstance(a, _Vector) else None
+    )
 
 
 _define(operator.add, ir.IRBuilder.add)
@@ -115,7 +117,9 @@ def where(_typing: Any, mask: Any, yes: Any, no: Any) -> Any:
 @intrinsic
 def load(_typing: Any, entries: Any, first: Any) -> Any:
     kind = _Vector(entries.dtype.bitwidth)
-    return _emitting(kind, (entries, first), lambda builder, at, i: builder.load(_address(builder, at, i, kind.llvm), align=1))
+    return _emitting(
+        kind, (entries, first), lambda builder, at, i: builder.load(_address(builder, at, i, kind.llvm), align=1)
+    )
 
 
 @intrinsic
@@ -185,7 +189,11 @@ def bit_at(_typing: Any, places: Any) -> Any:
 @intrinsic
 def any_lane(_typing: Any, mask: Any) -> Any:
     bits = ir.IntType(LANES)
-    return _emitting(types.boolean, (mask,), lambda builder, lanes: builder.icmp_unsigned("!=", builder.bitcast(lanes, bits), bits(0)))
+    return _emitting(
+        types.boolean,
+        (mask,),
+        lambda builder, lanes: builder.icmp_unsigned("!=", builder.bitcast(lanes, bits), bits(0)),
+    )
 
 
 @intrinsic
@@ -193,6 +201,8 @@ def scalar_read(_typing: Any, entries: Any, index: Any) -> Any:
     """entries[index], in a way that stops LLVM from turning the loop into gathers or scatters, which are slow."""
 
     def emit(builder: Any, at: Any, offset: Any) -> Any:
-        return builder.sext(builder.load_atomic(builder.gep(at, [offset]), "unordered", entries.dtype.bitwidth // 8), _I64)
+        return builder.sext(
+            builder.load_atomic(builder.gep(at, [offset]), "unordered", entries.dtype.bitwidth // 8), _I64
+        )
 
     return _emitting(types.int64, (entries, index), emit)

@@ -23,10 +23,16 @@ class Limits(NamedTuple):
     reserved_bytes: int  # for each block
 
 
-ARCHITECTURES = {75: Limits(32, 16, 64 << 10, 0), 80: Limits(64, 32, 164 << 10, 1024), 90: Limits(64, 32, 228 << 10, 1024), 120: Limits(48, 24, 100 << 10, 1024)}
+ARCHITECTURES = {
+    75: Limits(32, 16, 64 << 10, 0),
+    80: Limits(64, 32, 164 << 10, 1024),
+    90: Limits(64, 32, 228 << 10, 1024),
+    120: Limits(48, 24, 100 << 10, 1024),
+}
 _REGISTERS = 65536
 _REPORT = re.compile(
-    r"Function properties for (\w+)\n\D*(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill loads\n\D*(\d+) registers"
+    r"Function properties for (\w+)\n\D*(\d+) bytes stack frame, "
+    r"(\d+) bytes spill stores, (\d+) bytes spill loads\n\D*(\d+) registers"
 )
 
 
@@ -74,7 +80,12 @@ def compile_log(source: str, architecture: int, wide: bool = False) -> str:
         program: Any = nvrtc.nvrtcCreateProgram(source.encode(), b"kernel.cu", 0, [], [])[1]
     except (ImportError, RuntimeError):
         raise BackendError("NVRTC is not installed; install this package's nvrtc extra") from None
-    options = [*compile_options(wide, wide), f"--gpu-architecture=sm_{architecture}", "--ptxas-options=-v", "--no-cache"]
+    options = [
+        *compile_options(wide, wide),
+        f"--gpu-architecture=sm_{architecture}",
+        "--ptxas-options=-v",
+        "--no-cache",
+    ]
     (failed,) = nvrtc.nvrtcCompileProgram(program, len(options), [option.encode() for option in options])
     log = b" " * nvrtc.nvrtcGetProgramLogSize(program)[1]
     nvrtc.nvrtcGetProgramLog(program, log)

@@ -7,7 +7,11 @@ from ...model.paths import bundled
 
 
 def compile_options(wide_arcs: bool = False, wide_loads: bool = False) -> tuple[str, ...]:
-    return "--std=c++17", f"-DARC_TYPE={'i64' if wide_arcs else 'int'}", f"-DLOAD_TYPE={'i64' if wide_loads else 'int'}"
+    return (
+        "--std=c++17",
+        f"-DARC_TYPE={'i64' if wide_arcs else 'int'}",
+        f"-DLOAD_TYPE={'i64' if wide_loads else 'int'}",
+    )
 
 
 def kernel_files() -> list[str]:
