@@ -20,8 +20,8 @@ ROUNDS = (
     Round(32, 40, 0.10, 3, 4),
     Round(14, 120, 0.04, 2, 2),
     Round(6, 450, 0.02, 1, 1),
-    Round(4, 1200, 0.01, 0, 0),
-    Round(2, 2500, 0, 0, 0),
+    Round(4, 1200, 0.015, 0, 1),
+    Round(2, 5000, 0, 0, 0),
 )
 OPEN_ROUND = 1  # repeated, with the leaders' neighbours joining, for as long as new leaders emerge
 USUAL_STEPS = 40_000  # for each customer, over all chains
@@ -32,9 +32,9 @@ def contenders(p: Problem, standings: list[Entrant], rules: Round, by_estimate: 
     solved = [entrant for entrant in standings if entrant.solved] or standings
     leader = solved[0]
     bar = leader.merit + rules.margin * (leader.merit - p.opening[leader.depots].sum()) + p.vehicle_cost
-    favourites = [
-        e for e in standings if e is not leader and (by_estimate[: rules.favourites] == e.depots).all(axis=1).any()
-    ]
+    favoured = {depots.tobytes() for depots in by_estimate[: rules.favourites]} - {leader.depots.tobytes()}
+    favourites = [e for e in standings if e.depots.tobytes() in favoured and (e.solved or rules.hopefuls)]
+    favourites = [e for e in favourites if e.merit <= leader.merit + 3 * (bar - leader.merit)]
     others = [e for e in standings if e.merit <= bar and not any(e is taken for taken in (leader, *favourites))]
     close = [leader, *favourites, *(e for e in others if e.solved == leader.solved)]
     for place, entrant in enumerate([e for e in others if e.solved != leader.solved][: rules.hopefuls]):
