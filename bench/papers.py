@@ -48,20 +48,11 @@ def gcm() -> None:
             name, instance = row["instance"], lrp.read(row["instance"])
             runs = [lrp.solve(instance, "gcm", seed=seed, iterations=1) for seed in range(1, 6)]
             theirs = 100 * (float(row["gcm_cost"]) / best_known(name) - 1)
-            found.append(
-                (
-                    min(gap(name, run) for run in runs),
-                    theirs,
-                    np.mean([run.seconds for run in runs]),
-                    float(row["gcm_seconds"]),
-                )
-            )
-        print(
-            "gcm {} best of 5 seeds {:.2f} %, the paper {:.2f} %; {:.2f} s a run, the paper {:.0f} s".format(
-                prefix, *np.mean(found, axis=0)
-            ),
-            flush=True,
-        )
+            found.append((min(gap(name, run) for run in runs), theirs))
+        gaps = np.array([pair for pair in found if np.isfinite(pair[0])])
+        print(f"gcm {prefix} best of 5 seeds: {len(gaps)} of {len(found)} feasible")
+        for label, column in zip(("ours", "the paper"), gaps.T):
+            print(f"  {label}: mean gap {column.mean():.2f} %, median {np.median(column):.2f} %", flush=True)
 
 
 def main() -> None:

@@ -170,6 +170,8 @@ def _name(table: Columns, place: int, cells: list[Any]) -> str:
     name = cell_text(table.cell(cells, "id"))
     if not name.strip():
         raise InputError(f"{table.where(place, 'id')}: the id is missing")
+    if plain_header(name) in ("total", "totals", "sum", "grandtotal") and place == table.rows[-1][0]:
+        raise InputError(f"{table.where(place, 'id')}: {shown(name)} looks like a row of totals; remove or rename it")
     return name
 
 

@@ -20,8 +20,8 @@ def _fields(source, kind, types):
         return f"data*{types[element[1]]}", "height", "width"
     fields = []
     body = re.search(rf"struct {kind} {{(.*?)}};", source, re.DOTALL)[1].replace("const ", "")
-    for base, names in re.findall(rf"({'|'.join(types)})(.*?);", body):
+    for base, names in re.findall(rf"({'|'.join(types)})(.*?);", body, re.DOTALL):
         for name in names.split(","):
             assert "*" in name or base == "i64", f"{kind}.{name} does not have 8 bytes"
-            fields.append(name.strip(" *") + (f"*{types[base]}" if "*" in name else ""))
+            fields.append(name.strip(" *\n") + (f"*{types[base]}" if "*" in name else ""))
     return tuple(fields)

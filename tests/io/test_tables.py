@@ -72,6 +72,7 @@ def test_grouped_numbers_round_trip(hundredths, marks):
         (",6,", ",NaN,", "row 3, column 'delivery'.*not a finite"),
         (",6,", ",1e999,", "row 3, column 'delivery'.*not a finite"),
         ("Café", "007", "row 3, column 'id'.*repeated from row 2"),
+        ("Café", "Total", "row 3, column 'id'.*row of totals"),
         ("1.5", "1,5", "row 2: it has more cells"),
         (",y,", ",z,", "row 1: there is no y"),
         ("pickup", "deliveries", "row 1.*both mean delivery"),
@@ -88,6 +89,7 @@ def test_bad_cells_name_file_row_and_column(read, old, new, message):
     "text",
     [
         ",A,007,Café\nA,0,1,2\n007,3,0,4.5\nCafé,5,6,0\n",
+        "a,007,CAFÉ,id,Remarks\n0,1,2,A,ferry\n3,0,4.5,007,\n5,6,0,Café,\n",
         "Road km\nfrom;Café;A;007\n007;4,5;3;\nA;2;;1\nCafé;-;5;6\n",
         "A\t007\tCafé\nA\t0\t1\t2\n007\t3\t0\t4.5\nCafé\t5\t6\t0\n",
         "Origin,Destination,Distance (km)\nA,007,1\nA,Café,2\n007,A,3\n007,Café,4.5\nCafé,A,5\nCafé,007,6\n",

@@ -18,9 +18,9 @@ class DepotSets:
     def __init__(self, p: Problem) -> None:
         m, customers = p.depots, p.nodes - p.depots
         demand = (p.delivery if p.delivery.sum() >= p.pickup.sum() else p.pickup)[m:]
-        self.needed = int(demand.sum())
+        self.needed = min(int(demand.sum()), sum(p.depot_capacity.tolist()))  # rounding can put it above
         self.room = np.minimum(p.depot_capacity, self.needed).astype(float)
-        self.largest = p.depot_capacity >= max(p.delivery.max(), p.pickup.max())
+        self.largest = p.depot_capacity >= min(max(p.delivery.max(), p.pickup.max()), p.depot_capacity.max())
         self.opening = p.opening.astype(float)
         weights = demand + max(self.needed, 1) * 1e-9 / customers
         trips = p.arcs[m:, :m].astype(float) + p.arcs[:m, m:].T

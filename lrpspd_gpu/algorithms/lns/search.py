@@ -61,7 +61,7 @@ class Lns(ChainSearch):
         length, began = self.stage_end - self.stage_start, run.seconds
         cooled = min(1, (run.progress - self.stage_start) / length) if length > 0 else 1
         hot = parameters.hot * min(1, math.sqrt(length * self.budget / len(self.sets) / _FULL_HEAT_STEPS))
-        hot = max(hot, parameters.cold) if self.stage < _FINAL + parameters.anneals else parameters.cold
+        hot = max(hot, parameters.cold) if self.stage < _FINAL + self._anneals else parameters.cold
         steps = max(1, self.steps * self.population // len(self.sets))
         self.advance(steps, self.spacing * hot * (parameters.cold / hot) ** cooled, leniency=max(0, 1 - cooled / 0.7))
         if self.stage >= _FINAL and cooled > 0.6 and run.iteration % 4 == 0:
@@ -99,6 +99,11 @@ class Lns(ChainSearch):
                     return True
         return False
 
+    @property
+    def _anneals(self) -> int:
+        """A run that is short for its instance does better with one anneal than with several rushed ones."""
+        return self.parameters.anneals or (2 if self.budget >= USUAL_STEPS / 4 else 1)
+
     def _places(self, number: int) -> int:
         """As many sets as a quarter of the race's steps can anneal in a round."""
         affordable = int(self.budget * self.parameters.race_share / 4 / ROUNDS[number].steps)
@@ -109,7 +114,7 @@ class Lns(ChainSearch):
         if stage < _FINAL:
             length = len(entrants) * ROUNDS[stage].steps / min(self.budget, USUAL_STEPS)
         else:
-            anneals_left = _FINAL + self.parameters.anneals - stage
+            anneals_left = _FINAL + self._anneals - stage
             length = max(0, _POLISH_FROM - self.stage_start) / anneals_left if anneals_left > 0 else 1
         self.stage_end = min(1.0, self.stage_start + length)
         self.line_up(entrants)
@@ -122,7 +127,9 @@ class Lns(ChainSearch):
         from .recombine import recombine
 
         engine, run = self.engine, self.run
-        seconds = math.inf if run.iterations is not None else _RECOMBINING_SHARE_OF_TIME * (run.time_limit or 0)
+        limit = run.time_limit or math.inf
+        # With an iteration limit the clock may end the run, but must not change it.
+        seconds = _RECOMBINING_SHARE_OF_TIME * limit if run.iterations is None else max(0, limit - run.seconds)
         merit = penalised(run, engine.scores(engine.upload(self.pool)), self.fair_weight // 4)
         assert run.best_row is not None
         row = recombine(engine.host, np.vstack([run.best_row, self.pool[np.argsort(merit, kind="stable")]]), seconds)

@@ -25,7 +25,7 @@ class LnsParameters(Parameters):
     new_route_rate: float = parameter(0.05, 0, 1)
     reroot_rate: float = parameter(0.05, 0, 1)
     race_share: float = parameter(0.4, 0, 0.9)
-    anneals: int = parameter(2, 1, 1000)
+    anneals: int | None = parameter(None, 1, 1000)
     recombine: bool = True
 
 
