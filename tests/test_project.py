@@ -57,7 +57,7 @@ def test_the_manuals_links_and_examples_work(page, tmp_path):
         if "prodhon/" in code and not BENCHMARKS.is_dir():
             pytest.skip("needs the public benchmark files: set LRPSPD_DATA")
         name = {"toml": "campaign.toml", "json": "demo-plan.json" if "routes" in code else "demo.json"}.get(
-            language, "example"
+            language, "script"
         )
         (tmp_path / name).write_text(code)
         if language in ("sh", "python"):

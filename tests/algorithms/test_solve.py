@@ -22,8 +22,9 @@ def solve(instance, algorithm="lns", **settings):
 
 @pytest.mark.parametrize("algorithm", HEURISTICS)
 def test_the_result_is_the_checkers_and_follows_the_seed(algorithm):
-    instance = lrp.generate(40, 5, seed=2)
-    first, again, other = (solve(instance, algorithm, seed=seed, **SHORT_RUNS[algorithm]) for seed in (1, 1, 2))
+    instance = lrp.generate(60, 5, seed=2)
+    settings = {"iterations": 3} if algorithm == "lns" else SHORT_RUNS[algorithm]
+    first, again, other = (solve(instance, algorithm, seed=seed, **settings) for seed in (1, 1, 2))
     assert first.feasible and first.report == lrp.check(instance, first.solution)
     assert first.solution == again.solution != other.solution
     costs = [entry.cost for entry in first.history]
