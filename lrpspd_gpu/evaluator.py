@@ -1,7 +1,6 @@
 """The public batch API."""
 
-from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,12 +10,12 @@ from .backends.choice import open_backend
 from .backends.engine import Engine
 from .backends.fixed_point import to_fixed_point
 from .backends.structs import MALFORMED, Array
+from .backends.user_batch import UserBatch, integer_array
 from .model.encodings import Encoding, explain_fault, explain_move_fault
 from .model.errors import InputError, shown
 from .model.instance import Instance
 
 _ENCODINGS = {kind.name.lower(): kind for kind in Encoding if kind != Encoding.TOURS}
-_BYTES_FOR_A_THREAD = 2**21  # in one part of a batch, so that what is made on the way stays in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,25 +80,25 @@ class Evaluator:
             lambda part: self._engine.apply_moves(*self._checked_moves(batch, listed, part)[:2]),
         )
 
-    def _batch(self, rows: Any, encoding: str) -> tuple["_Batch", Encoding]:
+    def _batch(self, rows: Any, encoding: str) -> tuple[UserBatch, Encoding]:
         if encoding not in _ENCODINGS:
             raise InputError(f"the encoding is one of {', '.join(_ENCODINGS)}, not {shown(encoding)}")
         engine, kind = self._engine, _ENCODINGS[encoding]
-        batch = _Batch(engine, _integers(rows, "rows", 2), decoded=kind != Encoding.ROUTES)
+        batch = UserBatch(engine, integer_array(rows, "rows", 2), decoded=kind != Encoding.ROUTES)
         width = {Encoding.CHROMOSOME: engine.nodes, Encoding.ASSIGNMENT: 2 * engine.customers}.get(kind)
         if width and batch.array.shape[1] != width:
             raise InputError(f"{encoding} rows of this instance have {width} entries, not {batch.array.shape[1]}")
         return batch, kind
 
-    def _with_moves(self, rows: Any, moves: Any, dimensions: int) -> tuple["_Batch", "_Batch"]:
-        rows, moves = _integers(rows, "rows", 2), _integers(moves, "moves", dimensions)
+    def _with_moves(self, rows: Any, moves: Any, dimensions: int) -> tuple[UserBatch, UserBatch]:
+        rows, moves = integer_array(rows, "rows", 2), integer_array(moves, "moves", dimensions)
         if len(moves) != len(rows) or moves.shape[-1] != 4:
             wanted = f"({len(rows)}, {'candidates, ' * (dimensions == 3)}4)"
             raise InputError(f"moves must have the shape {wanted}, not {moves.shape}")
         flat = moves.reshape(len(moves), 4 * (moves.shape[1] if dimensions == 3 else 1))
-        return _Batch(self._engine, rows, extra_bytes=10 * flat.shape[1]), _Batch(self._engine, flat)
+        return UserBatch(self._engine, rows, extra_bytes=10 * flat.shape[1]), UserBatch(self._engine, flat)
 
-    def _checked(self, batch: "_Batch", part: slice, kind: Encoding, split: bool = True) -> tuple[Array, Array]:
+    def _checked(self, batch: UserBatch, part: slice, kind: Encoding, split: bool = True) -> tuple[Array, Array]:
         """The route rows of a part of the batch, and their scores."""
         engine = self._engine
         rows = batch.send(part, allow_wide=kind == Encoding.ROUTES and not batch.extra_bytes)
@@ -111,7 +110,7 @@ class Evaluator:
             raise InputError(f"row {part.start + index} is malformed: {fault}")
         return rows, scores
 
-    def _checked_moves(self, batch: "_Batch", listed: "_Batch", part: slice) -> tuple[Array, Array, Array]:
+    def _checked_moves(self, batch: UserBatch, listed: UserBatch, part: slice) -> tuple[Array, Array, Array]:
         rows, moves = self._checked(batch, part, Encoding.ROUTES)[0], listed.send(part)
         scores = self._engine.score_moves(rows, moves)
         if (index := _first_malformed(scores)) is not None:
@@ -121,78 +120,25 @@ class Evaluator:
             raise InputError(f"move {move} of row {row} is malformed: {fault}")
         return rows, moves, scores
 
-    def _scores(self, batch: "_Batch", shape: tuple[int, ...], work: Callable[[slice], Array]) -> Scores:
+    def _scores(self, batch: UserBatch, shape: tuple[int, ...], work: Callable[[slice], Array]) -> Scores:
         """Converts each part to the user's units while it is still in the cache."""
         fixed, xp = self._engine.fixed, batch.xp
-        with batch.on_device():
-            outputs = [xp.empty((len(batch.array), *shape), kind) for kind in (float, float, float, bool)]
-            for part, scores in batch.results(work):
-                cost, load, depot = (scores[:, first::3].reshape(outputs[0][part].shape) for first in range(3))
-                for column, scale, output in zip(
-                    (cost, load, depot), (fixed.cost_scale, fixed.load_scale, fixed.load_scale), outputs
-                ):
-                    xp.divide(column, scale, out=output[part])
-                xp.equal(load | depot, 0, out=outputs[3][part])
+        outputs = [batch.empty(shape, kind) for kind in (float, float, float, bool)]
+
+        def keep(part: slice, scores: Array) -> None:
+            cost, load, depot = (scores[:, first::3].reshape(outputs[0][part].shape) for first in range(3))
+            xp.divide(cost, fixed.cost_scale, out=outputs[0][part])
+            xp.divide(load, fixed.load_scale, out=outputs[1][part])
+            xp.divide(depot, fixed.load_scale, out=outputs[2][part])
+            xp.equal(load | depot, 0, out=outputs[3][part])
+
+        batch.in_parts(work, keep)
         return Scores(*outputs)
 
-    def _rows(self, batch: "_Batch", width: int, work: Callable[[slice], Array]) -> Any:
-        with batch.on_device():
-            output = batch.xp.empty((len(batch.array), width), np.int32)
-            for part, rows in batch.results(work):
-                output[part] = rows
+    def _rows(self, batch: UserBatch, width: int, work: Callable[[slice], Array]) -> Any:
+        output = batch.empty((width,), np.int32)
+        batch.in_parts(work, output.__setitem__)
         return output
-
-
-class _Batch:
-    """A user's matrix of any integer type and stride, which goes to the kernels in parts that fit."""
-
-    def __init__(self, engine: Engine, array: Any, decoded: bool = False, extra_bytes: int = 0) -> None:
-        self.backend, self.array, self.extra_bytes = engine.backend, array, extra_bytes
-        self.resident = self.backend.owns(array)
-        if hasattr(array, "__cuda_array_interface__") and not self.resident:
-            raise InputError(f"the array is on a GPU that this evaluator ({self.backend.description}) does not use")
-        self.xp = self.backend.device.xp if self.resident else np  # type: ignore[attr-defined]
-        self.row_bytes = 16 * array.shape[1] + 4 * engine.width * decoded + extra_bytes + 24
-        self.copied = decoded or extra_bytes or not self._is_ready(array, allow_wide=True)
-
-    def on_device(self) -> Any:
-        return self.backend.device.current() if self.resident else nullcontext()  # type: ignore[attr-defined]
-
-    def results(self, work: Callable[[slice], Array]) -> Iterator[tuple[slice, Array]]:
-        """Each part and the result of `work` on it, where the user's array is."""
-        if self.backend.name == "cuda":
-            size = max(1, self.backend.free_memory() // 2 // self.row_bytes)
-        else:
-            size = self.backend.threads * max(1, _BYTES_FOR_A_THREAD // (self.row_bytes if self.copied else 100))
-        for first in range(0, len(self.array), size):
-            part = slice(first, first + size)
-            yield part, work(part) if self.resident else self.backend.download(work(part))
-
-    def send(self, part: slice, allow_wide: bool = False) -> Array:
-        rows = self.array[part]
-        if not self._is_ready(rows, allow_wide):
-            if not np.can_cast(rows.dtype, np.int32):
-                # Clipping keeps a huge index out of range, where wrapping could bring it back in.
-                rows = rows.clip(-2 if rows.dtype.kind == "i" else 0, 2**31 - 1)
-            rows = rows.astype(np.int32, order="C")
-        return rows if self.resident else self.backend.upload(rows)
-
-    def _is_ready(self, rows: Any, allow_wide: bool) -> bool:
-        wide = allow_wide and self.backend.name == "cpu" and rows.dtype == np.int64
-        return (rows.dtype == np.int32 or wide) and rows.flags.c_contiguous and getattr(rows.flags, "aligned", True)
-
-
-def _integers(values: Any, name: str, dimensions: int) -> Any:
-    """An integer array with `dimensions` axes. A single row may leave out the first."""
-    try:
-        array = values if hasattr(values, "__cuda_array_interface__") else np.asarray(values)
-    except ValueError:
-        raise InputError(f"{name} must all have the same length; pad route rows with -1") from None
-    if getattr(array.dtype, "kind", "") not in ("i", "u"):
-        raise InputError(f"{name} must be a NumPy or CuPy array of integers, not of {array.dtype}")
-    if array.ndim not in (dimensions - 1, dimensions):
-        raise InputError(f"{name} must have {dimensions} dimensions, not {array.ndim}")
-    return array if array.ndim == dimensions else array[None]
 
 
 def _first_malformed(scores: Array) -> int | None:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import lrpspd_gpu as lrp
+from lrpspd_gpu.backends import user_batch
 from lrpspd_gpu.backends.cpu import backend as cpu_backend
 from lrpspd_gpu.backends.samples import random_rows
 from lrpspd_gpu.model.encodings import Encoding, explain_fault
@@ -260,3 +261,13 @@ def test_the_vector_code_is_right_on_a_processor_without_avx():
     test = f"{__file__}::test_the_vector_code_equals_the_plain_loop_even_on_damaged_rows[int32-100-10]"
     env = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     assert subprocess.run([sys.executable, "-m", "pytest", "-q", test], env=env).returncode == 0
+
+
+def test_threads_that_take_whole_parts_agree_and_name_the_first_bad_row(monkeypatch):
+    monkeypatch.setattr(user_batch, "_BYTES_IN_A_PART", 5000)
+    instance = awkward(2, 12, 3)
+    rows, evaluator = encoded(instance, "routes", 3000), lrp.Evaluator(instance, "cpu", threads=3)
+    assert np.array_equal(table(evaluator.evaluate(rows)), table(lrp.Evaluator(instance, "cpu", 1).evaluate(rows)))
+    rows[1234:, 2] = 99
+    with pytest.raises(lrp.InputError, match="row 1234 "):
+        evaluator.evaluate(rows)

@@ -8,7 +8,6 @@ import subprocess
 import time
 from contextlib import nullcontext
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 
@@ -33,7 +32,7 @@ class DeviceArray(np.ndarray):
 
 
 class EmulatedDevice:
-    xp = SimpleNamespace(empty=lambda *args: np.empty(*args).view(DeviceArray), divide=np.divide, equal=np.equal)
+    xp = np
     name = "emulator"
     multiprocessors = 1
 

@@ -8,6 +8,7 @@ import importlib
 import os
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import Any
@@ -89,25 +90,47 @@ class CpuBackend(Backend):
         function = self._ready.get(variant) or self._ready.setdefault(variant, self._load(name, args))
         count = batch.last - batch.first
         threads = min(self.threads, count, 1 + count * work // 100_000)
-        if threads <= 1:
+        if threads <= 1 or getattr(self._local, "sharing", False):
             function(batch, *self._with_scratch(args))
             return
         size = -(-count // (threads * _PIECES_PER_THREAD))
         size += -size % LANES if size > LANES else 0
-        firsts = iter(range(batch.first, batch.last, size))
+
+        def run_piece(first: int) -> None:
+            function(Batch(first, min(first + size, batch.last), batch.seed, batch.step), *self._with_scratch(args))
+
+        self._share_out(run_piece, range(batch.first, batch.last, size), threads)
+
+    def for_each(self, action: Callable[[int], None], items: range) -> None:
+        """With enough items each thread takes whole ones, so the Python between their launches overlaps too."""
+        if self.threads == 1 or len(items) < 4 * self.threads:
+            super().for_each(action, items)
+        else:
+            self._share_out(action, items, self.threads)
+
+    def _share_out(self, action: Callable[[int], None], items: range, threads: int) -> None:
+        """If items fail, raises the error of the first of them, as a loop would."""
+        waiting, errors = iter(items), dict[int, Exception]()
 
         def drain() -> None:
-            own = self._with_scratch(args)
-            for first in firsts:
-                function(Batch(first, min(first + size, batch.last), batch.seed, batch.step), *own)
+            self._local.sharing = True
+            try:
+                for item in waiting:
+                    action(item)
+                    if errors:
+                        break
+            except Exception as error:
+                errors[item] = error
+            finally:
+                self._local.sharing = False
 
         others = [_pool(self.threads - 1).submit(drain) for _ in range(threads - 1)]
         try:
             drain()
         finally:
             wait(others)
-        for other in others:
-            other.result()
+        if errors:
+            raise errors[min(errors)]
 
     def _load(self, name: str, args: tuple[Any, ...]) -> Any:
         """Compiles a kernel, or loads it from the cache, by running it on no rows."""

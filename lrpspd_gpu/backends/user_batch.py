@@ -1,0 +1,73 @@
+"""Users' arrays, on their way to the kernels."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import InputError
+from .engine import Engine
+from .structs import Array
+
+_BYTES_IN_A_PART = 2**21  # on the CPU, so that what is made on the way stays in the cache
+
+
+class UserBatch:
+    """A user's matrix of any integer type and stride, which goes to the kernels in parts that fit."""
+
+    def __init__(self, engine: Engine, array: Any, decoded: bool = False, extra_bytes: int = 0) -> None:
+        self.backend, self.array, self.extra_bytes = engine.backend, array, extra_bytes
+        self.resident = self.backend.owns(array)
+        if hasattr(array, "__cuda_array_interface__") and not self.resident:
+            raise InputError(f"the array is on a GPU that this evaluator ({self.backend.description}) does not use")
+        self.xp = self.backend.device.xp if self.resident else np  # type: ignore[attr-defined]
+        self.row_bytes = 16 * array.shape[1] + 4 * engine.width * decoded + extra_bytes + 24
+        self.copied = decoded or extra_bytes or not self._is_ready(array, allow_wide=True)
+
+    def empty(self, shape: tuple[int, ...], dtype: type) -> Array:
+        """An array with an entry of `shape` for each row, where the user's array is."""
+        allocate: Any = self.backend.empty if self.resident else np.empty
+        return allocate((len(self.array), *shape), dtype)
+
+    def in_parts(self, work: Callable[[slice], Array], keep: Callable[[slice, Array], None]) -> None:
+        """Gives `keep` each part and the result of `work` on it, where the user's array is."""
+        if self.backend.name == "cuda":
+            size = max(1, self.backend.free_memory() // 2 // self.row_bytes)
+        else:
+            size = max(self.backend.threads, _BYTES_IN_A_PART // (self.row_bytes if self.copied else 128))
+            if len(self.array) < 4 * self.backend.threads * size:
+                size *= self.backend.threads  # too few parts to go round, so the threads share each one
+
+        def process(first: int) -> None:
+            part = slice(first, first + size)
+            keep(part, work(part) if self.resident else self.backend.download(work(part)))
+
+        with self.backend.device.current() if self.resident else nullcontext():  # type: ignore[attr-defined]
+            self.backend.for_each(process, range(0, len(self.array), size))
+
+    def send(self, part: slice, allow_wide: bool = False) -> Array:
+        rows = self.array[part]
+        if not self._is_ready(rows, allow_wide):
+            if not np.can_cast(rows.dtype, np.int32):
+                # Clipping keeps a huge index out of range, where wrapping could bring it back in.
+                rows = rows.clip(-2 if rows.dtype.kind == "i" else 0, 2**31 - 1)
+            rows = rows.astype(np.int32, order="C")
+        return rows if self.resident else self.backend.upload(rows)
+
+    def _is_ready(self, rows: Any, allow_wide: bool) -> bool:
+        wide = allow_wide and self.backend.name == "cpu" and rows.dtype == np.int64
+        return (rows.dtype == np.int32 or wide) and rows.flags.c_contiguous and getattr(rows.flags, "aligned", True)
+
+
+def integer_array(values: Any, name: str, dimensions: int) -> Any:
+    """An integer array with `dimensions` axes. A single row may leave out the first."""
+    try:
+        array = values if hasattr(values, "__cuda_array_interface__") else np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} must all have the same length; pad route rows with -1") from None
+    if getattr(array.dtype, "kind", "") not in ("i", "u"):
+        raise InputError(f"{name} must be a NumPy or CuPy array of integers, not of {array.dtype}")
+    if array.ndim not in (dimensions - 1, dimensions):
+        raise InputError(f"{name} must have {dimensions} dimensions, not {array.ndim}")
+    return array if array.ndim == dimensions else array[None]
