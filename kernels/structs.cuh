@@ -54,6 +54,7 @@ struct Plan {
     int *node, *after, *depot, *start, *end, *spare, *position, *depot_routes;
     load_t *head_delivery, *head_pickup, *head_peak, *tail_delivery, *tail_pickup, *tail_peak, *excess;
     i64 *depot_delivery, *depot_pickup;
+    int* cuts;
 };
 
 struct Savings {

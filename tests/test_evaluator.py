@@ -35,6 +35,14 @@ def all_moves(row, depots):
             yield lrp.Move.MERGE, i, j, (i + j) % depots
 
 
+def with_and_without_vectors(instance, monkeypatch):
+    for vectors in True, False:
+        monkeypatch.setattr(cpu_backend, "has_wide_vectors", lambda vectors=vectors: vectors)
+        engine = engine_on(cpu_backend.CpuBackend(1), instance)
+        assert bool(len(engine.problem.legs)) == vectors
+        yield engine
+
+
 def test_scores_worked_out_by_hand():
     scores = lrp.Evaluator(rectangle(), "cpu").evaluate([[0, 2, 3, 4, -1, -1], [0, 3, 2, 4, 1, -1], [1, 4, 0, 0, 2, 3]])
     assert scores.cost.tolist() == [100 + 20 + 2 * 14, 100 + 20 + 2 * 16, 170 + 40 + 2 * (6 + 12)]
@@ -245,22 +253,30 @@ def test_the_vector_code_equals_the_plain_loop_even_on_damaged_rows(customers, d
     ]
     for row in rows[::2]:
         row[random.integers(len(row) if random.random() < 0.5 else customers + 1)] = random.choice(values)
-    found = []
-    for vectors in True, False:
-        monkeypatch.setattr(cpu_backend, "has_wide_vectors", lambda vectors=vectors: vectors)
-        engine = engine_on(cpu_backend.CpuBackend(1), instance)
-        assert bool(len(engine.problem.legs)) == vectors
-        found.append(engine.scores(rows))
+    found = [engine.scores(rows) for engine in with_and_without_vectors(instance, monkeypatch)]
     assert np.array_equal(*found)
     assert [cost < 0 for cost in found[0][:, 0]] == [
         bool(explain_fault(Encoding.ROUTES, row, depots, customers)) for row in rows.tolist()
     ]
 
 
+@pytest.mark.parametrize(("customers", "depots"), [(1, 1), (4, 3), (9, 2), (30, 12), (200, 5)])
+def test_the_vector_code_equals_the_plain_loop_even_on_damaged_moves(customers, depots, monkeypatch):
+    instance, random = awkward(customers, customers, depots), np.random.default_rng(0)
+    rows = loose_rows(random, instance, 40).astype(np.int32)
+    moves = random.integers([4, *[customers + 8] * 2, depots], size=(40, 3001, 4)).astype(np.int32).reshape(40, -1)
+    damaged = random.random(moves.shape) < 0.02
+    moves[damaged] = random.choice([-1, 4, depots, rows.shape[1], 2**30 + 1, 2**31 - 1, -(2**31)], damaged.sum())
+    found = [engine.score_moves(rows, moves) for engine in with_and_without_vectors(instance, monkeypatch)]
+    assert np.array_equal(*found)
+    assert 0.02 < (found[0][:, ::3] < 0).mean() < 0.98
+
+
 def test_the_vector_code_is_right_on_a_processor_without_avx():
-    test = f"{__file__}::test_the_vector_code_equals_the_plain_loop_even_on_damaged_rows[int32-100-10]"
+    stem = f"{__file__}::test_the_vector_code_equals_the_plain_loop_even_on_damaged"
     env = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
-    assert subprocess.run([sys.executable, "-m", "pytest", "-q", test], env=env).returncode == 0
+    command = [sys.executable, "-m", "pytest", "-q", f"{stem}_rows[int32-100-10]", f"{stem}_moves[30-12]"]
+    assert subprocess.run(command, env=env).returncode == 0
 
 
 def test_threads_that_take_whole_parts_agree_and_name_the_first_bad_row(monkeypatch):

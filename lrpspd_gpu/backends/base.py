@@ -21,7 +21,7 @@ class Backend(ABC):
     description: str
     reason: str  # why this backend is the one in use
     threads: int
-    tile_rows = 0  # that `evaluate` scores side by side in one worker
+    lanes = 0  # rows or moves that the CPU's vector code scores side by side
     compile_seconds: float  # spent so far on compiling or loading kernels
 
     @abstractmethod

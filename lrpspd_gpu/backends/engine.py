@@ -58,7 +58,7 @@ class Engine:
         """The cost, load excess and depot excess of each route row."""
         scores = self.backend.empty((rows.shape[0], 3), np.int64)
         width = rows.shape[1]
-        tally = self.scratch.tally(width, self.backend.tile_rows)
+        tally = self.scratch.tally(width, self.backend.lanes)
         self._launch("evaluate.evaluate", every(rows), tally, rows, scores, work=5 * width)
         return scores
 
@@ -79,8 +79,8 @@ class Engine:
         """`moves` has four numbers for each move of a row, and the result three. The rows are well formed."""
         count, width = moves.shape[1] // 4, rows.shape[1]
         scores = self.backend.empty((rows.shape[0], 3 * count), np.int64)
-        work = 20 * width + 50 * count
-        self._launch("moves.score_moves", every(rows), self.scratch.plan(width), rows, moves, scores, work=work)
+        plan = self.scratch.plan(width, self.backend.lanes)
+        self._launch("moves.score_moves", every(rows), plan, rows, moves, scores, work=20 * width + 50 * count)
         return scores
 
     def apply_moves(self, rows: Array, moves: Array) -> Array:

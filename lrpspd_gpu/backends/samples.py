@@ -38,11 +38,11 @@ def random_rows(
 
 
 def moves_between_routes(random: np.random.Generator, rows: np.ndarray, count: int, depots: int) -> np.ndarray:
-    """`count` moves for each of `random_rows`' route rows, which have two routes or more. Sorted by kind."""
+    """`count` moves for each of `random_rows`' route rows, which have two routes or more."""
     route = (rows < depots).cumsum(axis=1)
     positions = np.nonzero(rows >= depots)[1].reshape(len(rows), -1)
     moves = np.empty((len(rows), count, 4), np.int32)
-    moves[..., 0] = np.arange(count) * len(Move) // count
+    moves[..., 0] = random.integers(len(Move), size=moves.shape[:2])
     moves[..., 3] = random.integers(depots, size=moves.shape[:2])
     row, move = (index.ravel() for index in np.indices(moves.shape[:2]))
     while len(row):

@@ -23,19 +23,17 @@ class Scratch:
         by_slot = [Space(arc_type, slots), *[Space(load_type, slots)] * 4, longs(slots)]
         self.chain = s.Chain._make([*indices, *by_slot, longs(n), *[longs(m)] * 3, longs(10)])
 
-    def tally(self, width: int, tile_rows: int) -> s.Tally:
-        """The CPU scores `tile_rows` rows at once. A warp has no tile."""
-        totals, routes = self._depots * max(1, tile_rows), ints(tile_rows * (width // 2 + 2))
-        tile = ints(tile_rows * (3 * tile_rows + 2)), routes, routes, routes, longs(tile_rows**2)
-        return s.Tally(
-            Space(np.int8, self._nodes * max(1, tile_rows)), longs(totals), longs(totals), ints(totals), *tile
-        )
+    def tally(self, width: int, lanes: int) -> s.Tally:
+        """The CPU scores `lanes` rows at once. A warp has no tile."""
+        totals, routes = self._depots * max(1, lanes), ints(lanes * (width // 2 + 2))
+        tile = ints(lanes * (3 * lanes + 2)), routes, routes, routes, longs(lanes**2)
+        return s.Tally(Space(np.int8, self._nodes * max(1, lanes)), longs(totals), longs(totals), ints(totals), *tile)
 
-    def plan(self, width: int) -> s.Plan:
+    def plan(self, width: int, lanes: int = 0) -> s.Plan:
+        """The CPU scores `lanes` moves at once."""
         m = self._depots
-        return s.Plan._make(
-            [*[ints(width)] * 6, ints(self._nodes), ints(m), *[Space(self._load_type, width)] * 7, longs(m), longs(m)]
-        )
+        indices, loads = [*[ints(width)] * 6, ints(self._nodes), ints(m)], [Space(self._load_type, width)] * 7
+        return s.Plan._make([*indices, *loads, longs(m), longs(m), ints(lanes * (7 + m + 4 * width))])
 
     def trail(self, width: int) -> s.Trail:
         return s.Trail(ints(width), ints(width), ints(self._nodes), ints(self._depots), longs(9 * (width + 1)))

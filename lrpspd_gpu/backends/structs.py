@@ -104,6 +104,7 @@ class Plan(NamedTuple):
     excess: Array  # of the whole route
     depot_delivery: Array
     depot_pickup: Array
+    cuts: Array  # for the CPU's vector code
 
 
 class Savings(NamedTuple):

@@ -1,9 +1,9 @@
 """The hGA's simulated annealing over candidate lists (Karaoglan and Altiparmak, section 3.4)."""
 
 from ..structs import NEVER, Array, Batch, Plan, Problem
-from .common import Score, below, join, mix, row_key, share, tolerance
+from .common import MERGE, OPT, SWAP, Score, below, join, mix, row_key, share, tolerance
 from .jit import helper, inline, kernel, pointers, row_of
-from .moves import MERGE, OPT, SWAP, Move, make_move, score_merge, score_move
+from .moves import Move, make_move, score_merge, score_move
 from .plan import read_plan, tail, write_plan
 
 

@@ -56,7 +56,7 @@ class _Announcer(event.Listener):
 
 class CpuBackend(Backend):
     name = "cpu"
-    tile_rows = LANES
+    lanes = LANES
 
     def __init__(self, threads: int, reason: str = "it was asked for") -> None:
         self.threads = threads

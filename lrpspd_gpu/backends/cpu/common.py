@@ -7,6 +7,8 @@ import numpy as np
 from ..structs import FRACTION_BITS, ONE, THRESHOLD_COUNT, Array, Batch, Problem
 from .jit import helper, inline
 
+INSERT, SWAP, OPT, MERGE = range(4)  # model.encodings.Move
+
 
 class Load(NamedTuple):
     """A stretch of a route: what it delivers, what it picks up, and its highest load on its own."""

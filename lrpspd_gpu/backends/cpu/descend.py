@@ -1,9 +1,9 @@
 """The local search of Derbel et al. (algorithm 3): first improvement in the neighbourhoods N1 to N4."""
 
 from ..structs import Array, Batch, Plan, Problem
-from .common import penalty
+from .common import INSERT, SWAP, penalty
 from .jit import inline, kernel, pointers, row_of
-from .moves import INSERT, SWAP, Move, make_move, score_move
+from .moves import Move, make_move, score_move
 from .plan import read_plan, write_plan
 
 

@@ -4,6 +4,10 @@ from typing import NamedTuple
 
 from ..structs import MALFORMED, Array, Batch, Plan, Problem
 from .common import (
+    INSERT,
+    MERGE,
+    OPT,
+    SWAP,
     Load,
     Score,
     Shuffle,
@@ -21,10 +25,12 @@ from .common import (
     store_score,
     trade,
 )
+from .cuts import score_lanes, table_cuts
 from .jit import helper, inline, kernel, pointers, row_of
 from .plan import head, index_plan, read_plan, rearrange, tail
+from .vectors import LANES, lowest_bit
 
-INSERT, SWAP, OPT, MERGE = range(4)  # model.encodings.Move
+_MOVES_FOR_A_POSITION = 2  # from here on, tabling a row's cuts pays
 
 
 class Move(NamedTuple):
@@ -206,11 +212,20 @@ def score_moves(batch: Batch, problem: Problem, scratch: Plan, rows: Array, move
     for r in range(batch.first, batch.last):
         length, present = read_as_given(p, plan, row_of(rows, r), rows.shape[1])
         candidates, results = row_of(moves, r), row_of(scores, r)
-        for index in range(moves.shape[1] // 4):
-            move, score = move_at(candidates, index), Score(MALFORMED, 0, 0)
-            if is_valid(p, plan, length, move):
-                score = add_scores(present, score_move(p, plan, move))
-            store_score(results, index, score)
+        count = moves.shape[1] // 4
+        in_lanes = len(problem.legs) and count >= _MOVES_FOR_A_POSITION * length
+        if in_lanes:
+            table_cuts(p, plan, length)
+        for first in range(0, count, LANES):
+            left = (1 << min(LANES, count - first)) - 1
+            if in_lanes and first + LANES <= count:
+                left = score_lanes(p, plan, length, present, candidates, first, results)
+            while left:
+                index, left = first + lowest_bit(left), left & (left - 1)
+                move, score = move_at(candidates, index), Score(MALFORMED, 0, 0)
+                if is_valid(p, plan, length, move):
+                    score = add_scores(present, score_move(p, plan, move))
+                store_score(results, index, score)
 
 
 @kernel

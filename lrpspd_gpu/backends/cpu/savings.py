@@ -6,9 +6,9 @@ are fixed and can be sorted once for all rows. Until then the plan's arrays are 
 
 from ..structs import Array, Batch, Merges, Plan, Problem, Savings
 from .anneal import best_depot, can_merge
-from .common import below, join, mix, row_key, stop
+from .common import MERGE, below, join, mix, row_key, stop
 from .jit import helper, inline, kernel, pointers, row_of
-from .moves import MERGE, Move, make_move
+from .moves import Move, make_move
 from .plan import head, read_plan, write_plan
 
 

@@ -10,11 +10,12 @@ from .common import fill
 from .jit import helper, inline
 from .vectors import (
     LANES,
-    any_lane,
     append,
     bit_at,
     high_halves,
+    lane_bits,
     lane_numbers,
+    larger,
     load,
     prefetch,
     scalar_read,
@@ -36,11 +37,6 @@ _NODES, _ARCS, _BITS, _PADDED, _FAULTY = (
     2 * _BLOCK + _WORDS * LANES,
     2 * _BLOCK + (_WORDS + 1) * LANES,
 )
-
-
-@inline
-def larger(a: Array, b: Array) -> Array:
-    return where(a > b, a, b)
 
 
 @inline
@@ -90,7 +86,7 @@ def walk(p: Problem, t: Tally, rows: Array, width: int) -> tuple[Array, Array, A
     previous = depot = delivery = pickup = peak = excess = visits = zeros()
     travel, listed = widened(zeros()), 0
     for first in range(0, width + 1, LANES):
-        count, under_way = min(LANES, width + 1 - first), any_lane(load(t.tile, _PADDED) < 1)
+        count, under_way = min(LANES, width + 1 - first), lane_bits(load(t.tile, _PADDED) < 1)
         transpose(rows, first, width, t.tile)
         if width - first < LANES:
             store(t.tile, _NODES + (width - first) * LANES, zeros() - 1)

@@ -1,6 +1,6 @@
 """Explicit vectors for Numba. LLVM lowers them to whatever the processor has.
 
-`Vector` values have 16 lanes and take + - * & | >> < and >. A comparison gives a vector of one-bit lanes.
+`Vector` values have 16 lanes and take + - * & | ~ << >> < > and ==. A comparison gives a vector of one-bit lanes.
 """
 
 import operator
@@ -62,6 +62,18 @@ def _saturated(builder: Any, value: Any) -> Any:
     return builder.trunc(value, _INTS.llvm)
 
 
+def _bits(builder: Any, mask: Any) -> Any:
+    return builder.zext(builder.bitcast(mask, ir.IntType(LANES)), _I64)
+
+
+def _columns(builder: Any, rows: list[Any]) -> list[Any]:
+    """Transposes 16 vectors by four perfect shuffles."""
+    halves = [[half + lane // 2 + LANES * (lane % 2) for lane in range(LANES)] for half in (0, LANES // 2)]
+    for _ in range(4):
+        rows = [_pick(builder, a, b, half) for a, b in zip(rows, rows[LANES // 2 :]) for half in halves]
+    return rows
+
+
 def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
     @intrinsic
     def operate(_typing: Any, a: Any, b: Any) -> Any:
@@ -77,9 +89,20 @@ _define(operator.sub, ir.IRBuilder.sub)
 _define(operator.mul, ir.IRBuilder.mul)
 _define(operator.and_, ir.IRBuilder.and_)
 _define(operator.or_, ir.IRBuilder.or_)
+_define(operator.xor, ir.IRBuilder.xor)
 _define(operator.rshift, ir.IRBuilder.lshr)
+_define(operator.lshift, ir.IRBuilder.shl)
+_define(operator.eq, lambda builder, x, y: builder.icmp_signed("==", x, y), _MASK)
 _define(operator.lt, lambda builder, x, y: builder.icmp_signed("<", x, y), _MASK)
 _define(operator.gt, lambda builder, x, y: builder.icmp_signed(">", x, y), _MASK)
+overload(operator.invert, jit_options={"forceinline": True})(
+    lambda a: (lambda a: a ^ -1) if isinstance(a, _Vector) else None
+)
+
+
+@intrinsic
+def larger(_typing: Any, a: Any, b: Any) -> Any:
+    return _emitting(a, (a, b), lambda builder, x, y: builder.select(builder.icmp_signed(">", x, y), x, y))
 
 
 @intrinsic
@@ -153,7 +176,7 @@ def append(_typing: Any, entries: Any, first: Any, vector: Any, mask: Any) -> An
             builder.store(packed, _address(builder, at, index, _INTS.llvm), align=1)
         else:
             _call(builder, "llvm.masked.compressstore.v16i32", ir.VoidType(), value, builder.gep(at, [index]), lanes)
-        return builder.add(index, builder.ctpop(builder.zext(builder.bitcast(lanes, ir.IntType(LANES)), _I64)))
+        return builder.add(index, builder.ctpop(_bits(builder, lanes)))
 
     return types.int64(entries, types.int64, vector, mask), generate
 
@@ -166,13 +189,58 @@ def transpose(_typing: Any, entries: Any, first: Any, stride: Any, target: Any) 
         kind = _Vector(entries.dtype.bitwidth).llvm
         starts = (builder.add(index, builder.mul(step, _I64(row))) for row in range(LANES))
         rows = [_saturated(builder, builder.load(_address(builder, at, start, kind), align=1)) for start in starts]
-        halves = [[half + lane // 2 + LANES * (lane % 2) for lane in range(LANES)] for half in (0, LANES // 2)]
-        for _ in range(4):  # four perfect shuffles
-            rows = [_pick(builder, a, b, half) for a, b in zip(rows, rows[LANES // 2 :]) for half in halves]
-        for column, value in enumerate(rows):
+        for column, value in enumerate(_columns(builder, rows)):
             builder.store(value, _address(builder, out, _I64(LANES * column), _INTS.llvm), align=1)
 
     return _emitting(types.none, (entries, first, stride, target), emit)
+
+
+@intrinsic
+def store_record(_typing: Any, entries: Any, first: Any, fields: Any) -> Any:
+    """Writes a tuple of integers as int32."""
+
+    def emit(builder: Any, at: Any, index: Any, values: Any) -> None:
+        for offset, value in enumerate(cgutils.unpack_tuple(builder, values)):
+            builder.store(builder.trunc(value, _I32), builder.gep(at, [builder.add(index, _I64(offset))]))
+
+    return _emitting(types.none, (entries, first, fields), emit)
+
+
+@intrinsic
+def load_records(_typing: Any, entries: Any, listed: Any) -> Any:
+    """Takes the 16 entries from `listed` on as numbers of records of 16 int32. Returns a vector for each field."""
+
+    def emit(builder: Any, at: Any, index: Any) -> Any:
+        places = (builder.gep(at, [builder.add(index, _I64(lane))]) for lane in range(LANES))
+        # Atomic, or LLVM picks the numbers out of the vector that was just stored, which is slower.
+        numbers = [builder.zext(builder.load_atomic(place, "monotonic", 4), _I64) for place in places]
+        starts = (_address(builder, at, builder.mul(number, _I64(LANES)), _INTS.llvm) for number in numbers)
+        return cgutils.pack_array(builder, _columns(builder, [builder.load(start, align=1) for start in starts]))
+
+    return _emitting(types.UniTuple(_INTS, LANES), (entries, listed), emit)
+
+
+@intrinsic
+def load_fours(_typing: Any, entries: Any, first: Any) -> Any:
+    """Reads 16 groups of four int32. Returns a vector for each member."""
+
+    def emit(builder: Any, at: Any, index: Any) -> Any:
+        whole = builder.load(_address(builder, at, index, ir.VectorType(_I32, 4 * LANES)), align=1)
+        return cgutils.pack_array(builder, [_pick(builder, whole, whole, range(k, 4 * LANES, 4)) for k in range(4)])
+
+    return _emitting(types.UniTuple(_INTS, 4), (entries, first), emit)
+
+
+@intrinsic
+def store_threes(_typing: Any, entries: Any, first: Any, a: Any, b: Any, c: Any) -> Any:
+    """Writes lane 0 of a, b and c, then lane 1, and so on."""
+
+    def emit(builder: Any, at: Any, index: Any, x: Any, y: Any, z: Any) -> None:
+        halves = _pick(builder, x, y, range(2 * LANES)), _pick(builder, z, z, range(2 * LANES))
+        whole = _pick(builder, *halves, [member * LANES + lane for lane in range(LANES) for member in range(3)])
+        builder.store(whole, _address(builder, at, index, whole.type), align=1)
+
+    return _emitting(types.none, (entries, first, a, b, c), emit)
 
 
 @intrinsic
@@ -187,13 +255,14 @@ def bit_at(_typing: Any, places: Any) -> Any:
 
 
 @intrinsic
-def any_lane(_typing: Any, mask: Any) -> Any:
-    bits = ir.IntType(LANES)
-    return _emitting(
-        types.boolean,
-        (mask,),
-        lambda builder, lanes: builder.icmp_unsigned("!=", builder.bitcast(lanes, bits), bits(0)),
-    )
+def lane_bits(_typing: Any, mask: Any) -> Any:
+    """An integer with a bit for each lane."""
+    return _emitting(types.int64, (mask,), _bits)
+
+
+@intrinsic
+def lowest_bit(_typing: Any, bits: Any) -> Any:
+    return _emitting(types.int64, (bits,), lambda builder, value: builder.cttz(value, cgutils.true_bit))
 
 
 @intrinsic
