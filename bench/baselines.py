@@ -166,20 +166,20 @@ def main() -> None:
     contestants["3,000,000 rows"] = lambda: one.evaluate(many), many.size
     larger = lrp.generate(1000, 10)
     evaluator, long_rows = lrp.Evaluator(larger, "cpu", 1), sample(larger, ROWS // 10)
-    # The same few arcs in every row stay in the cache, which isolates the cost of the 4 MB matrix.
+    # The same few arcs in every row stay in the cache, which isolates the cost of the 8 MB table of arcs.
     repeated = np.resize(long_rows[:8], long_rows.shape)
     contestants["1,000 customers"] = lambda: evaluator.evaluate(long_rows), long_rows.size
     contestants["1,000 customers, 8 distinct rows"] = lambda: evaluator.evaluate(repeated), repeated.size
     race("Scaling, one thread", "entries", contestants)
 
-    engine, plans = Engine(fixed, CpuBackend(1)), rows[:300]
+    engine, plans = Engine(fixed, CpuBackend(1)), rows[: ROWS // 4000]
     moves = moves_between_routes(np.random.default_rng(0), plans, 4000, 10)
-    changed = one.apply_moves(plans[:75].repeat(4000, axis=0), moves[:75].reshape(-1, 4))
-    assert np.array_equal(one.score_moves(plans[:75], moves[:75]).cost.ravel(), one.evaluate(changed).cost)
+    changed = one.apply_moves(plans.repeat(4000, axis=0), moves.reshape(-1, 4))
+    assert np.array_equal(one.score_moves(plans, moves).cost.ravel(), one.evaluate(changed).cost)
     contestants = {"Evaluator.evaluate of the changed rows": (lambda: one.evaluate(changed), len(changed))}
     contestants["Evaluator.score_moves, all four kinds"] = (lambda: one.score_moves(plans, moves), moves.size // 4)
     contestants["the kernel alone, all four kinds"] = (
-        lambda: engine.score_moves(plans, moves.reshape(300, -1)),
+        lambda: engine.score_moves(plans, moves.reshape(len(plans), -1)),
         moves.size // 4,
     )
     for kind in lrp.Move:

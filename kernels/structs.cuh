@@ -38,6 +38,11 @@ struct Problem {
     const i64* legs;
 };
 
+struct Amounts {
+    double *cost, *load_excess, *depot_excess;
+    bool* feasible;
+};
+
 struct Tally {
     signed char* seen;
     i64 *depot_delivery, *depot_pickup;

@@ -9,7 +9,7 @@ import numpy as np
 from .backends.choice import open_backend
 from .backends.engine import Engine
 from .backends.fixed_point import to_fixed_point
-from .backends.structs import MALFORMED, Array
+from .backends.structs import MALFORMED, Amounts, Array
 from .backends.user_batch import UserBatch, integer_array
 from .model.encodings import Encoding, explain_fault, explain_move_fault
 from .model.errors import InputError, shown
@@ -96,7 +96,7 @@ class Evaluator:
             wanted = f"({len(rows)}, {'candidates, ' * (dimensions == 3)}4)"
             raise InputError(f"moves must have the shape {wanted}, not {moves.shape}")
         flat = moves.reshape(len(moves), 4 * (moves.shape[1] if dimensions == 3 else 1))
-        return UserBatch(self._engine, rows, extra_bytes=10 * flat.shape[1]), UserBatch(self._engine, flat)
+        return UserBatch(self._engine, rows, extra_bytes=16 * flat.shape[1]), UserBatch(self._engine, flat)
 
     def _checked(self, batch: UserBatch, part: slice, kind: Encoding, split: bool = True) -> tuple[Array, Array]:
         """The route rows of a part of the batch, and their scores."""
@@ -122,25 +122,23 @@ class Evaluator:
 
     def _scores(self, batch: UserBatch, shape: tuple[int, ...], work: Callable[[slice], Array]) -> Scores:
         """Converts each part to the user's units while it is still in the cache."""
-        fixed, xp = self._engine.fixed, batch.xp
-        outputs = [batch.empty(shape, kind) for kind in (float, float, float, bool)]
+        shape = len(batch.array), *shape
+        # One allocation, which the allocator reuses from call to call. Fresh pages cost as much as scoring a move.
+        outputs = *batch.empty((3, *shape), float), batch.empty(shape, bool)
 
-        def keep(part: slice, scores: Array) -> None:
-            cost, load, depot = (scores[:, first::3].reshape(outputs[0][part].shape) for first in range(3))
-            xp.divide(cost, fixed.cost_scale, out=outputs[0][part])
-            xp.divide(load, fixed.load_scale, out=outputs[1][part])
-            xp.divide(depot, fixed.load_scale, out=outputs[2][part])
-            xp.equal(load | depot, 0, out=outputs[3][part])
+        def score(part: slice) -> None:
+            scores = work(part)
+            with batch.writing([output[part].reshape(-1) for output in outputs]) as amounts:
+                self._engine.to_units(scores, Amounts(*amounts))
 
-        batch.in_parts(work, keep)
+        batch.in_parts(score)
         return Scores(*outputs)
 
     def _rows(self, batch: UserBatch, width: int, work: Callable[[slice], Array]) -> Any:
-        output = batch.empty((width,), np.int32)
-        batch.in_parts(work, output.__setitem__)
+        output = batch.empty((len(batch.array), width), np.int32)
+        batch.in_parts(lambda part: output.__setitem__(part, batch.receive(work(part))))
         return output
 
 
 def _first_malformed(scores: Array) -> int | None:
-    costs = scores.reshape(-1)[::3]
-    return int(costs.argmin()) if len(costs) and int(costs.min()) == MALFORMED else None
+    return int(scores.argmin()) // 3 if scores.size and int(scores.min()) == MALFORMED else None

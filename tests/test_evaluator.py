@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 import os
 import subprocess
@@ -9,8 +10,12 @@ import pytest
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import user_batch
+from lrpspd_gpu.backends.choice import open_backend
 from lrpspd_gpu.backends.cpu import backend as cpu_backend
+from lrpspd_gpu.backends.engine import Engine
+from lrpspd_gpu.backends.fixed_point import to_fixed_point
 from lrpspd_gpu.backends.samples import random_rows
+from lrpspd_gpu.backends.structs import Amounts
 from lrpspd_gpu.model.encodings import Encoding, explain_fault
 from tests.support import awkward, checked, engine_on, loose_rows, rectangle, table
 
@@ -287,3 +292,16 @@ def test_threads_that_take_whole_parts_agree_and_name_the_first_bad_row(monkeypa
     rows[1234:, 2] = 99
     with pytest.raises(lrp.InputError, match="row 1234 "):
         evaluator.evaluate(rows)
+
+
+@pytest.mark.parametrize("count", [0, 1, 16, 4099])
+@pytest.mark.parametrize("load_scale", [1.0, 30.0])
+def test_both_twins_convert_to_units_exactly_as_numpy_divides(cuda, count, load_scale):
+    random = np.random.default_rng(count)
+    scores = random.integers(2**60, size=(count, 3)) >> random.choice([0, 30, 63], (count, 3))
+    fixed = dataclasses.replace(to_fixed_point(rectangle()), cost_scale=1e7, load_scale=load_scale)
+    expected = [*(scores / [1e7, load_scale, load_scale]).T, ~scores[:, 1:].any(axis=1)]
+    for backend in open_backend("cpu", 1, None), open_backend("cuda", None, None):
+        amounts = Amounts(*(backend.empty((count,), column.dtype) for column in expected))
+        Engine(fixed, backend).to_units(backend.upload(scores), amounts)
+        np.testing.assert_equal([backend.download(amount) for amount in amounts], expected)

@@ -28,6 +28,7 @@ class Engine:
         self.width = 2 * self.customers  # of a route row with a route for each customer
         self.scratch = Scratch(self.depots, self.nodes, self.host.arcs.dtype.type, self.host.depot_capacity.dtype.type)
         self.problem = self.upload_fields(self.host._replace(legs=backend.legs(self.host)))
+        self._scales = backend.upload(np.array([[fixed.cost_scale, fixed.load_scale]]))
 
     def upload_fields(self, fields: Any) -> Any:
         """Uploads the arrays of a named tuple, flattened."""
@@ -64,6 +65,9 @@ class Engine:
 
     def scores(self, rows: Array) -> np.ndarray:
         return self.backend.download(self.evaluate(rows))
+
+    def to_units(self, scores: Array, amounts: s.Amounts) -> None:
+        self.backend.launch("units.to_units", every(amounts.cost), amounts, self._scales, scores, work=2)
 
     def recode(self, rows: Array, given: Encoding, wanted: Encoding) -> Array:
         """Rewrites rows in another encoding. A malformed row comes out as all -1."""

@@ -10,6 +10,7 @@ from .cpu.backend import CpuBackend
 from .engine import Engine
 from .fixed_point import to_fixed_point
 from .samples import moves_between_routes, random_rows
+from .structs import Amounts
 
 _passed: set[str] = set()
 
@@ -33,8 +34,12 @@ def _answers(backend: Backend) -> dict[str, np.ndarray]:
     engine, random = Engine(to_fixed_point(generate(45, 4)), backend), np.random.default_rng(0)
     rows, chromosomes = (random_rows(random, kind, 24, 4, 49, 9) for kind in (Encoding.ROUTES, Encoding.CHROMOSOME))
     moves = moves_between_routes(random, rows, 40, 4).reshape(24, -1)
+    scores = engine.evaluate(engine.upload(rows))
+    amounts = Amounts(*(backend.empty((24,), kind) for kind in (float, float, float, bool)))
+    engine.to_units(scores, amounts)
     return {
-        "evaluate": engine.scores(engine.upload(rows)),
+        "evaluate": backend.download(scores),
+        "to_units": np.array([backend.download(amount) for amount in amounts]),
         "split": backend.download(engine.recode(engine.upload(chromosomes), Encoding.CHROMOSOME, Encoding.ROUTES)),
         "score_moves": backend.download(engine.score_moves(engine.upload(rows), engine.upload(moves))),
     }

@@ -55,6 +55,15 @@ class Batch(NamedTuple):
     step: int
 
 
+class Amounts(NamedTuple):
+    """Scores in the user's units: three flat arrays of float64, and one of bool."""
+
+    cost: Array
+    load_excess: Array
+    depot_excess: Array
+    feasible: Array
+
+
 class Tally(NamedTuple):
     """Scratch of `evaluate`."""
 

@@ -1,7 +1,7 @@
 """Users' arrays, on their way to the kernels."""
 
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from ..model.errors import InputError
 from .engine import Engine
 from .structs import Array
 
-_BYTES_IN_A_PART = 2**21  # on the CPU, so that what is made on the way stays in the cache
+_BYTES_IN_A_PART = 2**22  # on the CPU, so that what is made on the way stays in the cache
 
 
 class UserBatch:
@@ -21,30 +21,37 @@ class UserBatch:
         self.resident = self.backend.owns(array)
         if hasattr(array, "__cuda_array_interface__") and not self.resident:
             raise InputError(f"the array is on a GPU that this evaluator ({self.backend.description}) does not use")
-        self.xp = self.backend.device.xp if self.resident else np  # type: ignore[attr-defined]
-        self.row_bytes = 16 * array.shape[1] + 4 * engine.width * decoded + extra_bytes + 24
+        self.row_bytes = 16 * array.shape[1] + 4 * engine.width * decoded + extra_bytes + 49
         self.copied = decoded or extra_bytes or not self._is_ready(array, allow_wide=True)
 
     def empty(self, shape: tuple[int, ...], dtype: type) -> Array:
-        """An array with an entry of `shape` for each row, where the user's array is."""
-        allocate: Any = self.backend.empty if self.resident else np.empty
-        return allocate((len(self.array), *shape), dtype)
+        """A new array where the user's is."""
+        return self.backend.empty(shape, dtype) if self.resident else np.empty(shape, dtype)
 
-    def in_parts(self, work: Callable[[slice], Array], keep: Callable[[slice, Array], None]) -> None:
-        """Gives `keep` each part and the result of `work` on it, where the user's array is."""
+    def receive(self, result: Array) -> Array:
+        """Brings a kernel's result to where the user's array is."""
+        return result if self.resident else self.backend.download(result)
+
+    @contextmanager
+    def writing(self, outputs: list[Array]) -> Iterator[list[Array]]:
+        """Arrays for a kernel to fill, whose content ends up in `outputs`."""
+        if self.resident or self.backend.name == "cpu":
+            yield outputs
+            return
+        results = [self.backend.empty(output.shape, output.dtype) for output in outputs]
+        yield results
+        for output, result in zip(outputs, results):
+            output[:] = self.receive(result)
+
+    def in_parts(self, work: Callable[[slice], None]) -> None:
         if self.backend.name == "cuda":
             size = max(1, self.backend.free_memory() // 2 // self.row_bytes)
         else:
-            size = max(self.backend.threads, _BYTES_IN_A_PART // (self.row_bytes if self.copied else 128))
+            size = max(self.backend.threads, _BYTES_IN_A_PART // (self.row_bytes if self.copied else 256))
             if len(self.array) < 4 * self.backend.threads * size:
                 size *= self.backend.threads  # too few parts to go round, so the threads share each one
-
-        def process(first: int) -> None:
-            part = slice(first, first + size)
-            keep(part, work(part) if self.resident else self.backend.download(work(part)))
-
         with self.backend.device.current() if self.resident else nullcontext():  # type: ignore[attr-defined]
-            self.backend.for_each(process, range(0, len(self.array), size))
+            self.backend.for_each(lambda first: work(slice(first, first + size)), range(0, len(self.array), size))
 
     def send(self, part: slice, allow_wide: bool = False) -> Array:
         rows = self.array[part]

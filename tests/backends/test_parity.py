@@ -90,5 +90,6 @@ def test_the_heuristics_and_the_evaluator_run_every_kernel(emulate):
     device, instance = emulate(), awkward(1, 6, 2)
     for algorithm in HEURISTICS:
         lrp.solve(instance, algorithm, backend="cuda", **SHORT_RUNS[algorithm])
-    lrp.Evaluator(instance, "cuda").apply_moves([0, 2, 3, 4, 5, 6, 7], [0, 1, 2, 0])
+    evaluator = lrp.Evaluator(instance, "cuda")
+    evaluator.evaluate(evaluator.apply_moves([0, 2, 3, 4, 5, 6, 7], [0, 1, 2, 0]))
     assert set(device.launched) == {name for _, name, _ in kernels()}

@@ -32,7 +32,6 @@ class DeviceArray(np.ndarray):
 
 
 class EmulatedDevice:
-    xp = np
     name = "emulator"
     multiprocessors = 1
 

@@ -15,8 +15,9 @@ from .vectors import (
     lane_bits,
     larger,
     load,
-    load_fours,
+    load_groups,
     load_records,
+    prefetch,
     scalar_read,
     store,
     store_record,
@@ -29,6 +30,7 @@ from .vectors import (
 _NOTHING, _STOP, _TAIL, _ROUTE = range(4)  # what a cut takes out. Numbered so that a move's kind names its second cut
 # Plan.cuts has lines of 16 entries: some for passing lanes to plain loops, one for each depot, four for each position.
 _LINES, _ARCS, _FETCHED, _DEPOTS = 0, 1, 5, 7
+_AHEAD = 64  # moves, for prefetching
 
 
 class Cut(NamedTuple):
@@ -111,16 +113,24 @@ def filling_arcs(p: Problem, gap: Array, ends: Array) -> tuple[Array, Array]:
 
 
 @inline
-def travel_change(p: Problem, plan: Plan, a: Cut, b: Cut, merge: Array, depot: Array) -> Array:
+def list_arcs(p: Problem, plan: Plan, a: Cut, b: Cut, merge: Array, depot: Array) -> None:
     into_a, out_of_a = filling_arcs(p, where(merge, a.ends >> 16 | depot << 16, a.gap), b.ends)
     into_b, out_of_b = filling_arcs(p, where(merge, depot, b.gap), a.ends)
     store(plan.cuts, _ARCS * LANES, into_a)
     store(plan.cuts, (_ARCS + 1) * LANES, into_b)
     store(plan.cuts, (_ARCS + 2) * LANES, out_of_a)
     store(plan.cuts, (_ARCS + 3) * LANES, where(~merge, out_of_b, 0))
+
+
+@inline
+def fetch_arcs(p: Problem, plan: Plan) -> None:
     for at in range(2 * LANES):
         into, out = scalar_read(plan.cuts, _ARCS * LANES + at), scalar_read(plan.cuts, (_ARCS + 2) * LANES + at)
         plan.cuts[_FETCHED * LANES + at] = p.arcs[into] + p.arcs[out]
+
+
+@inline
+def travel_change(plan: Plan, a: Cut, b: Cut) -> Array:
     added = widened(load(plan.cuts, _FETCHED * LANES)) + widened(load(plan.cuts, (_FETCHED + 1) * LANES))
     return added - widened(a.travel) - widened(b.travel)
 
@@ -180,16 +190,23 @@ def depot_changes(p: Problem, a: Cut, b: Cut, new: Cut, merge: Array, cost: Arra
 @inline
 def score_lanes(p: Problem, plan: Plan, length: int, present: Score, moves: Array, first: int, scores: Array) -> int:
     """Returns a bit for each move that it leaves to the plain code: faulty, within a route, or merging an empty one."""
-    kind, i, j, depot = load_fours(moves, 4 * first)
+    for line in range(6):
+        prefetch(scores, 3 * (first + _AHEAD) + 8 * line)
+    for line in range(4):
+        prefetch(moves, 4 * (first + _AHEAD) + 16 * line)
+    kind, i, j, depot = load_groups(moves, 4 * first, 4)
     merge = kind == MERGE
     depot = where(merge, depot, 0)
     inside = ((kind | i | j | depot) > -1) & (kind < MERGE + 1) & (larger(i, j) < length) & (depot < p.depots)
     depot = where(inside, depot, 0)
     a = read_cuts(plan, line_of(p, where(inside, i, 0), where(inside, larger(kind, zeros() + _STOP), 0)))
     b = read_cuts(plan, line_of(p, where(inside, j, 0), where(inside, kind, 0)))
-    travel = travel_change(p, plan, a, b, merge, depot)
-    cost, depot_excess = depot_changes(p, a, b, read_cuts(plan, depot + _DEPOTS), merge, travel + present.cost)
+    list_arcs(p, plan, a, b, merge, depot)
     load_excess = overload_change(p, a, b, merge) + present.load_excess
+    fetch_arcs(p, plan)  # between the other work, which hides the wait for the arcs
+    new = read_cuts(plan, depot + _DEPOTS)
+    cost, depot_excess = depot_changes(p, a, b, new, merge, widened(zeros()) + present.cost)
+    cost = cost + travel_change(plan, a, b)
     store_threes(scores, 3 * first, cost, widened(load_excess), widened(depot_excess + present.depot_excess))
     has_stops = (kind == OPT) | (a.ends > 0) & ((kind == INSERT) | (b.ends > 0))
     return lane_bits(~(inside & has_stops) | (a.route == b.route))

@@ -43,7 +43,7 @@ def _pick(builder: Any, a: Any, b: Any, lanes: Any) -> Any:
 
 
 def _spread(builder: Any, value: Any, kind: Any) -> Any:
-    """A vector as it is, or an integer in every lane."""
+    """A vector as it is, or a number in every lane."""
     if isinstance(value.type, ir.VectorType):
         return value
     first = builder.insert_element(kind(None), builder.trunc(value, kind.element), _I32(0))
@@ -67,11 +67,16 @@ def _bits(builder: Any, mask: Any) -> Any:
 
 
 def _columns(builder: Any, rows: list[Any]) -> list[Any]:
-    """Transposes 16 vectors by four perfect shuffles."""
-    halves = [[half + lane // 2 + LANES * (lane % 2) for lane in range(LANES)] for half in (0, LANES // 2)]
-    for _ in range(4):
-        rows = [_pick(builder, a, b, half) for a, b in zip(rows, rows[LANES // 2 :]) for half in halves]
-    return rows
+    """Transposes 16 vectors in four rounds, of the shuffles that x86 has without an index register."""
+    quarters = range(0, LANES, 4)
+    rounds = (
+        (1, [[q + k for q in quarters for k in ks] for ks in ((0, 16, 1, 17), (2, 18, 3, 19))]),
+        (2, [[q + k for q in quarters for k in ks] for ks in ((0, 1, 16, 17), (2, 3, 18, 19))]),
+        *((apart, [[q + k for q in range(odd, 2 * LANES, 8) for k in range(4)] for odd in (0, 4)]) for apart in (4, 8)),
+    )
+    for apart, halves in rounds:
+        rows = [_pick(builder, rows[r & ~apart], rows[r | apart], halves[bool(r & apart)]) for r in range(LANES)]
+    return [rows[q + k] for q in quarters for k in (0, 2, 1, 3)]
 
 
 def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
@@ -220,15 +225,42 @@ def load_records(_typing: Any, entries: Any, listed: Any) -> Any:
     return _emitting(types.UniTuple(_INTS, LANES), (entries, listed), emit)
 
 
+@intrinsic(prefer_literal=True)
+def load_groups(_typing: Any, entries: Any, first: Any, size: Any) -> Any:
+    """Reads 16 groups of a constant size. Returns a vector for each member."""
+    kind, members = _Vector(entries.dtype.bitwidth), size.literal_value
+
+    def emit(builder: Any, at: Any, index: Any, _size: Any) -> Any:
+        whole = builder.load(_address(builder, at, index, ir.VectorType(kind.llvm.element, members * LANES)), align=1)
+        picks = (range(member, members * LANES, members) for member in range(members))
+        return cgutils.pack_array(builder, [_pick(builder, whole, whole, lanes) for lanes in picks])
+
+    return _emitting(types.UniTuple(kind, members), (entries, first, size), emit)
+
+
 @intrinsic
-def load_fours(_typing: Any, entries: Any, first: Any) -> Any:
-    """Reads 16 groups of four int32. Returns a vector for each member."""
+def store_quotients(_typing: Any, entries: Any, first: Any, vector: Any, divisor: Any) -> Any:
+    """Writes float64."""
 
-    def emit(builder: Any, at: Any, index: Any) -> Any:
-        whole = builder.load(_address(builder, at, index, ir.VectorType(_I32, 4 * LANES)), align=1)
-        return cgutils.pack_array(builder, [_pick(builder, whole, whole, range(k, 4 * LANES, 4)) for k in range(4)])
+    def emit(builder: Any, at: Any, index: Any, value: Any, scalar: Any) -> None:
+        kind = ir.VectorType(scalar.type, LANES)
+        whole, target = builder.sitofp(value, kind), _address(builder, at, index, kind)
+        with builder.if_else(builder.fcmp_ordered("==", scalar, scalar.type(1))) as (unscaled, scaled):
+            with unscaled:  # as most loads are, and dividing is slow
+                builder.store(whole, target, align=1)
+            with scaled:
+                builder.store(builder.fdiv(whole, _spread(builder, scalar, kind)), target, align=1)
 
-    return _emitting(types.UniTuple(_INTS, 4), (entries, first), emit)
+    return _emitting(types.none, (entries, first, vector, divisor), emit)
+
+
+@intrinsic
+def store_flags(_typing: Any, entries: Any, first: Any, mask: Any) -> Any:
+    def emit(builder: Any, at: Any, index: Any, lanes: Any) -> None:
+        flags = builder.zext(lanes, ir.VectorType(ir.IntType(8), LANES))
+        builder.store(flags, _address(builder, at, index, flags.type), align=1)
+
+    return _emitting(types.none, (entries, first, mask), emit)
 
 
 @intrinsic

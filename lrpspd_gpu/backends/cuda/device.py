@@ -15,7 +15,7 @@ class Device:
         except ImportError as error:
             missing = "is not installed" if error.name == "cupy" else f"cannot be imported ({_brief(error)})"
             raise BackendError(f"CuPy {missing}; install this package's cuda12 or cuda13 extra") from None
-        self.xp = cupy
+        self._cupy = cupy
         try:
             # CuPy imports without a driver, and fails only here.
             count = cupy.cuda.runtime.getDeviceCount()
@@ -31,35 +31,35 @@ class Device:
         self.multiprocessors: int = properties["multiProcessorCount"]
 
     def owns(self, array: object) -> bool:
-        return isinstance(array, self.xp.ndarray) and array.device.id == self._device.id
+        return isinstance(array, self._cupy.ndarray) and array.device.id == self._device.id
 
     def current(self) -> Any:
         """A context in which array operations run on this device."""
-        return self.xp.cuda.Device(self._device.id)
+        return self._cupy.cuda.Device(self._device.id)
 
     def allocate(self, shape: tuple[int, ...], dtype: type) -> Any:
         with self.current():
-            return self.xp.empty(shape, dtype)
+            return self._cupy.empty(shape, dtype)
 
     def upload(self, array: np.ndarray) -> Any:
         with self.current():
-            return self.xp.array(array, order="C")
+            return self._cupy.array(array, order="C")
 
     def download(self, array: Any) -> np.ndarray:
         with self.current():
-            return self.xp.asnumpy(array)
+            return self._cupy.asnumpy(array)
 
     def address(self, array: Any) -> int:
         return array.data.ptr
 
     def free_memory(self) -> int:
         with self.current():
-            return self._device.mem_info[0] + self.xp.get_default_memory_pool().free_bytes()
+            return self._device.mem_info[0] + self._cupy.get_default_memory_pool().free_bytes()
 
     def compile(self, source: str, function: str, options: tuple[str, ...]) -> Any:
         try:
             with self.current():
-                return self.xp.RawModule(code=source, options=options).get_function(function)
+                return self._cupy.RawModule(code=source, options=options).get_function(function)
         except Exception as error:
             raise BackendError(f"the CUDA kernel {function} did not compile ({_brief(error)})") from None
 
@@ -70,12 +70,12 @@ class Device:
 
     def seconds(self, action: Callable[[], object]) -> float:
         with self.current():
-            began, ended = self.xp.cuda.Event(), self.xp.cuda.Event()
+            began, ended = self._cupy.cuda.Event(), self._cupy.cuda.Event()
             began.record()
             action()
             ended.record()
             ended.synchronize()
-            return self.xp.cuda.get_elapsed_time(began, ended) / 1000
+            return self._cupy.cuda.get_elapsed_time(began, ended) / 1000
 
 
 def _brief(error: Exception) -> str:
