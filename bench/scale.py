@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from statistics import median
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.algorithms.driver import Driver
@@ -22,27 +23,27 @@ def peak_memory() -> str:
 
 
 def startup() -> None:
-    """The whole command, with a search of almost no length."""
+    """A command with a search of almost no length. Its progress bar appears once the first plans are built."""
     for algorithm in "lns", "hga", "msa", "gails", "gcm":
+        command = [sys.executable, "-m", "lrpspd_gpu", "solve", "example", "--algorithm", algorithm, "--iterations=1"]
         with tempfile.TemporaryDirectory() as cache:
-            for turn in "first", "later":
+            options = {"env": os.environ | {"LRPSPD_CACHE": cache}, "stdout": subprocess.DEVNULL}
+            began = time.perf_counter()
+            subprocess.run(command, stderr=subprocess.DEVNULL, check=True, **options)
+            first, waits = time.perf_counter() - began, []
+            for _ in range(5):
                 began = time.perf_counter()
-                command = [
-                    sys.executable,
-                    "-m",
-                    "lrpspd_gpu",
-                    "solve",
-                    "example",
-                    "--algorithm",
-                    algorithm,
-                    "--iterations",
-                    "1",
-                ]
-                subprocess.run(command, env=os.environ | {"LRPSPD_CACHE": cache}, capture_output=True, check=True)
-                print(f"{algorithm}, {turn} run: {time.perf_counter() - began:.1f} s", flush=True)
+                with subprocess.Popen(command, stderr=subprocess.PIPE, **options) as process:
+                    assert algorithm.encode() in process.stderr.read(len(algorithm) + 1)
+                    waits.append(time.perf_counter() - began)
+                    process.communicate()
+        print(
+            f"{algorithm}: the first run takes {first:.1f} s; later ones search after {median(waits):.1f} s", flush=True
+        )
 
 
 def instance() -> None:
+    lrp.solve(lrp.generate(100, 10), iterations=1)  # compiles
     large, began = lrp.generate(10_000, 100, seed=1), time.perf_counter()
     result = lrp.solve(large, time_limit=120, seed=1)
     before = time.perf_counter() - began - result.seconds
