@@ -15,6 +15,7 @@ from ..model.numbers import display
 from ..model.result import Result
 from ..plotting.plan import SUFFIXES, plot
 from . import options as shared
+from .quick_start import skip_numbas_blas_probe
 from .summary import print_summary
 
 
@@ -81,6 +82,7 @@ def _search(instance: Instance, options: Namespace) -> Result:
     if options.islands is None:
         if options.scheduler:
             raise InputError("--scheduler needs --islands N")
+        skip_numbas_blas_probe()
         return solve(
             instance,
             options.algorithm,
