@@ -62,16 +62,19 @@ DEVICE Traced trace(const Problem& p, const Trail& t, int length, i64 weight) {
     return {fitness, warp_sum(excess)};
 }
 
-// Walks entries [first, last). After a depot they read as they did before, so the walk skips to the end.
-DEVICE Walk follow(const Problem& p, const Trail& t, Walk w, int first, int last, i64 weight) {
-    for (int position = first; position < last; ++position) {
-        int node = t.node[position];
-        w = advance(p, w, node, weight);
-        if (node >= 0 && node < p.depots) {
-            i64 shift = w.fitness - walks(t)[position + 1].fitness;
-            w = walks(t)[last];
-            w.fitness += shift;
-            break;
+DEVICE bool same_load(Load a, Load b) { return a.delivery == b.delivery && a.pickup == b.pickup && a.peak == b.peak; }
+
+// Walks up to `last`, and skips ahead once it is in step with the stored walk. If the depot's totals differ,
+// so may its penalty, and the skip ends with the depot's block.
+DEVICE Walk follow(const Problem& p, const Trail& t, Walk w, int position, int last, i64 weight) {
+    while (position < last) {
+        w = advance(p, w, t.node[position], weight);
+        const Walk& old = walks(t)[++position];
+        if (w.depot == old.depot && w.used == old.used && same_load(w.load, old.load)) {
+            i64 delivery = w.delivery - old.delivery, pickup = w.pickup - old.pickup, shift = w.fitness - old.fitness;
+            position = (delivery | pickup) && t.block_end[w.depot] < last ? t.block_end[w.depot] : last;
+            w = walks(t)[position];
+            w.delivery += delivery, w.pickup += pickup, w.fitness += shift;
         }
     }
     return w;

@@ -44,11 +44,15 @@ def advance(p: Problem, w: Walk, node: int, weight: int) -> Walk:
 
 
 @inline
-def walk_before(t: Trail, position: int, shift: int) -> Walk:
-    """The stored state before `position`, with `shift` added to its fitness."""
+def same_load(a: Load, b: Load) -> bool:
+    return (a.delivery ^ b.delivery) | (a.pickup ^ b.pickup) | (a.peak ^ b.peak) == 0
+
+
+@inline
+def walk_before(t: Trail, position: int) -> Walk:
     at, w = position * _WALK_FIELDS, t.walks
     load = Load(w[at + 3], w[at + 4], w[at + 5])
-    return Walk(w[at], w[at + 1], w[at + 2], load, w[at + 6], w[at + 7], w[at + 8] + shift)
+    return Walk(w[at], w[at + 1], w[at + 2], load, w[at + 6], w[at + 7], w[at + 8])
 
 
 @inline
@@ -76,19 +80,46 @@ def trace(p: Problem, t: Trail, length: int, weight: int) -> tuple[int, int]:
 
 
 @inline
+def extend(p: Problem, t: Trail, w: Walk, position: int, last: int) -> tuple[Walk, int]:
+    """The common case of `advance` in a tight loop: customers who join the open route."""
+    node, load, fitness = w.last, w.load, w.fitness
+    while position < last and t.node[position] >= p.depots:
+        longer = join(load, stop(p, t.node[position]))
+        if longer.peak > p.capacity:
+            break
+        node, load, fitness = t.node[position], longer, fitness + arc(p, node, t.node[position])
+        position += 1
+    delivery, pickup = w.delivery + load.delivery - w.load.delivery, w.pickup + load.pickup - w.load.pickup
+    return Walk(w.depot, node, w.used, load, delivery, pickup, fitness), position
+
+
+@inline
+def follow(p: Problem, t: Trail, w: Walk, position: int, last: int, weight: int) -> Walk:
+    """Walks up to `last`, and skips ahead once it is in step with the stored walk.
+
+    If the depot's totals differ, so may its penalty, and the skip ends with the depot's block.
+    """
+    while position < last:
+        w, position = advance(p, w, t.node[position], weight), position + 1
+        old = walk_before(t, position)
+        if w.depot == old.depot and w.used == old.used and same_load(w.load, old.load):
+            delivery, pickup, shift = w.delivery - old.delivery, w.pickup - old.pickup, w.fitness - old.fitness
+            position = min(last, t.block_end[w.depot]) if delivery | pickup else last
+            w = walk_before(t, position)
+            w = Walk(w.depot, w.last, w.used, w.load, w.delivery + delivery, w.pickup + pickup, w.fitness + shift)
+        elif w.last != w.depot:
+            w, position = extend(p, t, w, position, last)
+    return w
+
+
+@inline
 def fitness_after(p: Problem, t: Trail, length: int, s: Shuffle, weight: int) -> int:
-    """Walks the rearranged string. After a depot, a block reads as it did before, so the walk skips to its end."""
-    w = walk_before(t, s.low, 0)
+    w = walk_before(t, s.low)
     if s.reverse:
         for position in range(s.high - 1, s.low - 1, -1):
             w = advance(p, w, t.node[position], weight)
-    blocks = (s.right, s.high), (s.left, s.right), (s.low, s.left), (s.high, length)
-    for block in range(3 * s.reverse, 4):
-        first, last = blocks[block]
-        for position in range(first, last):
-            node = t.node[position]
-            w = advance(p, w, node, weight)
-            if 0 <= node < p.depots:
-                w = walk_before(t, last, w.fitness - walk_before(t, position + 1, 0).fitness)
-                break
-    return advance(p, w, 0, weight).fitness
+    else:
+        w = follow(p, t, w, s.right, s.high, weight)
+        w = follow(p, t, w, s.left, s.right, weight)
+        w = follow(p, t, w, s.low, s.left, weight)
+    return advance(p, follow(p, t, w, s.high, length, weight), 0, weight).fitness

@@ -56,7 +56,7 @@ def proposal(p: Problem, t: Trail, length: int, sweep: int, step: int, key: int)
     if kind < 2:
         return pair_move(kind, below(key, 2, length), below(key, 3, length))
     i = t.position[p.depots + below(key, 2, p.nodes - p.depots)]
-    depot = walk_before(t, i, 0).depot
+    depot = walk_before(t, i).depot
     j = t.position[depot] + 1 + below(key, 3, t.block_end[depot] - t.position[depot] - 1)
     return reversal(min(i, j), max(i, j) + 1) if i != j and t.node[j] >= 0 else reversal(i, i)
 
