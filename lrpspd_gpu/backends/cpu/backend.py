@@ -22,6 +22,7 @@ from ..structs import Array, Batch, Problem
 from .vectors import LANES
 
 _PIECES_PER_THREAD = 8  # so that a slow core does not hold up the others
+_LEAST_WORK_OF_A_PIECE = 500_000  # each piece hands over the GIL, which can take a tenth of a millisecond
 _CACHE_LINE = 64
 _MOST_NODES_WITH_LEGS = 1500
 
@@ -89,11 +90,12 @@ class CpuBackend(Backend):
         variant = name, *map(_variant, args)
         function = self._ready.get(variant) or self._ready.setdefault(variant, self._load(name, args))
         count = batch.last - batch.first
-        threads = min(self.threads, count, 1 + count * work // 100_000)
+        pieces = min(self.threads * _PIECES_PER_THREAD, count, count * work // _LEAST_WORK_OF_A_PIECE)
+        threads = min(self.threads, pieces)
         if threads <= 1 or getattr(self._local, "sharing", False):
             function(batch, *self._with_scratch(args))
             return
-        size = -(-count // (threads * _PIECES_PER_THREAD))
+        size = -(-count // (pieces - pieces % threads))
         size += -size % LANES if size > LANES else 0
 
         def run_piece(first: int) -> None:
