@@ -145,5 +145,6 @@ class Lns(ChainSearch):
 
     def _pace(self, took: float, stage_length: float) -> None:
         """Under a time limit, sizes launches so that a stage has many and none holds up Ctrl-C."""
-        wanted = min(max((self.run.time_limit or 0) * stage_length / 200, 0.004), 0.1)
+        launches = 200 if self.stage >= _FINAL else 30  # in the race, each one has many plans to read and write
+        wanted = min(max((self.run.time_limit or 0) * stage_length / launches, 0.004), 0.1)
         self.steps = max(1, round(self.steps * min(2, math.sqrt(wanted / max(took, 1e-6)))))
