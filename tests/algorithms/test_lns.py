@@ -26,16 +26,24 @@ def test_proposed_depot_sets_are_large_enough_and_of_several_sizes():
     assert (sets @ p.depot_capacity >= p.delivery.sum()).all()
 
 
-def test_a_third_depot_opens_when_two_have_room_but_do_not_pack():
-    instance = towns(
+def one_customer_to_a_depot(delivery):
+    return towns(
         [(1, 0), (2, 0), (3, 0)],
         [(0, y) for y in range(5)],
-        delivery=[6] * 3,
+        delivery=delivery,
         depot_costs=[100] * 5,
         depot_capacities=10,
         vehicle=lrp.Vehicle(20),
     )
-    result = lrp.solve(instance, backend="cpu", iterations=20)
+
+
+def test_sets_that_cannot_hold_whole_lots_are_not_proposed():
+    p = to_fixed_point(one_customer_to_a_depot([6, 6, 6])).problem
+    assert DepotSets(p).promising(16, 0.1, np.random.default_rng(0)).sum(axis=1).min() == 3
+
+
+def test_a_third_depot_opens_when_two_have_room_but_do_not_pack():
+    result = lrp.solve(one_customer_to_a_depot([6, 6, 7]), backend="cpu", iterations=20)
     assert result.feasible and [depot.id for depot in result.report.depots] == ["D1", "D2", "D3"]
 
 

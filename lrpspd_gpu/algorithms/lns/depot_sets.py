@@ -18,8 +18,10 @@ class DepotSets:
     def __init__(self, p: Problem) -> None:
         m, customers = p.depots, p.nodes - p.depots
         demand = (p.delivery if p.delivery.sum() >= p.pickup.sum() else p.pickup)[m:]
-        self.needed = min(int(demand.sum()), sum(p.depot_capacity.tolist()))  # rounding can put it above
-        self.room = np.minimum(p.depot_capacity, self.needed).astype(float)
+        # Where all demands are multiples of one lot, a depot's last fraction of a lot is no room.
+        usable = p.depot_capacity - p.depot_capacity % max(1, np.gcd.reduce(demand))
+        self.needed = min(int(demand.sum()), sum(usable.tolist()))  # rounding can put it above
+        self.room = np.minimum(usable, self.needed).astype(float)
         self.largest = p.depot_capacity >= min(max(p.delivery.max(), p.pickup.max()), p.depot_capacity.max())
         self.opening = p.opening.astype(float)
         weights = demand + max(self.needed, 1) * 1e-9 / customers
