@@ -72,7 +72,7 @@ DEVICE Walk follow(const Problem& p, const Trail& t, Walk w, int position, int l
         const Walk& old = walks(t)[++position];
         if (w.depot == old.depot && w.used == old.used && same_load(w.load, old.load)) {
             i64 delivery = w.delivery - old.delivery, pickup = w.pickup - old.pickup, shift = w.fitness - old.fitness;
-            position = (delivery | pickup) && t.block_end[w.depot] < last ? t.block_end[w.depot] : last;
+            position = (delivery | pickup) ? min(last, t.block_end[w.depot]) : last;
             w = walks(t)[position];
             w.delivery += delivery, w.pickup += pickup, w.fitness += shift;
         }
