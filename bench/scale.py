@@ -11,9 +11,9 @@ import time
 from statistics import median
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.algorithms.driver import Driver
-from lrpspd_gpu.algorithms.solve import make_job
 from lrpspd_gpu.experiments.islands import run_epoch
+from lrpspd_gpu.solving.driver import Driver
+from lrpspd_gpu.solving.solve import make_job
 
 BENCHMARK = "prodhon/100-10-1a/W"
 

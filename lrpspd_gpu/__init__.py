@@ -4,7 +4,6 @@ The names below are the public interface. Submodules are private and may change.
 """
 
 from .algorithms.export import write_mip
-from .algorithms.solve import solve
 from .evaluator import Evaluator, Scores
 from .experiments.campaign import run_campaign
 from .experiments.design import Campaign
@@ -24,6 +23,7 @@ from .model.result import Result
 from .model.solution import Route, Solution
 from .model.version import __version__
 from .plotting.plan import plot
+from .solving.solve import solve
 
 __all__ = [
     "BackendError",

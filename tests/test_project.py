@@ -15,8 +15,8 @@ from pathlib import Path
 import pytest
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.algorithms.job import ALGORITHMS, Job
 from lrpspd_gpu.experiments.parity import SHORT_RUNS
+from lrpspd_gpu.solving.job import ALGORITHMS, Job
 from tests.support import BENCHMARKS, HEURISTICS, ROOT
 
 LAYERS = ["model", "io", "plotting", "backends", "evaluator", "algorithms", "experiments", "cli"]

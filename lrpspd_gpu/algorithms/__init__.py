@@ -1,1 +1,1 @@
-"""The outer loops. Each reads beside its paper, and reaches the kernels only through the engine."""
+"""The methods: each is the outer loop of one search."""

@@ -7,10 +7,10 @@ import numpy as np
 from ..backends.samples import random_rows
 from ..backends.structs import ONE, Array
 from ..model.encodings import Encoding
+from ..solving.parameters import Parameters, parameter
+from ..solving.run import Run
+from ..solving.search import benchmark_units
 from .genetic import GeneticSearch, worst
-from .parameters import Parameters, parameter
-from .run import Run
-from .search import benchmark_units
 
 _MOVES_FOR_EACH_LAUNCH = 500_000
 _NEIGHBOURHOODS = 4

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..backends.structs import ONE, Batch, Colony
 from ..model.instance import flat_coordinates
-from .parameters import Parameters, parameter
-from .run import Run
-from .search import Search
+from ..solving.parameters import Parameters, parameter
+from ..solving.run import Run
+from ..solving.search import Search
 
 _DEFAULT_ITERATIONS = 20
 _LARGEST_SEARCHED_CLUSTER = 100

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..backends.structs import NEVER, Array
 from ..model.encodings import Encoding
-from .search import Search, penalised
+from ..solving.search import Search, penalised
 
 _CHUNK_ENTRIES = 2**22
 

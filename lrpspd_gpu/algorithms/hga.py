@@ -9,10 +9,10 @@ from ..backends.samples import shuffled_customers
 from ..backends.structs import ONE, Array
 from ..model.encodings import Encoding
 from ..model.errors import InputError
+from ..solving.parameters import Parameters, parameter
+from ..solving.run import Run
 from .clarke_wright import starting_savings
 from .genetic import GeneticSearch, worst
-from .parameters import Parameters, parameter
-from .run import Run
 
 _SAVINGS_SHARE_OF_TIME = 0.3
 _SET_UP_SHARE_OF_TIME = 0.45

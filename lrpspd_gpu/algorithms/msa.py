@@ -8,9 +8,9 @@ import numpy as np
 from ..backends.samples import random_rows
 from ..backends.structs import NEVER, StringSteps
 from ..model.encodings import Encoding
-from .parameters import Parameters, parameter
-from .run import Run
-from .search import Search, benchmark_units
+from ..solving.parameters import Parameters, parameter
+from ..solving.run import Run
+from ..solving.search import Search, benchmark_units
 
 _ENTRIES_FOR_EACH_LAUNCH = 2_000_000  # steps times string length
 

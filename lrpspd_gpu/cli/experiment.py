@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from typing import Any
 
-from ..algorithms.job import ALGORITHMS
 from ..experiments.campaign import run_campaign
 from ..experiments.design import Campaign
 from ..experiments.report import summary_table, write_report
 from ..model.errors import InputError, printable
 from ..model.separation import RULES
+from ..solving.job import ALGORITHMS
 from . import options as shared
 
 

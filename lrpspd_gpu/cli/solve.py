@@ -3,8 +3,6 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from ..algorithms.job import ALGORITHMS
-from ..algorithms.solve import solve
 from ..experiments.islands import solve_islands
 from ..io.files import check_writable, read_toml
 from ..io.solution_json import read_solution
@@ -14,6 +12,8 @@ from ..model.instance import Instance
 from ..model.numbers import display
 from ..model.result import Result
 from ..plotting.plan import SUFFIXES, plot
+from ..solving.job import ALGORITHMS
+from ..solving.solve import solve
 from . import options as shared
 from .quick_start import skip_numbas_blas_probe
 from .summary import print_summary

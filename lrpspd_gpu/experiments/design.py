@@ -8,12 +8,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..algorithms.job import Job
 from ..io.catalogue import benchmarks
 from ..io.files import StrPath, located, read_toml
 from ..io.json_records import array, record
 from ..model.errors import InputError, shown
 from ..model.numbers import whole
+from ..solving.job import Job
 
 _MOST_RUNS = 1_000_000
 

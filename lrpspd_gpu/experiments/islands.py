@@ -11,10 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algorithms.driver import Driver, initial_row, plan_of, with_checked_end
-from ..algorithms.job import Job
-from ..algorithms.progress import progress_bar
-from ..algorithms.solve import make_job
 from ..backends.base import usable_cores
 from ..backends.structs import NEVER
 from ..model.checker import check, require_solvable
@@ -23,6 +19,10 @@ from ..model.instance import Instance
 from ..model.numbers import whole
 from ..model.result import Improvement, Result
 from ..model.solution import Solution
+from ..solving.driver import Driver, initial_row, plan_of, with_checked_end
+from ..solving.job import Job
+from ..solving.progress import progress_bar
+from ..solving.solve import make_job
 from .workers import dask_client
 
 _WAIT_FOR_WORKERS = 600

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..algorithms.solve import solve
 from ..model.generators import generate
+from ..solving.solve import solve
 
 SHORT_RUNS: dict[str, dict[str, Any]] = {
     "lns": {"iterations": 6, "parameters": {"steps": 60, "population": 3}},

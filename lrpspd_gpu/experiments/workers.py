@@ -10,11 +10,11 @@ from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any
 
-from ..algorithms.job import Job
-from ..algorithms.solve import run_job
 from ..io.solution_json import solution_document
 from ..model.errors import BackendError
 from ..model.instance import Instance
+from ..solving.job import Job
+from ..solving.solve import run_job
 from .design import Trial
 from .environment import environment
 

@@ -129,8 +129,8 @@ def test_cuda_says_what_is_missing(monkeypatch):
 
 def traffic(device, customers, algorithm, parameters):
     """Launches and bytes for an iteration that finds no new best plan, which is then not fetched."""
-    from lrpspd_gpu.algorithms.driver import Driver
-    from lrpspd_gpu.algorithms.solve import make_job
+    from lrpspd_gpu.solving.driver import Driver
+    from lrpspd_gpu.solving.solve import make_job
 
     driver = Driver(
         lrp.generate(customers, 3), make_job(algorithm, parameters=parameters, iterations=10**6, backend="cuda")

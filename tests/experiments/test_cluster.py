@@ -70,8 +70,8 @@ def test_islands_are_repeatable(client, algorithm):
 
 
 def test_a_migrant_reaches_an_island():
-    from lrpspd_gpu.algorithms.solve import make_job
     from lrpspd_gpu.experiments.islands import forget, run_epoch
+    from lrpspd_gpu.solving.solve import make_job
 
     instance = lrp.generate(30, 3)
     good = lrp.solve(instance, iterations=30, backend="cpu")

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...backends import structs as s
-from ..run import Run
-from ..search import Search, penalised
+from ...solving.run import Run
+from ...solving.search import Search, penalised
 from .settings import LnsParameters, kernel_settings, upload_settings
 
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..run import Run
-from ..search import penalised
+from ...solving.run import Run
+from ...solving.search import penalised
 from .chains import ChainSearch, Entrant
 from .depot_sets import DepotSets
 from .race import OPEN_ROUND, ROUNDS, USUAL_STEPS, contenders, newcomer

@@ -7,7 +7,7 @@ import numpy as np
 from ...backends.engine import Engine
 from ...backends.fixed_point import FixedPoint, row_blocks
 from ...backends.structs import ONE, Ruin
-from ..parameters import Parameters, parameter
+from ...solving.parameters import Parameters, parameter
 
 _NEIGHBOURS = 96
 _NEIGHBOUR_LIST_CUSTOMERS = 450  # above this, insertion looks only beside a customer's neighbours

@@ -8,11 +8,11 @@ from typing import Any, ClassVar
 import highspy
 import numpy as np
 
+from ...solving.parameters import Parameters, parameter
+from ...solving.run import Run
+from ...solving.search import Search
 from ..lns import Lns
 from ..lns.settings import LnsParameters
-from ..parameters import Parameters, parameter
-from ..run import Run
-from ..search import Search
 from .formulations import FlowFormulation, Formulation, NodeFormulation
 
 _WARM_START_SHARE_OF_TIME = 0.2

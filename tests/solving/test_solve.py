@@ -7,10 +7,10 @@ from dataclasses import replace
 import pytest
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.algorithms.driver import Driver
-from lrpspd_gpu.algorithms.run import Run
 from lrpspd_gpu.experiments.parity import SHORT_RUNS
 from lrpspd_gpu.io.catalogue import best_known
+from lrpspd_gpu.solving.driver import Driver
+from lrpspd_gpu.solving.run import Run
 from tests.support import HEURISTICS, awkward, brute_force, needs_benchmarks, rectangle
 
 EVERY = [*HEURISTICS, "mip-flow", "mip-node"]

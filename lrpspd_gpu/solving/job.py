@@ -52,7 +52,7 @@ class Job:
     @property
     def search_type(self) -> type[Search]:
         module, name = ALGORITHMS[self.algorithm].split(".")
-        return getattr(importlib.import_module(f"{__package__}.{module}"), name)
+        return getattr(importlib.import_module(f"..algorithms.{module}", __package__), name)
 
     def loaded_parameters(self) -> Parameters:
         return self.search_type.parameter_type.load(self.algorithm, self.parameters)

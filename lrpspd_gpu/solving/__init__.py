@@ -1,0 +1,1 @@
+"""What every algorithm gets: limits, parameters, progress, checkpoints and a checked result."""
