@@ -15,11 +15,22 @@ from pathlib import Path
 import pytest
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.experiments.parity import SHORT_RUNS
+from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
 from lrpspd_gpu.solving.job import ALGORITHMS, Job
 from tests.support import BENCHMARKS, HEURISTICS, ROOT
 
-LAYERS = ["model", "io", "plotting", "backends", "evaluator", "algorithms", "experiments", "cli"]
+LAYERS = [
+    "model",
+    "io",
+    "plotting",
+    "backends",
+    "evaluator",
+    "solving",
+    "algorithms",
+    "benchmarking",
+    "experiments",
+    "cli",
+]
 FROZEN = ROOT / "tests/frozen"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

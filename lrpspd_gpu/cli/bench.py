@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..backends.choice import open_backend
-from ..experiments.environment import environment
-from ..experiments.throughput import FORMAT, VERSION, measure
-from ..experiments.workloads import WORKLOADS
+from ..benchmarking.environment import environment
+from ..benchmarking.throughput import FORMAT, VERSION, measure
+from ..benchmarking.workloads import WORKLOADS
 from ..io.files import check_writable, write_json
 from ..model.numbers import MAX_CUSTOMERS, number, whole
 from ..plotting.throughput import plot_throughput

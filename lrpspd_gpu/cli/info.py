@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from ..backends.choice import open_backend
-from ..backends.cuda.resources import resource_report
-from ..experiments.environment import environment
-from ..experiments.parity import SHORT_RUNS, agrees_with_cpu
+from ..benchmarking.environment import environment
+from ..benchmarking.parity import SHORT_RUNS, agrees_with_cpu
+from ..benchmarking.resources import resource_report
 from ..io.download import download_folder
 from ..model.errors import BackendError
 from . import options as shared

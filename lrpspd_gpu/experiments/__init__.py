@@ -1,1 +1,1 @@
-"""Many runs: campaigns, islands, statistics and throughput."""
+"""Many runs: campaigns, islands and statistics."""

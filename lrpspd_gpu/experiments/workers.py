@@ -10,13 +10,13 @@ from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any
 
+from ..benchmarking.environment import environment
 from ..io.solution_json import solution_document
 from ..model.errors import BackendError
 from ..model.instance import Instance
 from ..solving.job import Job
 from ..solving.solve import run_job
 from .design import Trial
-from .environment import environment
 
 Task = tuple[Trial, Instance]
 Outcome = tuple[Trial, dict[str, Any]]

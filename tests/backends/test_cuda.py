@@ -12,9 +12,9 @@ import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import choice, selftest
 from lrpspd_gpu.backends.cuda import device as device_module
 from lrpspd_gpu.backends.cuda.backend import CudaBackend
-from lrpspd_gpu.backends.cuda.resources import ARCHITECTURES, compile_log, resource_report
 from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
 from lrpspd_gpu.backends.engine import every
+from lrpspd_gpu.benchmarking.resources import ARCHITECTURES, compile_log, resource_report
 from tests.backends.test_parity import kernels
 from tests.emulator import COMPILER
 from tests.support import ROOT, awkward, engine_on, loose_rows, table

@@ -11,7 +11,7 @@ import lrpspd_gpu as lrp
 from lrpspd_gpu.algorithms.lns import settings
 from lrpspd_gpu.backends.cuda import backend
 from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
-from lrpspd_gpu.experiments.parity import SHORT_RUNS
+from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
 from lrpspd_gpu.solving.driver import Driver
 from lrpspd_gpu.solving.solve import make_job
 from tests.support import HEURISTICS, awkward

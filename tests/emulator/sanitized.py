@@ -7,7 +7,7 @@ import numpy as np
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import selftest
 from lrpspd_gpu.backends.cuda import device
-from lrpspd_gpu.experiments.parity import SHORT_RUNS
+from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
 from tests.emulator import EmulatedDevice
 from tests.support import awkward, loose_rows
 from tests.test_evaluator import all_moves, refuses_malformed_rows

@@ -62,7 +62,7 @@ def test_islands_survive_a_killed_worker(client):
 
 @pytest.mark.parametrize("algorithm", ["lns", "hga", "msa", "gails", "gcm"])
 def test_islands_are_repeatable(client, algorithm):
-    from lrpspd_gpu.experiments.parity import SHORT_RUNS
+    from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
 
     settings = SHORT_RUNS[algorithm] | {"islands": 3, "migrations": 2, "scheduler": client, "backend": "cpu"}
     first, second = (lrp.solve_islands(lrp.generate(25, 3), algorithm, **settings) for _ in range(2))

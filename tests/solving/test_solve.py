@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.experiments.parity import SHORT_RUNS
+from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
 from lrpspd_gpu.io.catalogue import best_known
 from lrpspd_gpu.solving.driver import Driver
 from lrpspd_gpu.solving.run import Run

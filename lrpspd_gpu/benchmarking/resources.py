@@ -6,12 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from typing import Any, NamedTuple
 
-from ...model.errors import BackendError
-from ..base import usable_cores
-from ..scratch import Scratch
-from .arguments import lay_out
-from .backend import LANES, block_shape
-from .source import compile_options, kernel_files, kernel_source
+from ..backends.base import usable_cores
+from ..backends.cuda.arguments import lay_out
+from ..backends.cuda.backend import LANES, block_shape
+from ..backends.cuda.source import compile_options, kernel_files, kernel_source
+from ..backends.scratch import Scratch
+from ..model.errors import BackendError
 
 
 class Limits(NamedTuple):

@@ -4,7 +4,7 @@ import pytest
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends.cpu.backend import CpuBackend
-from lrpspd_gpu.experiments.workloads import WORKLOADS, verify
+from lrpspd_gpu.benchmarking.workloads import WORKLOADS, verify
 from tests.support import engine_on
 
 
