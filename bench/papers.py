@@ -5,7 +5,7 @@ import argparse
 import numpy as np
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.io.catalogue import best_known, reference_table
+from lrpspd_gpu.io.research.catalogue import best_known, reference_table
 
 TABLE = reference_table("lrpspd")
 SMALL = [row["instance"] for row in TABLE if row["instance"].startswith("prodhon/20-") and row["optimal"] == "1"]

@@ -12,7 +12,7 @@ import numpy as np
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends.base import usable_cores
-from lrpspd_gpu.io.catalogue import benchmarks, best_known
+from lrpspd_gpu.io.research.catalogue import benchmarks, best_known
 
 
 def pyvrp_data(instance: lrp.Instance, scale: float) -> Any:

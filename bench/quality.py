@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.io.catalogue import benchmarks, best_known, reference_table
+from lrpspd_gpu.io.research.catalogue import benchmarks, best_known, reference_table
 
 TUZUN = "111112", "112222", "113122", "121112", "131212", "133122"
 RELATED = [row["instance"] for row in reference_table("related")]

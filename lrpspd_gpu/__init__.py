@@ -10,9 +10,9 @@ from .experiments.design import Campaign
 from .experiments.islands import solve_islands
 from .io.arrays import from_arrays, from_frames
 from .io.instance_json import write_instance
+from .io.outputs.writer import write_solution
 from .io.reader import read
 from .io.solution_json import read_solution
-from .io.writer import write_solution
 from .model.checker import Report, check
 from .model.distance import Distance
 from .model.encodings import Move

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..io.catalogue import benchmarks, checksums
-from ..io.download import download_folder, fetch, files_of
+from ..io.research.catalogue import benchmarks, checksums
+from ..io.research.download import download_folder, fetch, files_of
 from ..model.errors import InputError, shown
 from .options import OK
 

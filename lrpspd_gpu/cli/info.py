@@ -6,7 +6,7 @@ from ..backends.choice import open_backend
 from ..benchmarking.environment import environment
 from ..benchmarking.parity import SHORT_RUNS, agrees_with_cpu
 from ..benchmarking.resources import resource_report
-from ..io.download import download_folder
+from ..io.research.download import download_folder
 from ..model.errors import BackendError
 from . import options as shared
 

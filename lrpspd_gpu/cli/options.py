@@ -50,7 +50,7 @@ def read_instance(options: Namespace) -> Instance:
 
 def best_known(options: Namespace) -> float | None:
     """Only for a named benchmark that no option has changed."""
-    from ..io import catalogue
+    from ..io.research import catalogue
 
     if (
         not options.instance

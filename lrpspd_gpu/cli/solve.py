@@ -5,8 +5,8 @@ from typing import Any
 
 from ..experiments.islands import solve_islands
 from ..io.files import check_writable, read_toml
+from ..io.outputs.writer import check_plan_path, write_solution
 from ..io.solution_json import read_solution
-from ..io.writer import check_plan_path, write_solution
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.numbers import display

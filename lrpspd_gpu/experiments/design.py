@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..io.catalogue import benchmarks
 from ..io.files import StrPath, located, read_toml
 from ..io.json_records import array, record
+from ..io.research.catalogue import benchmarks
 from ..model.errors import InputError, shown
 from ..model.numbers import whole
 from ..solving.job import Job

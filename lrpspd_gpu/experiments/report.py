@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..io.catalogue import best_known
 from ..io.files import StrPath, write_text
-from ..io.route_list import csv_text
+from ..io.outputs.route_list import csv_text
+from ..io.research.catalogue import best_known
 from ..model.errors import printable
 from ..plotting.convergence import plot_convergence
 from .statistics import Comparison, Table

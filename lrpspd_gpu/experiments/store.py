@@ -8,7 +8,7 @@ from typing import Any
 
 from ..io.files import located, parse_json, read_text, write_json, write_text
 from ..io.json_records import record, require_format
-from ..io.route_list import csv_text
+from ..io.outputs.route_list import csv_text
 from ..model.errors import InputError, shown
 from .design import Trial
 

@@ -9,8 +9,8 @@ from ..model.distance import Distance
 from ..model.errors import InputError
 from ..model.instance import Customer, Depot, Instance, Vehicle
 from ..model.numbers import check_size
-from .sheets import Sheet, TableOptions
-from .tables import Tables, read_tables
+from .tables.sheets import Sheet, TableOptions
+from .tables.sites import Tables, read_tables
 
 
 def from_arrays(

@@ -11,19 +11,19 @@ from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.paths import bundled
 from ..model.separation import RULES, separate_demands
-from .akca import parse_akca
-from .barreto import parse_barreto
-from .catalogue import benchmarks
-from .download import locate
 from .files import StrPath, decode, located, parse_json, read_bytes, read_text
 from .instance_json import parse_instance
-from .matrices import Sites, read_matrix
 from .number_lines import first_line_widths
-from .prodhon import parse_prodhon
-from .schneider import parse_schneider
-from .sheets import ZIP_MARK, TableOptions
-from .tables import find_tables, read_tables
-from .vrplib_format import parse_vrplib
+from .research.akca import parse_akca
+from .research.barreto import parse_barreto
+from .research.catalogue import benchmarks
+from .research.download import locate
+from .research.prodhon import parse_prodhon
+from .research.schneider import parse_schneider
+from .research.vrplib_format import parse_vrplib
+from .tables.matrices import Sites, read_matrix
+from .tables.sheets import ZIP_MARK, TableOptions
+from .tables.sites import find_tables, read_tables
 
 _BARRETO_WIDTHS = ([4], [5], [4, 4], [5, 5])
 _BARRETO_VEHICLE_COST = 20

@@ -2,7 +2,7 @@ import highspy
 import pytest
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.io.catalogue import best_known
+from lrpspd_gpu.io.research.catalogue import best_known
 from tests.support import awkward, brute_force, needs_benchmarks, rectangle
 
 pytestmark = pytest.mark.parametrize("formulation", ["flow", "node"])

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import lrpspd_gpu as lrp
 from lrpspd_gpu.io import files
 from lrpspd_gpu.io.instance_json import instance_document
-from tests.io.test_tables import CUSTOMERS, DEPOTS
+from tests.io.tables.test_tables import CUSTOMERS, DEPOTS
 from tests.support import BENCHMARKS, ROOT, awkward, needs_benchmarks, rectangle
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

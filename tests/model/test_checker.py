@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.io.catalogue import best_known
+from lrpspd_gpu.io.research.catalogue import best_known
 from tests.support import ROOT, needs_benchmarks, rectangle
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
-from lrpspd_gpu.io.catalogue import best_known
+from lrpspd_gpu.io.research.catalogue import best_known
 from lrpspd_gpu.solving.driver import Driver
 from lrpspd_gpu.solving.run import Run
 from tests.support import HEURISTICS, awkward, brute_force, needs_benchmarks, rectangle

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..model.checker import Report
-from ..model.instance import Instance, Site, node_numbers
+from ...model.checker import Report
+from ...model.instance import Instance, Site, node_numbers
 
 
 def geojson_document(instance: Instance, report: Report) -> dict[str, Any]:

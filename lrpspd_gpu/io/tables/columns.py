@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..model.errors import InputError, shown
+from ...model.errors import InputError, shown
 from .sheets import NumberStyle, Sheet, TableOptions, plain_header
 
 _HEADER_SEARCH_ROWS = 50

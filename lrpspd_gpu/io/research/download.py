@@ -4,8 +4,8 @@ import logging
 import os
 from pathlib import Path
 
-from ..model.errors import InputError
-from ..model.paths import cache_folder
+from ...model.errors import InputError
+from ...model.paths import cache_folder
 from .barreto import depot_file_of
 from .catalogue import checksums
 

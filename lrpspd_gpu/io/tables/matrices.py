@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.distance import Distance
-from ..model.errors import InputError, shown
+from ...model.distance import Distance
+from ...model.errors import InputError, shown
+from ..files import decode, located, parse_json, read_bytes
+from ..json_records import array, record
 from .columns import Columns
-from .files import decode, located, parse_json, read_bytes
-from .json_records import array, record
 from .sheets import ZIP_MARK, NumberStyle, Sheet, TableOptions, cell_text, csv_sheet, plain_header, read_sheets
 
 _PAIR_COLUMNS = {

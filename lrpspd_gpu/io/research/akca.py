@@ -1,10 +1,10 @@
 """The format of Akca, Berger and Ralphs."""
 
-from ..model.distance import Distance
-from ..model.errors import InputError
-from ..model.instance import Customer, Depot, Instance, Vehicle
-from ..model.numbers import check_size
-from .number_lines import NumberLines
+from ...model.distance import Distance
+from ...model.errors import InputError
+from ...model.instance import Customer, Depot, Instance, Vehicle
+from ...model.numbers import check_size
+from ..number_lines import NumberLines
 
 
 def parse_akca(text: str, name: str) -> Instance:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.distance import Distance
-from ..model.errors import InputError, shown
-from ..model.instance import Customer, Depot, Instance
-from ..model.numbers import check_size
+from ...model.distance import Distance
+from ...model.errors import InputError, shown
+from ...model.instance import Customer, Depot, Instance
+from ...model.numbers import check_size
+from ..files import StrPath, located
 from .columns import Columns, Synonyms
-from .files import StrPath, located
 from .matrices import Sites, matrix_from_sheet, read_matrix
 from .sheets import Sheet, TableOptions, cell_text, plain_header, read_sheets
 

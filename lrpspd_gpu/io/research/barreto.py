@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from ..model.errors import InputError
-from ..model.instance import Customer, Depot, Instance
-from ..model.numbers import MAX_CUSTOMERS, MAX_DEPOTS
-from .files import located, read_text
-from .number_lines import NumberLines
+from ...model.errors import InputError
+from ...model.instance import Customer, Depot, Instance
+from ...model.numbers import MAX_CUSTOMERS, MAX_DEPOTS
+from ..files import located, read_text
+from ..number_lines import NumberLines
 
 
 def depot_file_of(customers: Path) -> Path:

@@ -6,7 +6,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.io.catalogue import checksums
+from lrpspd_gpu.io.research.catalogue import checksums
 from tests.io.test_formats import SAMPLES
 
 FILE = "prins/instances/coord20-5-1.dat"

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..model.distance import Distance
-from ..model.errors import InputError, shown
-from ..model.instance import Customer, Depot, Instance, Vehicle
-from ..model.numbers import MAX_CUSTOMERS, MAX_DEPOTS, check_size, number, whole
-from .number_lines import parse_number
+from ...model.distance import Distance
+from ...model.errors import InputError, shown
+from ...model.instance import Customer, Depot, Instance, Vehicle
+from ...model.numbers import MAX_CUSTOMERS, MAX_DEPOTS, check_size, number, whole
+from ..number_lines import parse_number
 
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "VRPSPD", "VRPMPD", "MVRPB", "MDVRP")
 _NO_WINDOW = 0, 10_000_000  # what the LKH-3 collection writes where there is none

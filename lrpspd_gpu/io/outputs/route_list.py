@@ -5,10 +5,10 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ..model.checker import Report
-from ..model.errors import printable
-from ..model.instance import Instance, node_numbers
-from .files import StrPath, replacing, write_text
+from ...model.checker import Report
+from ...model.errors import printable
+from ...model.instance import Instance, node_numbers
+from ..files import StrPath, replacing, write_text
 
 
 def stop_rows(instance: Instance, report: Report) -> Iterator[list[Any]]:

@@ -1,14 +1,14 @@
 """Writes a plan in the format that its file name asks for."""
 
-from ..model.checker import check
-from ..model.errors import InputError
-from ..model.instance import Instance
-from ..model.result import Result
-from ..model.solution import Solution
-from .files import StrPath, check_writable, write_json
+from ...model.checker import check
+from ...model.errors import InputError
+from ...model.instance import Instance
+from ...model.result import Result
+from ...model.solution import Solution
+from ..files import StrPath, check_writable, write_json
+from ..solution_json import solution_document
 from .geojson import geojson_document
 from .route_list import write_route_csv, write_route_workbook
-from .solution_json import solution_document
 
 
 def check_plan_path(instance: Instance, path: StrPath) -> str:

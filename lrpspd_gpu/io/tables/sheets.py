@@ -12,10 +12,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..model.errors import InputError, shown
-from ..model.numbers import number
-from .files import MAX_FILE_BYTES, decode, located, read_bytes
-from .number_lines import NUMBER, parse_number
+from ...model.errors import InputError, shown
+from ...model.numbers import number
+from ..files import MAX_FILE_BYTES, decode, located, read_bytes
+from ..number_lines import NUMBER, parse_number
 
 ZIP_MARK = b"PK\x03\x04"
 _DELIMITERS = ",;\t|"

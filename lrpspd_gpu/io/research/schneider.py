@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..model.instance import Customer, Depot, Instance, Vehicle
-from ..model.numbers import check_size
-from .json_records import array, record
+from ...model.instance import Customer, Depot, Instance, Vehicle
+from ...model.numbers import check_size
+from ..json_records import array, record
 from .prodhon import HUNDREDTHS_UP
 
 

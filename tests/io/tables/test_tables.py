@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.io.sheets import NumberStyle, Sheet, TableOptions
+from lrpspd_gpu.io.tables.sheets import NumberStyle, Sheet, TableOptions
 
 CUSTOMERS = "id,x,y,delivery,pickup\n007,1.5,-2,1200.5,3\nCafé,4,0.25,6,0\n"
 DEPOTS = "id,x,y,capacity,fixed_cost\nA,0,0,5000,10\n"

@@ -5,7 +5,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from ..model.paths import bundled
+from ...model.paths import bundled
 
 
 class Benchmark(NamedTuple):

@@ -1,0 +1,1 @@
+"""The formats and the public files of the literature."""

@@ -1,0 +1,1 @@
+"""Instances from CSV files and workbooks."""
