@@ -50,7 +50,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     script = """
 import os, lrpspd_gpu as lrp
 from lrpspd_gpu.backends.cuda.source import kernel_source
-assert lrp.__file__.startswith(os.getcwd()) and "struct Problem" in kernel_source("evaluate")
+assert lrp.__file__.startswith(os.getcwd()) and "struct Problem" in kernel_source("scoring.evaluate")
 lrp.plot(lrp.read("example"), None, "report.html")"""
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
     assert "Nieuwegein" in (tmp_path / "report.html").read_text()

@@ -40,7 +40,7 @@ class Backend(ABC):
 
     @abstractmethod
     def launch(self, name: str, batch: Batch, *args: Any, work: int = 2**20) -> None:
-        """Runs the kernel "file.function" on a batch. `work` is roughly the operations for each row."""
+        """Runs the kernel "folder.file.function" on a batch. `work` is roughly the operations for each row."""
 
     def for_each(self, action: Callable[[int], None], items: range) -> None:
         """Calls `action`, which may launch kernels, on items that do not depend on each other."""

@@ -59,7 +59,7 @@ def resource_report() -> Iterator[Use]:
                     end = lay_out(spaces, end)[1]
                 warps, shared = block_shape(end)
                 share = _occupancy(ARCHITECTURES[architecture], registers, warps, shared)
-                yield Use(f"{file}.{function}", architecture, registers, stores + loads, stack, shared, share)
+                yield Use(function, architecture, registers, stores + loads, stack, shared, share)
 
 
 def _signature(file: str, function: str) -> str:

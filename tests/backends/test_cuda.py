@@ -82,7 +82,7 @@ KERNEL mirror(Batch batch, Matrix<int> rows) {
     device = emulate(edit=lambda source: source + mirror)
     launch, rows = device.launch, device.upload(np.arange(128, dtype=np.int32)[None])
     device.launch = lambda kernel, blocks, threads, _, args: launch(kernel, blocks, threads, 8 * threads, args)
-    CudaBackend(device).launch("evaluate.mirror", every(rows), rows)
+    CudaBackend(device).launch("scoring.evaluate.mirror", every(rows), rows)
     assert rows[0].tolist() == list(range(128))[::-1]
 
 

@@ -19,7 +19,7 @@ from numba.core import codegen, event
 
 from ..base import Backend, announce_compilation, host_memory, is_scratch
 from ..structs import Array, Batch, Problem
-from .vectors import LANES
+from .core.vectors import LANES
 
 _PIECES_PER_THREAD = 8  # so that a slow core does not hold up the others
 _LEAST_WORK_OF_A_PIECE = 500_000  # each piece hands over the GIL, which can take a tenth of a millisecond
@@ -137,7 +137,7 @@ class CpuBackend(Backend):
     def _load(self, name: str, args: tuple[Any, ...]) -> Any:
         """Compiles a kernel, or loads it from the cache, by running it on no rows."""
         began = time.perf_counter()
-        module, function_name = name.split(".")
+        module, function_name = name.rsplit(".", 1)
         function = getattr(importlib.import_module(f"{__package__}.{module}"), function_name)
         with event.install_listener("numba:compile", _Announcer()):
             function(Batch(0, 0, 0, 0), *self._with_scratch(args))

@@ -87,7 +87,7 @@ class CudaBackend(Backend):
     def _kernel(self, name: str, options: tuple[str, ...]) -> Any:
         if (name, options) not in self._kernels:
             began = time.perf_counter()
-            file, function = name.split(".")
+            file, function = name.rsplit(".", 1)
             self._kernels[name, options] = self.device.compile(kernel_source(file), function, options)
             self.compile_seconds += (took := time.perf_counter() - began)
             if took > 0.5:  # CuPy does not say whether its cache had the kernel

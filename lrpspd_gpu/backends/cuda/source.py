@@ -15,12 +15,12 @@ def compile_options(wide_arcs: bool = False, wide_loads: bool = False) -> tuple[
 
 
 def kernel_files() -> list[str]:
-    return sorted(path.stem for path in bundled("kernels").glob("*.cu"))
+    return sorted(f"{path.parent.name}.{path.stem}" for path in bundled("kernels").glob("*/*.cu"))
 
 
 def kernel_source(name: str) -> str:
-    """NAME.cu with its headers pasted in, so that CuPy's cache sees a change in any of them."""
-    return _expanded(bundled("kernels") / f"{name}.cu", set())
+    """The file "folder.name" with its headers pasted in, so that CuPy's cache sees a change in any of them."""
+    return _expanded(bundled("kernels").joinpath(*name.split(".")).with_suffix(".cu").resolve(), set())
 
 
 def _expanded(path: Path, seen: set[Path]) -> str:
@@ -28,4 +28,4 @@ def _expanded(path: Path, seen: set[Path]) -> str:
         return ""
     seen.add(path)
     text = path.read_text(encoding="utf-8").replace("#pragma once", "")
-    return re.sub(r'#include "(.+)"', lambda match: _expanded(path.with_name(match[1]), seen), text)
+    return re.sub(r'#include "(.+)"', lambda match: _expanded((path.parent / match[1]).resolve(), seen), text)

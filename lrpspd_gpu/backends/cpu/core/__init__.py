@@ -1,0 +1,1 @@
+"""What all kernels build on: compilation, vectors, random numbers and the route stretch."""

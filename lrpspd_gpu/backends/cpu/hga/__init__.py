@@ -1,0 +1,1 @@
+"""The kernels of Karaoglan and Altiparmak's hybrid GA."""

@@ -1,0 +1,1 @@
+"""The kernels of Yu and Lin's multi-start annealing."""

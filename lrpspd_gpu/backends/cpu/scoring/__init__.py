@@ -1,0 +1,1 @@
+"""The evaluator's kernels: scores, encodings, moves and units."""

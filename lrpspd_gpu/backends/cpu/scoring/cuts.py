@@ -1,0 +1,212 @@
+"""Scores 16 moves between routes at a time, one in each vector lane.
+
+Every such move cuts a stretch, which may be empty, out of two routes. A row's possible cuts are tabled first,
+a cache line each, so a move reads two lines and four arcs, and its kind needs no branch.
+"""
+
+from typing import NamedTuple
+
+from ...structs import Array, Plan, Problem
+from ..core.common import INSERT, MERGE, OPT, Load, Score, arc, stop
+from ..core.jit import helper, inline
+from ..core.vectors import (
+    LANES,
+    lane_bits,
+    larger,
+    load,
+    load_groups,
+    load_records,
+    prefetch,
+    scalar_read,
+    store,
+    store_record,
+    store_threes,
+    where,
+    widened,
+    zeros,
+)
+from .plan import head, tail
+
+_NOTHING, _STOP, _TAIL, _ROUTE = range(4)  # what a cut takes out. Numbered so that a move's kind names its second cut
+# Plan.cuts has lines of 16 entries: some for passing lanes to plain loops, one for each depot, four for each position.
+_LINES, _ARCS, _FETCHED, _DEPOTS = 0, 1, 5, 7
+_AHEAD = 64  # moves, for prefetching
+
+
+class Cut(NamedTuple):
+    """Numbers in the table, and vectors once read. A pair has 16 bits for each of two nodes."""
+
+    depot: Array
+    depot_routes: Array
+    delivery_over: Array  # the depot's total less its capacity
+    pickup_over: Array
+    opening_low: Array
+    opening_high: Array
+    route: Array
+    gap: Array  # the pair on either side of the stretch
+    ends: Array  # the pair that begins and ends it; 0 if it is empty
+    travel: Array  # of the arcs that are cut, unsigned
+    delivery: Array
+    pickup: Array
+    peak: Array
+    before_over: Array  # peak load less capacity before the gap, without what fills it
+    within_over: Array
+    after_over: Array
+
+
+class Gain(NamedTuple):
+    """What a depot gains from a move."""
+
+    delivery: Array
+    pickup: Array
+    routes: Array
+
+
+@inline
+def line_of(p: Problem, position: Array, taken: Array) -> Array:
+    return position * 4 + taken + (_DEPOTS + p.depots)
+
+
+@inline
+def depot_fields(p: Problem, plan: Plan, depot: int) -> tuple[int, ...]:
+    room, opening = p.depot_capacity[depot], p.opening[depot]
+    overs = plan.depot_delivery[depot] - room, plan.depot_pickup[depot] - room
+    return (depot, plan.depot_routes[depot]) + overs + (opening, opening >> 32)
+
+
+@inline
+def table_cut(p: Problem, plan: Plan, line: int, low: int, high: int, taken: Load) -> None:
+    """The cut keeps the head of `low` and the tail of `high`. Its line already has the route's fields."""
+    before, first, last, after = plan.node[low], plan.after[low], plan.node[high], plan.after[high]
+    ends, travel = (first | last << 16) * (high > low), arc(p, before, first) + arc(p, last, after) * (high > low)
+    a, b, room = head(plan, low), tail(plan, high), p.capacity
+    overs = a.peak + b.delivery - room, a.pickup + b.delivery - room, a.pickup + b.peak - room
+    loads = taken.delivery, taken.pickup, taken.peak
+    store_record(plan.cuts, line * LANES + 6, (plan.start[low], before | after << 16, ends, travel) + loads + overs)
+
+
+@helper
+def table_cuts(p: Problem, plan: Plan, length: int) -> None:
+    for depot in range(p.depots):
+        store_record(plan.cuts, (_DEPOTS + depot) * LANES, depot_fields(p, plan, depot))
+    for at in range(length):
+        line, start, of_depot = line_of(p, at, 0), plan.start[at], load(plan.cuts, (_DEPOTS + plan.depot[at]) * LANES)
+        for taken in range(_ROUTE):
+            store(plan.cuts, (line + taken) * LANES, of_depot)
+        table_cut(p, plan, line + _NOTHING, at, at, Load(0, 0, 0))
+        table_cut(p, plan, line + _STOP, max(at - 1, start), at, stop(p, plan.node[at]))
+        table_cut(p, plan, line + _TAIL, at, plan.end[at], tail(plan, at))
+        store(plan.cuts, (line + _ROUTE) * LANES, load(plan.cuts, line_of(p, start, _TAIL) * LANES))
+
+
+@inline
+def read_cuts(plan: Plan, lines: Array) -> Cut:
+    store(plan.cuts, _LINES * LANES, lines)
+    return Cut(*load_records(plan.cuts, _LINES * LANES))
+
+
+@inline
+def filling_arcs(p: Problem, gap: Array, ends: Array) -> tuple[Array, Array]:
+    """The arcs that put a stretch in a gap. Arc 0 costs nothing."""
+    into = (gap & 0xFFFF) * p.nodes + where(ends > 0, ends & 0xFFFF, gap >> 16)
+    return into, where(ends > 0, (ends >> 16) * p.nodes + (gap >> 16), 0)
+
+
+@inline
+def list_arcs(p: Problem, plan: Plan, a: Cut, b: Cut, merge: Array, depot: Array) -> None:
+    into_a, out_of_a = filling_arcs(p, where(merge, a.ends >> 16 | depot << 16, a.gap), b.ends)
+    into_b, out_of_b = filling_arcs(p, where(merge, depot, b.gap), a.ends)
+    store(plan.cuts, _ARCS * LANES, into_a)
+    store(plan.cuts, (_ARCS + 1) * LANES, into_b)
+    store(plan.cuts, (_ARCS + 2) * LANES, out_of_a)
+    store(plan.cuts, (_ARCS + 3) * LANES, where(~merge, out_of_b, 0))
+
+
+@inline
+def fetch_arcs(p: Problem, plan: Plan) -> None:
+    for at in range(2 * LANES):
+        into, out = scalar_read(plan.cuts, _ARCS * LANES + at), scalar_read(plan.cuts, (_ARCS + 2) * LANES + at)
+        plan.cuts[_FETCHED * LANES + at] = p.arcs[into] + p.arcs[out]
+
+
+@inline
+def travel_change(plan: Plan, a: Cut, b: Cut) -> Array:
+    added = widened(load(plan.cuts, _FETCHED * LANES)) + widened(load(plan.cuts, (_FETCHED + 1) * LANES))
+    return added - widened(a.travel) - widened(b.travel)
+
+
+@inline
+def overload(route: Cut, filling: Cut) -> Array:
+    outside = larger(route.before_over + filling.delivery, route.after_over + filling.pickup)
+    return larger(larger(outside, route.within_over + filling.peak), zeros())
+
+
+@inline
+def overload_change(p: Problem, a: Cut, b: Cut, merge: Array) -> Array:
+    merged = larger(larger(a.peak + b.delivery, b.peak + a.pickup) - p.capacity, zeros())
+    return where(merge, merged, overload(a, b) + overload(b, a)) - overload(a, a) - overload(b, b)
+
+
+@inline
+def route_gain(p: Problem, route: Cut, filling: Cut, filled: Array) -> Gain:
+    bare = ((route.gap & 0xFFFF) < p.depots) & (route.gap >> 16 < p.depots)
+    routes = where(bare & filled & (filling.ends > 0), zeros() + 1, 0) - where(bare & (route.ends > 0), zeros() + 1, 0)
+    delivery, pickup = where(filled, filling.delivery, 0), where(filled, filling.pickup, 0)
+    return Gain(delivery - route.delivery, pickup - route.pickup, routes)
+
+
+@inline
+def pooled(same: Array, a: Gain, b: Gain) -> tuple[Gain, Gain]:
+    """Where two gains are the same depot's, the first takes both."""
+    moved = Gain(where(same, b.delivery, 0), where(same, b.pickup, 0), where(same, b.routes, 0))
+    more = Gain(a.delivery + moved.delivery, a.pickup + moved.pickup, a.routes + moved.routes)
+    return more, Gain(b.delivery - moved.delivery, b.pickup - moved.pickup, b.routes - moved.routes)
+
+
+@inline
+def depot_change(cut: Cut, gain: Gain, cost: Array, excess: Array) -> tuple[Array, Array]:
+    opening = widened(cut.opening_low) | widened(cut.opening_high) << 32
+    cost = cost + where(cut.depot_routes + gain.routes > 0, opening, 0) - where(cut.depot_routes > 0, opening, 0)
+    excess = excess + larger(cut.delivery_over + gain.delivery, zeros()) - larger(cut.delivery_over, zeros())
+    return cost, excess + larger(cut.pickup_over + gain.pickup, zeros()) - larger(cut.pickup_over, zeros())
+
+
+@inline
+def depot_changes(p: Problem, a: Cut, b: Cut, new: Cut, merge: Array, cost: Array) -> tuple[Array, Array]:
+    """Adds the vehicles and openings to `cost`, and returns the change in depot excess too."""
+    at_a, at_b = route_gain(p, a, b, ~merge), route_gain(p, b, a, ~merge)
+    delivery, pickup = zeros() - at_a.delivery - at_b.delivery, zeros() - at_a.pickup - at_b.pickup
+    at_new = Gain(delivery, pickup, where(merge, zeros() + 1, 0))
+    routes = at_a.routes + at_b.routes + at_new.routes
+    cost = where(routes > 0, cost + p.vehicle_cost, where(routes < 0, cost - p.vehicle_cost, cost))
+    at_b, at_new = pooled(b.depot == new.depot, at_b, at_new)
+    at_a, at_new = pooled(a.depot == new.depot, at_a, at_new)
+    at_a, at_b = pooled(a.depot == b.depot, at_a, at_b)
+    cost, excess = depot_change(a, at_a, cost, zeros())
+    cost, excess = depot_change(b, at_b, cost, excess)
+    return depot_change(new, at_new, cost, excess)
+
+
+@inline
+def score_lanes(p: Problem, plan: Plan, length: int, present: Score, moves: Array, first: int, scores: Array) -> int:
+    """Returns a bit for each move that it leaves to the plain code: faulty, within a route, or merging an empty one."""
+    for line in range(6):
+        prefetch(scores, 3 * (first + _AHEAD) + 8 * line)
+    for line in range(4):
+        prefetch(moves, 4 * (first + _AHEAD) + 16 * line)
+    kind, i, j, depot = load_groups(moves, 4 * first, 4)
+    merge = kind == MERGE
+    depot = where(merge, depot, 0)
+    inside = ((kind | i | j | depot) > -1) & (kind < MERGE + 1) & (larger(i, j) < length) & (depot < p.depots)
+    depot = where(inside, depot, 0)
+    a = read_cuts(plan, line_of(p, where(inside, i, 0), where(inside, larger(kind, zeros() + _STOP), 0)))
+    b = read_cuts(plan, line_of(p, where(inside, j, 0), where(inside, kind, 0)))
+    list_arcs(p, plan, a, b, merge, depot)
+    load_excess = overload_change(p, a, b, merge) + present.load_excess
+    fetch_arcs(p, plan)  # between the other work, which hides the wait for the arcs
+    new = read_cuts(plan, depot + _DEPOTS)
+    cost, depot_excess = depot_changes(p, a, b, new, merge, widened(zeros()) + present.cost)
+    cost = cost + travel_change(plan, a, b)
+    store_threes(scores, 3 * first, cost, widened(load_excess), widened(depot_excess + present.depot_excess))
+    has_stops = (kind == OPT) | (a.ends > 0) & ((kind == INSERT) | (b.ends > 0))
+    return lane_bits(~(inside & has_stops) | (a.route == b.route))

@@ -1,0 +1,237 @@
+"""Insert, Swap, Opt and Merge. Between routes, each is scored in constant time."""
+
+from typing import NamedTuple
+
+from ...structs import MALFORMED, Array, Batch, Plan, Problem
+from ..core.common import (
+    INSERT,
+    MERGE,
+    OPT,
+    SWAP,
+    Load,
+    Score,
+    Shuffle,
+    above,
+    add_scores,
+    arc,
+    copy,
+    depot_excess,
+    fill,
+    join,
+    reversal,
+    row_length,
+    source,
+    stop,
+    store_score,
+    trade,
+)
+from ..core.jit import helper, inline, kernel, pointers, row_of
+from ..core.vectors import LANES, lowest_bit
+from .cuts import score_lanes, table_cuts
+from .plan import head, index_plan, read_plan, rearrange, tail
+
+_MOVES_FOR_A_POSITION = 2  # from here on, tabling a row's cuts pays
+
+
+class Move(NamedTuple):
+    kind: int
+    i: int
+    j: int
+    depot: int
+
+
+@inline
+def shuffle_of(plan: Plan, move: Move) -> Shuffle:
+    kind, i, j, _ = move
+    if kind == INSERT:
+        return trade(i, i + 1, j + 1, j + 1)
+    if kind == SWAP:
+        return reversal(i, i + 1) if i == j else trade(i, i + 1, j, j + 1)
+    if kind == MERGE:
+        return trade(plan.end[i] + 1, plan.end[i] + 1, plan.start[j] + 1, plan.end[j] + 1)
+    if plan.start[i] == plan.start[j]:
+        return reversal(min(i, j) + 1, max(i, j) + 1)
+    return trade(i + 1, plan.end[i] + 1, j + 1, plan.end[j] + 1)
+
+
+@helper
+def score_within(p: Problem, plan: Plan, move: Move) -> Score:
+    """Joins the unchanged head, the rearranged stops, and the unchanged tail."""
+    shuffle = shuffle_of(plan, move)
+    load, last = head(plan, shuffle.low - 1), plan.node[shuffle.low - 1]
+    travel = -arc(p, last, plan.after[shuffle.low - 1])
+    for position in range(shuffle.low, shuffle.high):
+        node = plan.node[source(shuffle, position)]
+        travel += arc(p, last, node) - arc(p, plan.node[position], plan.after[position])
+        load, last = join(load, stop(p, node)), node
+    travel += arc(p, last, plan.after[shuffle.high - 1])
+    peak = join(load, tail(plan, shuffle.high - 1)).peak
+    return Score(travel, above(peak, p.capacity) - plan.excess[move.i], 0)
+
+
+@inline
+def depot_change(p: Problem, plan: Plan, depot: int, delivery: int, pickup: int, routes: int) -> Score:
+    had_delivery, had_pickup, had = (plan.depot_delivery[depot], plan.depot_pickup[depot], plan.depot_routes[depot])
+    excess = depot_excess(p, depot, had_delivery + delivery, had_pickup + pickup)
+    cost = p.opening[depot] * ((had + routes > 0) - (had > 0)) + p.vehicle_cost * routes if routes else 0
+    return Score(cost, 0, excess - depot_excess(p, depot, had_delivery, had_pickup))
+
+
+@inline
+def exchange(p: Problem, plan: Plan, i: int, j: int, travel: int, a: Load, b: Load, a_gain: int, b_gain: int) -> Score:
+    """The routes of i and j get the loads a and b. A gain is 1 if a route comes into use, and -1 if it empties."""
+    overload = above(a.peak, p.capacity) + above(b.peak, p.capacity) - plan.excess[i] - plan.excess[j]
+    apart = plan.depot[i] != plan.depot[j]
+    delivery = (b.delivery - plan.head_delivery[j] - plan.tail_delivery[j]) * apart
+    pickup = (b.pickup - plan.head_pickup[j] - plan.tail_pickup[j]) * apart
+    if not apart:
+        a_gain, b_gain = 0, a_gain + b_gain
+    giver = depot_change(p, plan, plan.depot[i], -delivery, -pickup, a_gain)
+    taker = depot_change(p, plan, plan.depot[j], delivery, pickup, b_gain)
+    return add_scores(Score(travel, overload, 0), add_scores(giver, taker))
+
+
+@inline
+def detour(p: Problem, before: int, node: int, after: int) -> int:
+    return arc(p, before, node) + arc(p, node, after)
+
+
+@inline
+def score_insert(p: Problem, plan: Plan, i: int, j: int) -> Score:
+    before, node, after = plan.node[i - 1], plan.node[i], plan.after[i]
+    travel = arc(p, before, after) - detour(p, before, node, after)
+    travel += detour(p, plan.node[j], node, plan.after[j]) - arc(p, plan.node[j], plan.after[j])
+    a = join(head(plan, i - 1), tail(plan, i))
+    b = join(join(head(plan, j), stop(p, node)), tail(plan, j))
+    return exchange(p, plan, i, j, travel, a, b, -int(before == after), int(plan.node[j] == plan.after[j]))
+
+
+@inline
+def score_swap(p: Problem, plan: Plan, i: int, j: int) -> Score:
+    u, v = plan.node[i], plan.node[j]
+    travel = detour(p, plan.node[i - 1], v, plan.after[i]) - detour(p, plan.node[i - 1], u, plan.after[i])
+    travel += detour(p, plan.node[j - 1], u, plan.after[j]) - detour(p, plan.node[j - 1], v, plan.after[j])
+    a = join(join(head(plan, i - 1), stop(p, v)), tail(plan, i))
+    b = join(join(head(plan, j - 1), stop(p, u)), tail(plan, j))
+    return exchange(p, plan, i, j, travel, a, b, 0, 0)
+
+
+@inline
+def ending(p: Problem, plan: Plan, last: int, position: int, depot: int) -> int:
+    """The arcs that attach the tail of `position` to the node `last`, and lead it to `depot`."""
+    if position == plan.end[position]:
+        return arc(p, last, depot)
+    return arc(p, last, plan.after[position]) + arc(p, plan.node[plan.end[position]], depot)
+
+
+@inline
+def score_opt(p: Problem, plan: Plan, i: int, j: int) -> Score:
+    u, v = plan.node[i], plan.node[j]
+    travel = ending(p, plan, u, j, plan.depot[i]) - ending(p, plan, u, i, plan.depot[i])
+    travel += ending(p, plan, v, i, plan.depot[j]) - ending(p, plan, v, j, plan.depot[j])
+    # A route with a head stays in use. One without is in use if it has a tail.
+    more_tail = (j < plan.end[j]) - (i < plan.end[i])
+    a, b = join(head(plan, i), tail(plan, j)), join(head(plan, j), tail(plan, i))
+    return exchange(p, plan, i, j, travel, a, b, more_tail * (u < p.depots), -more_tail * (v < p.depots))
+
+
+@inline
+def score_merge(p: Problem, plan: Plan, i: int, j: int, depot: int) -> Score:
+    i, j = plan.start[i], plan.start[j]
+    a, b, a_used, b_used = tail(plan, i), tail(plan, j), plan.end[i] > i, plan.end[j] > j
+    a_depot, b_depot, both = plan.node[i], plan.node[j], join(a, b)
+    travel = ending(p, plan, plan.node[plan.end[i]] if a_used else depot, j, depot)
+    travel += arc(p, depot, plan.after[i]) * a_used
+    travel -= ending(p, plan, a_depot, i, a_depot) + ending(p, plan, b_depot, j, b_depot)
+    score = Score(travel, above(both.peak, p.capacity) - plan.excess[i] - plan.excess[j], 0)
+    for turn in range(3):
+        k = depot if turn == 0 else a_depot if turn == 1 else b_depot
+        if turn == 0 or (k != depot and (turn == 1 or k != a_depot)):
+            gets, had_a, had_b = k == depot, k == a_depot, k == b_depot
+            delivery = both.delivery * gets - a.delivery * had_a - b.delivery * had_b
+            pickup = both.pickup * gets - a.pickup * had_a - b.pickup * had_b
+            routes = (a_used | b_used) * gets - a_used * had_a - b_used * had_b
+            score = add_scores(score, depot_change(p, plan, k, delivery, pickup, routes))
+    return score
+
+
+@inline
+def score_move(p: Problem, plan: Plan, move: Move) -> Score:
+    """How a valid move changes the plan's score."""
+    kind, i, j, depot = move
+    if plan.start[i] == plan.start[j]:
+        return score_within(p, plan, move)
+    if kind == INSERT:
+        return score_insert(p, plan, i, j)
+    if kind == SWAP:
+        return score_swap(p, plan, i, j)
+    if kind == OPT:
+        return score_opt(p, plan, i, j)
+    return score_merge(p, plan, i, j, depot)
+
+
+@inline
+def is_valid(p: Problem, plan: Plan, length: int, move: Move) -> bool:
+    kind, i, j, depot = move
+    if (kind | i | j | (MERGE - kind) | (length - 1 - i) | (length - 1 - j)) < 0:
+        return False
+    if kind == MERGE:
+        return plan.start[i] != plan.start[j] and 0 <= depot < p.depots
+    return kind == OPT or (plan.node[i] >= p.depots and (kind == INSERT or plan.node[j] >= p.depots))
+
+
+@helper
+def write_moved(plan: Plan, length: int, move: Move, target: Array) -> None:
+    if move.kind == MERGE:
+        plan.node[plan.start[move.i]] = move.depot
+    rearrange(plan.node, length, shuffle_of(plan, move), target)
+
+
+@helper
+def make_move(p: Problem, plan: Plan, length: int, move: Move, spare_routes: int) -> tuple[int, Score]:
+    """Changes the plan itself. Returns its new length and score."""
+    write_moved(plan, length, move, plan.spare)
+    return read_plan(p, plan, plan.spare, length, spare_routes)
+
+
+@helper
+def read_as_given(p: Problem, plan: Plan, row: Array, width: int) -> tuple[int, Score]:
+    length = row_length(row, width)
+    copy(row, plan.node, length)
+    return length, index_plan(p, plan, length)
+
+
+@inline
+def move_at(moves: Array, index: int) -> Move:
+    return Move(moves[4 * index], moves[4 * index + 1], moves[4 * index + 2], moves[4 * index + 3])
+
+
+@kernel
+def score_moves(batch: Batch, problem: Problem, scratch: Plan, rows: Array, moves: Array, scores: Array) -> None:
+    p, plan = pointers(problem), pointers(scratch)
+    for r in range(batch.first, batch.last):
+        length, present = read_as_given(p, plan, row_of(rows, r), rows.shape[1])
+        candidates, results = row_of(moves, r), row_of(scores, r)
+        count = moves.shape[1] // 4
+        in_lanes = len(problem.legs) and count >= _MOVES_FOR_A_POSITION * length
+        if in_lanes:
+            table_cuts(p, plan, length)
+        for first in range(0, count, LANES):
+            left = (1 << min(LANES, count - first)) - 1
+            if in_lanes and first + LANES <= count:
+                left = score_lanes(p, plan, length, present, candidates, first, results)
+            while left:
+                index, left = first + lowest_bit(left), left & (left - 1)
+                move, score = move_at(candidates, index), Score(MALFORMED, 0, 0)
+                if is_valid(p, plan, length, move):
+                    score = add_scores(present, score_move(p, plan, move))
+                store_score(results, index, score)
+
+
+@kernel
+def apply_moves(batch: Batch, problem: Problem, scratch: Plan, rows: Array, moves: Array, results: Array) -> None:
+    p, plan = pointers(problem), pointers(scratch)
+    for r in range(batch.first, batch.last):
+        length, _ = read_as_given(p, plan, row_of(rows, r), rows.shape[1])
+        write_moved(plan, length, move_at(row_of(moves, r), 0), row_of(results, r))
+        fill(row_of(results, r), length, rows.shape[1], -1)
