@@ -1,4 +1,5 @@
 // The hGA's simulated annealing (Karaoglan and Altiparmak, section 3.4). The lanes share the candidate list.
+#include "../core/random.cuh"
 #include "../scoring/moves.cuh"
 
 struct Candidate {

@@ -1,4 +1,5 @@
 // Makes a bred chromosome decodable, and moves customers out of overloaded depots.
+#include "../core/random.cuh"
 #include "../scoring/tours.cuh"
 
 // Of two depots with one start the later closes. Position 1 goes to the first closed depot if it is free.

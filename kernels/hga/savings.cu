@@ -1,4 +1,5 @@
 // The randomised Extended Clarke and Wright heuristic. The CPU twin explains its two phases.
+#include "../core/random.cuh"
 #include "../scoring/moves.cuh"
 
 // A route's two ends know each other, and its first customer holds its load. Inner customers hold -1.

@@ -1,7 +1,7 @@
 // The linked routes that ruin and recreate works on, with a journal to undo a step.
 // Editing a ring is serial, so one lane does it. Functions marked "warp" are collective.
 #pragma once
-#include "../core/common.cuh"
+#include "../core/score.cuh"
 
 // Indices of Chain::counts.
 enum {

@@ -1,6 +1,7 @@
 // Greedy insertion with blinks, under soft capacities. Each lane prices one position in constant time.
 // A place is a slot to insert after, or a depot for a new route.
 #pragma once
+#include "../core/random.cuh"
 #include "chain.cuh"
 
 // Notes each depot's penalty for taking the customer, and returns this lane's cheapest new route.

@@ -1,5 +1,6 @@
 // String removal, after Christiaens and Vanden Berghe, and moving a route to another depot. One lane runs these.
 #pragma once
+#include "../core/random.cuh"
 #include "chain.cuh"
 
 DEVICE void remove(const Chain& c, int customer) {

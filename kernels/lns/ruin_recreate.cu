@@ -1,4 +1,5 @@
 // Ruin and recreate under annealing, with penalties that adapt at every step. A warp runs a chain.
+#include "../core/random.cuh"
 #include "recreate.cuh"
 #include "ruin.cuh"
 

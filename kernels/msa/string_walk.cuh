@@ -1,6 +1,7 @@
 // Reads Yu and Lin's string from left to right. -1 is their dummy zero.
 #pragma once
-#include "../core/common.cuh"
+#include "../core/shuffle.cuh"
+#include "../core/score.cuh"
 
 // The decoder's state. `fitness` lacks the open route's way home and the open depot's penalty.
 struct Walk {

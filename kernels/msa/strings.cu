@@ -1,4 +1,6 @@
 // Yu and Lin's strings: decoding into route rows, and annealing.
+#include "../core/random.cuh"
+#include "../core/shuffle.cuh"
 #include "string_walk.cuh"
 
 // On success t.genes holds each depot's position.

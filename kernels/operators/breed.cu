@@ -1,5 +1,7 @@
 // Crossover and mutation for the hGA's chromosomes and for the assignment and permutation vectors.
-#include "../core/common.cuh"
+#include "../core/random.cuh"
+#include "../core/shuffle.cuh"
+#include "../core/score.cuh"
 
 // PMX: a section comes from a, and the rest from b, mapped through the section where it would repeat.
 DEVICE void partially_matched(const Problem& p, const Tours& t, const int* a, const int* b, int* child, i64 key) {

@@ -1,5 +1,6 @@
 // Insert, Swap, Opt and Merge. One lane scores one move, in constant time between routes.
 #pragma once
+#include "../core/shuffle.cuh"
 #include "plan.cuh"
 
 enum { INSERT, SWAP, OPT, MERGE };

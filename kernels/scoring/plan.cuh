@@ -1,6 +1,6 @@
 // Indexes a route row by position, so that moves can be scored by joining segments.
 #pragma once
-#include "../core/common.cuh"
+#include "../core/score.cuh"
 
 struct Indexed {
     int length;

@@ -1,7 +1,7 @@
 // Reads each encoding into a sequence of customers with their depots, and writes it back.
 // A reader returns false for a malformed row.
 #pragma once
-#include "../core/common.cuh"
+#include "../core/score.cuh"
 
 DEVICE bool read_sequence(const Problem& p, const Tours& t, const int* sequence) {
     fill(t.seen, 0, p.nodes, 0);

@@ -6,8 +6,10 @@ A route's stops are numbered from 0, its depot. Its scratch begins at its own po
 from typing import NamedTuple
 
 from ...structs import FRACTION_BITS, NEVER, ONE, Array, Batch, Colony, Problem, Trails
-from ..core.common import arc, below, chance, copy, mix, row_key, row_length, share
 from ..core.jit import helper, inline, kernel, pointers, row_of
+from ..core.random import below, chance, mix, row_key, share
+from ..core.rows import copy, row_length
+from ..core.stretch import arc
 
 
 class Stops(NamedTuple):

@@ -3,8 +3,11 @@
 import math
 
 from ...structs import NEVER, Array, Batch, Clusters, Problem
-from ..core.common import arc, below, depot_excess, fill, row_key
 from ..core.jit import helper, inline, kernel, pointers, row_of
+from ..core.random import below, row_key
+from ..core.rows import fill
+from ..core.score import depot_excess
+from ..core.stretch import arc
 
 
 @inline

@@ -5,10 +5,11 @@ are fixed and can be sorted once for all rows. Until then the plan's arrays are 
 """
 
 from ...structs import Array, Batch, Merges, Plan, Problem, Savings
-from ..core.common import MERGE, below, join, mix, row_key, stop
 from ..core.jit import helper, inline, kernel, pointers, row_of
+from ..core.random import below, mix, row_key
+from ..core.stretch import join, stop
 from ..scoring.moves import Move, make_move
-from ..scoring.plan import head, read_plan, write_plan
+from ..scoring.plan import MERGE, head, read_plan, write_plan
 from .anneal import best_depot, can_merge
 
 

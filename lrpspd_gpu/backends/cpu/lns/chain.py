@@ -1,8 +1,10 @@
 """The linked routes that ruin and recreate works on, with a journal to undo a step."""
 
 from ...structs import Array, Chain, Problem
-from ..core.common import above, arc, depot_excess, fill, penalty
 from ..core.jit import helper, inline
+from ..core.rows import fill
+from ..core.score import above, depot_excess, penalty
+from ..core.stretch import arc
 
 # Indices of Chain.counts.
 ROUTING, LOAD_EXCESS, DEPOT_EXCESS, ROUTES, HEADS_END, OPEN_DEPOTS, REMOVED, JOURNAL = range(8)

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from ...structs import NEVER, Chain, Problem, Ruin
-from ..core.common import above, below, chance, depot_excess, mix, penalty
 from ..core.jit import helper, inline
+from ..core.random import below, chance, mix
+from ..core.score import above, depot_excess, penalty
 from .chain import DEPOT_WEIGHT, HEADS_END, LOAD_WEIGHT, OPEN_DEPOTS, REMOVED, link, new_route, objective, refresh, save
 
 

@@ -14,8 +14,8 @@ from ...structs import (
     Problem,
     Ruin,
 )
-from ..core.common import below, chance, mix, row_key, share, tolerance
 from ..core.jit import helper, inline, kernel, pointers, row_of
+from ..core.random import below, chance, mix, row_key, share, tolerance
 from .chain import (
     DEPOT_EXCESS,
     DEPOT_WEIGHT,

@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 from ...structs import Problem, Trail
-from ..core.common import Load, Shuffle, arc, depot_excess, join, penalty, stop
 from ..core.jit import helper, inline
+from ..core.score import depot_excess, penalty
+from ..core.shuffle import Shuffle
+from ..core.stretch import Load, arc, join, stop
 
 _WALK_FIELDS = 9
 

@@ -1,9 +1,11 @@
 """Yu and Lin's strings: decoding into route rows, and annealing."""
 
 from ...structs import Array, Batch, Problem, StringSteps, Tours, Trail
-from ..core.common import Load, Shuffle, below, copy, fill, join, mix, reversal, row_key, source, stop, tolerance, trade
 from ..core.jit import helper, inline, kernel, pointers, row_of
-from ..scoring.plan import rearrange
+from ..core.random import below, mix, row_key, tolerance
+from ..core.rows import copy, fill
+from ..core.shuffle import Shuffle, rearrange, reversal, source, trade
+from ..core.stretch import Load, join, stop
 from .string_walk import fitness_after, trace, walk_before
 
 

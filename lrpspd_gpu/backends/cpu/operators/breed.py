@@ -1,8 +1,10 @@
 """Crossover and mutation for the hGA's chromosomes and for the assignment and permutation vectors."""
 
 from ...structs import Array, Batch, Problem, Tours
-from ..core.common import below, chance, fill, row_key, source, trade
 from ..core.jit import inline, kernel, pointers, row_of
+from ..core.random import below, chance, row_key
+from ..core.rows import fill
+from ..core.shuffle import source, trade
 
 
 @inline

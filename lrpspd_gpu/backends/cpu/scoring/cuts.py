@@ -7,8 +7,9 @@ a cache line each, so a move reads two lines and four arcs, and its kind needs n
 from typing import NamedTuple
 
 from ...structs import Array, Plan, Problem
-from ..core.common import INSERT, MERGE, OPT, Load, Score, arc, stop
 from ..core.jit import helper, inline
+from ..core.score import Score
+from ..core.stretch import Load, arc, stop
 from ..core.vectors import (
     LANES,
     lane_bits,
@@ -25,7 +26,7 @@ from ..core.vectors import (
     widened,
     zeros,
 )
-from .plan import head, tail
+from .plan import INSERT, MERGE, OPT, head, tail
 
 _NOTHING, _STOP, _TAIL, _ROUTE = range(4)  # what a cut takes out. Numbered so that a move's kind names its second cut
 # Plan.cuts has lines of 16 entries: some for passing lanes to plain loops, one for each depot, four for each position.

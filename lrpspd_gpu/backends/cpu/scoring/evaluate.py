@@ -1,8 +1,10 @@
 """Scores route rows, and moves rows between batches."""
 
 from ...structs import MALFORMED, Array, Batch, Problem, Tally
-from ..core.common import Load, Score, above, arc, copy, depot_excess, fill, join, row_length, stop, store_score
 from ..core.jit import helper, inline, kernel, pointers, row_of
+from ..core.rows import copy, fill, row_length
+from ..core.score import Score, above, depot_excess, store_score
+from ..core.stretch import Load, arc, join, stop
 from ..core.vectors import LANES
 from .tiles import TILE_READS_PAST, score_tile
 

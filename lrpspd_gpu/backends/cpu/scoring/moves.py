@@ -3,32 +3,14 @@
 from typing import NamedTuple
 
 from ...structs import MALFORMED, Array, Batch, Plan, Problem
-from ..core.common import (
-    INSERT,
-    MERGE,
-    OPT,
-    SWAP,
-    Load,
-    Score,
-    Shuffle,
-    above,
-    add_scores,
-    arc,
-    copy,
-    depot_excess,
-    fill,
-    join,
-    reversal,
-    row_length,
-    source,
-    stop,
-    store_score,
-    trade,
-)
 from ..core.jit import helper, inline, kernel, pointers, row_of
+from ..core.rows import copy, fill, row_length
+from ..core.score import Score, above, add_scores, depot_excess, store_score
+from ..core.shuffle import Shuffle, rearrange, reversal, source, trade
+from ..core.stretch import Load, arc, join, stop
 from ..core.vectors import LANES, lowest_bit
 from .cuts import score_lanes, table_cuts
-from .plan import head, index_plan, read_plan, rearrange, tail
+from .plan import INSERT, MERGE, OPT, SWAP, head, index_plan, read_plan, tail
 
 _MOVES_FOR_A_POSITION = 2  # from here on, tabling a row's cuts pays
 

@@ -1,8 +1,12 @@
 """Indexes a route row by position, so that moves can be scored by joining segments."""
 
 from ...structs import Array, Plan, Problem
-from ..core.common import Load, Score, Shuffle, above, arc, copy, depot_excess, fill, join, source, stop
 from ..core.jit import helper, inline
+from ..core.rows import fill
+from ..core.score import Score, above, depot_excess
+from ..core.stretch import Load, arc, join, stop
+
+INSERT, SWAP, OPT, MERGE = range(4)  # model.encodings.Move
 
 
 @inline
@@ -78,10 +82,3 @@ def read_plan(p: Problem, plan: Plan, row: Array, width: int, spare_routes: int)
 @helper
 def write_plan(p: Problem, plan: Plan, length: int, row: Array, width: int) -> None:
     fill(row, compact(p, plan.node, length, row), width, -1)
-
-
-@helper
-def rearrange(nodes: Array, length: int, shuffle: Shuffle, target: Array) -> None:
-    copy(nodes, target, length)
-    for position in range(shuffle.low, shuffle.high):
-        target[position] = nodes[source(shuffle, position)]

@@ -6,8 +6,8 @@ which makes that one load for each entry.
 """
 
 from ...structs import MALFORMED, Array, Problem, Tally
-from ..core.common import fill
 from ..core.jit import helper, inline
+from ..core.rows import fill
 from ..core.vectors import (
     LANES,
     append,

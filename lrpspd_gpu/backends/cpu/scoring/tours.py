@@ -4,8 +4,8 @@ A reader returns False for a malformed row.
 """
 
 from ...structs import Array, Problem, Tours
-from ..core.common import copy, fill, row_length
 from ..core.jit import helper
+from ..core.rows import copy, fill, row_length
 
 
 @helper

@@ -1,0 +1,25 @@
+"""Plain loops over the entries of a row."""
+
+from ...structs import Array
+from .jit import helper
+
+
+@helper
+def fill(target: Array, first: int, last: int, value: int) -> None:
+    for index in range(first, last):
+        target[index] = value
+
+
+@helper
+def copy(source: Array, target: Array, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]
+
+
+@helper
+def row_length(row: Array, width: int) -> int:
+    """The number of entries that are not padding."""
+    length = 0
+    for index in range(width):
+        length += row[index] != -1
+    return length
