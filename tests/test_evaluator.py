@@ -12,10 +12,10 @@ import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import user_batch
 from lrpspd_gpu.backends.choice import open_backend
 from lrpspd_gpu.backends.cpu import backend as cpu_backend
+from lrpspd_gpu.backends.cpu.scoring.structs import Amounts
 from lrpspd_gpu.backends.engine import Engine
 from lrpspd_gpu.backends.fixed_point import to_fixed_point
 from lrpspd_gpu.backends.samples import random_rows
-from lrpspd_gpu.backends.structs import Amounts
 from lrpspd_gpu.model.encodings import Encoding, explain_fault
 from tests.support import awkward, checked, engine_on, loose_rows, rectangle, table
 

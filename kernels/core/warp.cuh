@@ -1,7 +1,7 @@
 // A warp works on one row. These are its collective operations: all 32 lanes call each together.
 // A function that writes scratch ends with a barrier, so its caller may read the result from any lane.
 #pragma once
-#include "structs.cuh"
+#include "types.cuh"
 
 #define DEVICE __device__ __forceinline__
 // Blocks that must fit on a multiprocessor, which caps the registers. Left to itself, ptxas spills a few.

@@ -2,6 +2,7 @@
 // Ants of one colony run in turn, so each lane takes a route. Its stops are numbered from 0, the depot.
 #include "../core/random.cuh"
 #include "../core/score.cuh"
+#include "structs.cuh"
 
 // One route's part of the scratch.
 struct Stops {

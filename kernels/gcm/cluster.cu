@@ -1,6 +1,7 @@
 // Phases 1 to 3 of the greedy clustering method: cluster, rank the depots, allocate.
 #include "../core/random.cuh"
 #include "../core/score.cuh"
+#include "structs.cuh"
 
 DEVICE int nearest_that_fits(const Problem& p, const Clusters& c, Load load, int last) {
     Choice best;

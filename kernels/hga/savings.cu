@@ -1,6 +1,7 @@
 // The randomised Extended Clarke and Wright heuristic. The CPU twin explains its two phases.
 #include "../core/random.cuh"
 #include "../scoring/moves.cuh"
+#include "structs.cuh"
 
 // A route's two ends know each other, and its first customer holds its load. Inner customers hold -1.
 DEVICE bool can_link(const Problem& p, const Plan& plan, int last, int first) {

@@ -2,6 +2,7 @@
 // Editing a ring is serial, so one lane does it. Functions marked "warp" are collective.
 #pragma once
 #include "../core/score.cuh"
+#include "structs.cuh"
 
 // Indices of Chain::counts.
 enum {

@@ -2,6 +2,7 @@
 #pragma once
 #include "../core/shuffle.cuh"
 #include "../core/score.cuh"
+#include "structs.cuh"
 
 // The decoder's state. `fitness` lacks the open route's way home and the open depot's penalty.
 struct Walk {

@@ -2,6 +2,7 @@
 #include "../core/random.cuh"
 #include "../core/shuffle.cuh"
 #include "string_walk.cuh"
+#include "../scoring/structs.cuh"
 
 // On success t.genes holds each depot's position.
 DEVICE bool is_string(const Problem& p, const Tours& t, const int* row, int width) {

@@ -2,6 +2,7 @@
 #include "../core/random.cuh"
 #include "../core/shuffle.cuh"
 #include "../core/score.cuh"
+#include "../scoring/structs.cuh"
 
 // PMX: a section comes from a, and the rest from b, mapped through the section where it would repeat.
 DEVICE void partially_matched(const Problem& p, const Tours& t, const int* a, const int* b, int* child, i64 key) {

@@ -1,6 +1,7 @@
 // Scores route rows, 32 consecutive entries at a time, and moves rows between batches.
 #define RESIDENT_BLOCKS 7
 #include "../core/score.cuh"
+#include "structs.cuh"
 
 // Every customer is seen, and there are as many customer entries as customers. Returns the length, or 0.
 DEVICE int checked_length(const Problem& p, const Tally& t, const int* row, int width) {

@@ -3,8 +3,6 @@
 #include "../core/shuffle.cuh"
 #include "plan.cuh"
 
-enum { INSERT, SWAP, OPT, MERGE };
-
 struct Move {
     int kind, i, j, depot;
 };

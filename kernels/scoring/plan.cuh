@@ -1,6 +1,7 @@
 // Indexes a route row by position, so that moves can be scored by joining segments.
 #pragma once
 #include "../core/score.cuh"
+#include "structs.cuh"
 
 struct Indexed {
     int length;

@@ -2,8 +2,6 @@
 #define RESIDENT_BLOCKS 5
 #include "tours.cuh"
 
-enum { ROUTES, CHROMOSOME, ASSIGNMENT, STRING, TOURS };
-
 // One past the last customer that a route starting at `first` can hold.
 DEVICE int reach(const Problem& p, const Tours& t, int first) {
     Load load = stop(p, t.sequence[first]);

@@ -2,6 +2,7 @@
 // A reader returns false for a malformed row.
 #pragma once
 #include "../core/score.cuh"
+#include "structs.cuh"
 
 DEVICE bool read_sequence(const Problem& p, const Tours& t, const int* sequence) {
     fill(t.seen, 0, p.nodes, 0);

@@ -1,5 +1,6 @@
 // Converts scores to the user's units, a thread for each.
 #include "../core/score.cuh"
+#include "structs.cuh"
 
 KERNEL to_units(Batch batch, Amounts amounts, Matrix<const double> scales, Matrix<const i64> scores) {
     for (i64 k = batch.first + warp_in_grid() * LANES + lane(); k < batch.last; k += warps_in_grid() * LANES) {

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..backends.structs import Problem, Savings
+from ..backends.cpu.hga.structs import Savings
+from ..backends.structs import Problem
 
 _ARCS_FOR_EACH_CUSTOMER = 24
 

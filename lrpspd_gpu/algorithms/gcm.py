@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..backends.structs import ONE, Batch, Colony
+from ..backends.cpu.gcm.structs import Colony
+from ..backends.structs import ONE, Batch
 from ..model.instance import flat_coordinates
 from ..solving.parameters import Parameters, parameter
 from ..solving.run import Run

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..backends.cpu.msa.structs import StringSteps
 from ..backends.samples import random_rows
-from ..backends.structs import NEVER, StringSteps
+from ..backends.structs import NEVER
 from ..model.encodings import Encoding
 from ..solving.parameters import Parameters, parameter
 from ..solving.run import Run

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .structs import Array, Batch, Problem, Space
+from .fields import Shape
+from .structs import Array, Batch, Problem
 
 log = logging.getLogger("lrpspd_gpu")
 
@@ -21,7 +22,6 @@ class Backend(ABC):
     description: str
     reason: str  # why this backend is the one in use
     threads: int
-    lanes = 0  # rows or moves that the CPU's vector code scores side by side
     compile_seconds: float  # spent so far on compiling or loading kernels
 
     @abstractmethod
@@ -39,8 +39,12 @@ class Backend(ABC):
     def free_memory(self) -> int: ...
 
     @abstractmethod
-    def launch(self, name: str, batch: Batch, *args: Any, work: int = 2**20) -> None:
-        """Runs the kernel "folder.file.function" on a batch. `work` is roughly the operations for each row."""
+    def launch(self, name: str, batch: Batch, shape: Shape, *args: Any, work: int = 2**20) -> None:
+        """Runs the kernel "folder.file.function" on a batch.
+
+        `args` leaves out the scratch, which each backend makes for its own twin from `shape`.
+        `work` is roughly the operations for each row.
+        """
 
     def for_each(self, action: Callable[[int], None], items: range) -> None:
         """Calls `action`, which may launch kernels, on items that do not depend on each other."""
@@ -60,10 +64,6 @@ class Backend(ABC):
         began = time.perf_counter()
         action()
         return time.perf_counter() - began
-
-
-def is_scratch(argument: object) -> bool:
-    return isinstance(argument, tuple) and isinstance(argument[0], Space)
 
 
 @cache

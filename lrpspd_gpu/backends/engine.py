@@ -5,10 +5,14 @@ from typing import Any
 import numpy as np
 
 from ..model.encodings import Encoding
-from . import structs as s
 from .base import Backend
+from .cpu.gcm.structs import Colony
+from .cpu.hga.structs import Savings
+from .cpu.lns.structs import Ruin
+from .cpu.msa.structs import StringSteps
+from .cpu.scoring.structs import Amounts
+from .fields import Shape
 from .fixed_point import FixedPoint
-from .scratch import Scratch
 from .structs import Array, Batch
 
 
@@ -26,7 +30,10 @@ class Engine:
         self.depots, self.nodes = self.host.depots, self.host.nodes
         self.customers = self.nodes - self.depots
         self.width = 2 * self.customers  # of a route row with a route for each customer
-        self.scratch = Scratch(self.depots, self.nodes, self.host.arcs.dtype.type, self.host.depot_capacity.dtype.type)
+        self.shape = Shape(
+            self.depots, self.nodes, self.width, 0, self.host.arcs.dtype.name, self.host.depot_capacity.dtype.name
+        )
+        self._open_width = self.width + self.depots  # with an empty route for each depot
         self.problem = self.upload_fields(self.host._replace(legs=backend.legs(self.host)))
         self._scales = backend.upload(np.array([[fixed.cost_scale, fixed.load_scale]]))
 
@@ -44,7 +51,9 @@ class Engine:
     def copy_rows(self, origins: Array, origin_rows: Any, targets: Array, target_rows: Any) -> None:
         """No row may be both read and written."""
         pairs = self.upload(np.column_stack(np.broadcast_arrays(origin_rows, target_rows)))
-        self.backend.launch("scoring.evaluate.copy_rows", every(pairs), origins, targets, pairs, work=targets.shape[1])
+        self.backend.launch(
+            "scoring.evaluate.copy_rows", every(pairs), self.shape, origins, targets, pairs, work=targets.shape[1]
+        )
 
     def take(self, rows: Array, chosen: Any) -> Array:
         taken = self.new_rows(len(chosen), rows.shape[1])
@@ -59,90 +68,83 @@ class Engine:
         """The cost, load excess and depot excess of each route row."""
         scores = self.backend.empty((rows.shape[0], 3), np.int64)
         width = rows.shape[1]
-        tally = self.scratch.tally(width, self.backend.lanes)
-        self._launch("scoring.evaluate.evaluate", every(rows), tally, rows, scores, work=5 * width)
+        self._launch("scoring.evaluate.evaluate", every(rows), rows, scores, work=5 * width, width=width)
         return scores
 
     def scores(self, rows: Array) -> np.ndarray:
         return self.backend.download(self.evaluate(rows))
 
-    def to_units(self, scores: Array, amounts: s.Amounts) -> None:
-        self.backend.launch("scoring.units.to_units", every(amounts.cost), amounts, self._scales, scores, work=2)
+    def to_units(self, scores: Array, amounts: Amounts) -> None:
+        self.backend.launch(
+            "scoring.units.to_units", every(amounts.cost), self.shape, amounts, self._scales, scores, work=2
+        )
 
     def recode(self, rows: Array, given: Encoding, wanted: Encoding) -> Array:
         """Rewrites rows in another encoding. A malformed row comes out as all -1."""
         result = self.new_rows(rows.shape[0], self.nodes if wanted == Encoding.CHROMOSOME else self.width)
         if given == Encoding.STRING:
-            self._launch(
-                "msa.strings.decode_strings", every(rows), self.scratch.tours, rows, result, work=10 * self.nodes
-            )
+            self._launch("msa.strings.decode_strings", every(rows), rows, result, work=10 * self.nodes)
         else:
             codes = int(given), int(wanted)
-            self._launch(
-                "scoring.split.recode", every(rows), self.scratch.tours, rows, result, *codes, work=30 * self.nodes
-            )
+            self._launch("scoring.split.recode", every(rows), rows, result, *codes, work=30 * self.nodes)
         return result
 
     def score_moves(self, rows: Array, moves: Array) -> Array:
         """`moves` has four numbers for each move of a row, and the result three. The rows are well formed."""
         count, width = moves.shape[1] // 4, rows.shape[1]
         scores = self.backend.empty((rows.shape[0], 3 * count), np.int64)
-        plan = self.scratch.plan(width, self.backend.lanes)
-        self._launch("scoring.moves.score_moves", every(rows), plan, rows, moves, scores, work=20 * width + 50 * count)
+        self._launch(
+            "scoring.moves.score_moves", every(rows), rows, moves, scores, work=20 * width + 50 * count, width=width
+        )
         return scores
 
     def apply_moves(self, rows: Array, moves: Array) -> Array:
         """Each row after its one valid move."""
         result, width = self.new_rows(*rows.shape), rows.shape[1]
-        self._launch(
-            "scoring.moves.apply_moves", every(rows), self.scratch.plan(width), rows, moves, result, work=20 * width
-        )
+        self._launch("scoring.moves.apply_moves", every(rows), rows, moves, result, work=20 * width, width=width)
         return result
 
     def anneal(self, batch: Batch, rows: Array, temperatures: Array, candidates: int) -> None:
-        self._launch("hga.anneal.anneal", batch, self.scratch.search_plan, rows, temperatures, candidates)
+        self._launch("hga.anneal.anneal", batch, rows, temperatures, candidates, width=self._open_width)
 
     def descend(self, batch: Batch, rows: Array, cursors: Array, weight: int, budget: int) -> None:
-        self._launch("gails.descend.descend", batch, self.scratch.search_plan, rows, cursors, weight, budget)
+        self._launch("gails.descend.descend", batch, rows, cursors, weight, budget, width=self._open_width)
 
-    def merge_savings(self, batch: Batch, savings: s.Savings, rows: Array) -> None:
-        self._launch("hga.savings.merge_savings", batch, savings, self.scratch.search_plan, self.scratch.merges, rows)
+    def merge_savings(self, batch: Batch, savings: Savings, rows: Array) -> None:
+        self._launch("hga.savings.merge_savings", batch, savings, rows, width=self._open_width)
 
     def breed_chromosomes(self, batch: Batch, parents: Array, mates: Array, crossover: int, mutation: int) -> Array:
         children = self.new_rows(mates.shape[0], self.nodes)
-        args = self.scratch.tours, parents, mates, children, crossover, mutation
+        args = parents, mates, children, crossover, mutation
         self._launch("operators.breed.breed_chromosomes", batch, *args, work=10 * self.nodes)
         return children
 
     def repair_chromosomes(self, batch: Batch, chromosomes: Array) -> None:
-        self._launch("hga.repair.repair_chromosomes", batch, self.scratch.tours, chromosomes, work=20 * self.nodes)
+        self._launch("hga.repair.repair_chromosomes", batch, chromosomes, work=20 * self.nodes)
 
     def breed_assignments(self, batch: Batch, parents: Array, mates: Array, reassign: int, reorder: int) -> Array:
         children = self.new_rows(mates.shape[0])
-        args = self.scratch.tours, parents, mates, children, reassign, reorder
+        args = parents, mates, children, reassign, reorder
         self._launch("operators.breed.breed_assignments", batch, *args, work=10 * self.nodes)
         return children
 
     def perturb_assignments(self, batch: Batch, assignments: Array) -> None:
         self._launch("operators.breed.perturb_assignments", batch, assignments, work=5 * self.nodes)
 
-    def anneal_strings(self, batch: Batch, steps: s.StringSteps, strings: Array, bests: Array, records: Array) -> None:
-        trail = self.scratch.trail(strings.shape[1])
-        self._launch("msa.strings.anneal_strings", batch, steps, trail, strings, bests, records)
+    def anneal_strings(self, batch: Batch, steps: StringSteps, strings: Array, bests: Array, records: Array) -> None:
+        self._launch("msa.strings.anneal_strings", batch, steps, strings, bests, records, width=strings.shape[1])
 
     def cluster(self, batch: Batch, points: Array, limits: Array, rows: Array) -> None:
-        self._launch("gcm.cluster.cluster", batch, self.scratch.clusters, points, limits, rows)
+        self._launch("gcm.cluster.cluster", batch, points, limits, rows)
 
-    def route_ants(self, batch: Batch, colony: s.Colony, rows: Array) -> None:
-        self._launch("gcm.ants.route_ants", batch, colony, self.scratch.trails(colony.stride), rows)
+    def route_ants(self, batch: Batch, colony: Colony, rows: Array) -> None:
+        self._launch("gcm.ants.route_ants", batch, colony, rows, longest=colony.stride)
 
     def ruin_recreate(
-        self, batch: Batch, settings: s.Ruin, chains: tuple[Array, ...], steps: int, temperature: int
+        self, batch: Batch, settings: Ruin, chains: tuple[Array, ...], steps: int, temperature: int
     ) -> None:
         """`chains` is their rows, best rows, allowed depots and states."""
-        self._launch(
-            "lns.ruin_recreate.ruin_recreate", batch, settings, self.scratch.chain, *chains, steps, temperature
-        )
+        self._launch("lns.ruin_recreate.ruin_recreate", batch, settings, *chains, steps, temperature)
 
-    def _launch(self, name: str, batch: Batch, *args: Any, work: int = 2**20) -> None:
-        self.backend.launch(name, batch, self.problem, *args, work=work)
+    def _launch(self, name: str, batch: Batch, *args: Any, work: int = 2**20, **sizes: Any) -> None:
+        self.backend.launch(name, batch, self.shape._replace(**sizes), self.problem, *args, work=work)

@@ -7,10 +7,10 @@ from ..model.errors import BackendError
 from ..model.generators import generate
 from .base import Backend
 from .cpu.backend import CpuBackend
+from .cpu.scoring.structs import Amounts
 from .engine import Engine
 from .fixed_point import to_fixed_point
 from .samples import moves_between_routes, random_rows
-from .structs import Amounts
 
 _passed: set[str] = set()
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from ..backends.base import usable_cores
 from ..backends.cuda.arguments import lay_out
 from ..backends.cuda.backend import LANES, block_shape
-from ..backends.cuda.source import compile_options, kernel_files, kernel_source
-from ..backends.scratch import Scratch
+from ..backends.cuda.source import compile_options, kernel_files, kernel_source, scratch_parameters
+from ..backends.fields import Shape
 from ..model.errors import BackendError
 
 
@@ -29,6 +29,7 @@ ARCHITECTURES = {
     90: Limits(64, 32, 228 << 10, 1024),
     120: Limits(48, 24, 100 << 10, 1024),
 }
+TYPICAL = Shape(depots=10, nodes=110, width=120, longest=7)
 _REGISTERS = 65536
 _REPORT = re.compile(
     r"Function properties for (\w+)\n\D*(\d+) bytes stack frame, "
@@ -47,23 +48,16 @@ class Use(NamedTuple):
 
 
 def resource_report() -> Iterator[Use]:
-    scratch = Scratch(depots=10, nodes=110)
     targets = list(product(kernel_files(), ARCHITECTURES))
     with ThreadPoolExecutor(usable_cores()) as pool:
         logs = pool.map(lambda target: compile_log(kernel_source(target[0]), target[1]), targets)
         for (file, architecture), log in zip(targets, logs):
             for function, *numbers in _REPORT.findall(log):
                 stack, stores, loads, registers = map(int, numbers)
-                end = 0
-                for spaces in scratch.typical(re.findall(r"\w+", _signature(file, function))):
-                    end = lay_out(spaces, end)[1]
-                warps, shared = block_shape(end)
+                structs = tuple(struct for _, struct in scratch_parameters(file, function))
+                warps, shared = block_shape(lay_out(structs, TYPICAL)[1])
                 share = _occupancy(ARCHITECTURES[architecture], registers, warps, shared)
                 yield Use(function, architecture, registers, stores + loads, stack, shared, share)
-
-
-def _signature(file: str, function: str) -> str:
-    return kernel_source(file).partition(f"KERNEL {function}(")[2].partition(")")[0]
 
 
 def _occupancy(limits: Limits, registers: int, warps: int, shared: int) -> float:
@@ -73,19 +67,14 @@ def _occupancy(limits: Limits, registers: int, warps: int, shared: int) -> float
     return min(limits.blocks, limits.warps // warps, by_registers, by_memory) * warps / limits.warps
 
 
-def compile_log(source: str, architecture: int, wide: bool = False) -> str:
+def compile_log(source: str, architecture: int, shape: Shape = TYPICAL) -> str:
     try:
         from cuda.bindings import nvrtc
 
         program: Any = nvrtc.nvrtcCreateProgram(source.encode(), b"kernel.cu", 0, [], [])[1]
     except (ImportError, RuntimeError):
         raise BackendError("NVRTC is not installed; install this package's nvrtc extra") from None
-    options = [
-        *compile_options(wide, wide),
-        f"--gpu-architecture=sm_{architecture}",
-        "--ptxas-options=-v",
-        "--no-cache",
-    ]
+    options = [*compile_options(shape), f"--gpu-architecture=sm_{architecture}", "--ptxas-options=-v", "--no-cache"]
     (failed,) = nvrtc.nvrtcCompileProgram(program, len(options), [option.encode() for option in options])
     log = b" " * nvrtc.nvrtcGetProgramLogSize(program)[1]
     nvrtc.nvrtcGetProgramLog(program, log)

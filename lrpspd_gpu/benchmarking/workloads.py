@@ -7,9 +7,11 @@ from functools import partial
 import numpy as np
 
 from ..algorithms.lns.settings import LnsParameters, kernel_settings, upload_settings
-from ..backends import structs as s
+from ..backends.cpu.lns.structs import STATE_COST
+from ..backends.cpu.msa.structs import StringSteps
 from ..backends.engine import Engine, every
 from ..backends.samples import moves_between_routes, random_rows
+from ..backends.structs import NEVER, ONE, Array
 from ..model.checker import check
 from ..model.encodings import Encoding
 from ..model.errors import BackendError
@@ -26,8 +28,8 @@ class Workload:
     with the scores that the kernel claims for them. `units` is the work done for each row."""
 
     inputs: tuple[np.ndarray, ...]
-    run: Callable[..., s.Array]
-    claim: Callable[..., tuple[s.Array, np.ndarray]]
+    run: Callable[..., Array]
+    claim: Callable[..., tuple[Array, np.ndarray]]
     units: int = 1
 
 
@@ -50,7 +52,7 @@ def _rows(engine: Engine, encoding: Encoding, count: int) -> np.ndarray:
     return np.resize(rows, (count, rows.shape[1]))
 
 
-def _decoded(engine: Engine, encoding: Encoding, rows: s.Array) -> s.Array:
+def _decoded(engine: Engine, encoding: Encoding, rows: Array) -> Array:
     return rows if encoding == Encoding.ROUTES else engine.recode(rows, encoding, Encoding.ROUTES)
 
 
@@ -94,9 +96,9 @@ def _score_moves(engine: Engine, count: int) -> Workload:
 
 def _anneal(engine: Engine, count: int) -> Workload:
     """Annealing keeps the vehicles within capacity."""
-    temperatures = engine.upload([[s.ONE // 100] * _ANNEALING_STEPS])
+    temperatures = engine.upload([[ONE // 100] * _ANNEALING_STEPS])
 
-    def run(rows: s.Array) -> s.Array:
+    def run(rows: Array) -> Array:
         engine.anneal(every(rows), rows, temperatures, engine.customers)
         return rows
 
@@ -114,14 +116,14 @@ def _anneal_strings(engine: Engine, count: int) -> Workload:
     strings = np.insert(
         strings, np.arange(engine.depots) * engine.customers // engine.depots, np.arange(engine.depots), axis=1
     )
-    steps = s.StringSteps(0, _STRING_STEPS, int(500 * engine.fixed.cost_scale), engine.fixed.max_weight, 0)
+    steps = StringSteps(0, _STRING_STEPS, int(500 * engine.fixed.cost_scale), engine.fixed.max_weight, 0)
 
-    def run(current: s.Array, bests: s.Array, records: s.Array) -> s.Array:
+    def run(current: Array, bests: Array, records: Array) -> Array:
         engine.anneal_strings(every(current), steps, current, bests, records)
         return records
 
     return Workload(
-        (np.ascontiguousarray(strings), strings.copy(), np.full((count, 1), s.NEVER)),
+        (np.ascontiguousarray(strings), strings.copy(), np.full((count, 1), NEVER)),
         run,
         lambda _, bests, records, __: (
             _decoded(engine, Encoding.STRING, bests),
@@ -135,13 +137,13 @@ def _ruin_recreate(engine: Engine, count: int) -> Workload:
     settings, spacing = kernel_settings(engine.fixed, LnsParameters())
     settings = upload_settings(engine, settings)
 
-    def run(*chains: s.Array) -> s.Array:
+    def run(*chains: Array) -> Array:
         engine.ruin_recreate(every(chains[0]), settings, chains, _RUIN_STEPS, int(spacing / 10))
         return chains[3]
 
     rows, states = (
         np.full((count, engine.width), -1, np.int32),
-        np.tile([settings.max_weight] * 2 + [s.NEVER] * 4, (count, 1)),
+        np.tile([settings.max_weight] * 2 + [NEVER] * 4, (count, 1)),
     )
     built = [
         engine.backend.upload(array[:1].copy()) for array in (rows, rows, np.ones((1, engine.depots), np.int32), states)
@@ -150,7 +152,7 @@ def _ruin_recreate(engine: Engine, count: int) -> Workload:
     return Workload(
         tuple(np.repeat(engine.backend.download(array), count, axis=0) for array in built),
         run,
-        lambda current, *rest: (current, engine.backend.download(rest[-1])[:, s.STATE_COST :]),
+        lambda current, *rest: (current, engine.backend.download(rest[-1])[:, STATE_COST:]),
         _RUIN_STEPS,
     )
 

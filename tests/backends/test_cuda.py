@@ -14,7 +14,7 @@ from lrpspd_gpu.backends.cuda import device as device_module
 from lrpspd_gpu.backends.cuda.backend import CudaBackend
 from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
 from lrpspd_gpu.backends.engine import every
-from lrpspd_gpu.benchmarking.resources import ARCHITECTURES, compile_log, resource_report
+from lrpspd_gpu.benchmarking.resources import ARCHITECTURES, TYPICAL, compile_log, resource_report
 from tests.backends.test_parity import kernels
 from tests.emulator import COMPILER
 from tests.support import ROOT, awkward, engine_on, loose_rows, table
@@ -82,7 +82,7 @@ KERNEL mirror(Batch batch, Matrix<int> rows) {
     device = emulate(edit=lambda source: source + mirror)
     launch, rows = device.launch, device.upload(np.arange(128, dtype=np.int32)[None])
     device.launch = lambda kernel, blocks, threads, _, args: launch(kernel, blocks, threads, 8 * threads, args)
-    CudaBackend(device).launch("scoring.evaluate.mirror", every(rows), rows)
+    CudaBackend(device).launch("scoring.evaluate.mirror", every(rows), TYPICAL, rows)
     assert rows[0].tolist() == list(range(128))[::-1]
 
 
@@ -105,7 +105,9 @@ def test_every_kernel_compiles_for_every_architecture_without_spills():
 @needs_nvrtc
 def test_the_kernels_also_compile_with_wide_numbers():
     for file in kernel_files():
-        assert "0 bytes spill stores" in compile_log(kernel_source(file), 80, wide=True)
+        assert "0 bytes spill stores" in compile_log(
+            kernel_source(file), 80, TYPICAL._replace(arc_type="int64", load_type="int64")
+        )
 
 
 def test_auto_takes_a_sound_device_and_warns_about_a_broken_one(emulate, monkeypatch):

@@ -1,7 +1,6 @@
 """Whole runs through the CUDA backend equal the CPU's, bit for bit."""
 
 import inspect
-import re
 from importlib import import_module
 
 import numpy as np
@@ -10,7 +9,8 @@ import pytest
 import lrpspd_gpu as lrp
 from lrpspd_gpu.algorithms.lns import settings
 from lrpspd_gpu.backends.cuda import backend
-from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
+from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_parameters, scratch_parameters
+from lrpspd_gpu.backends.fields import is_scratch
 from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
 from lrpspd_gpu.solving.driver import Driver
 from lrpspd_gpu.solving.solve import make_job
@@ -75,15 +75,16 @@ def test_the_thread_count_does_not_matter(algorithm):
 
 
 def kernels():
-    for file in kernel_files():
-        for name, parameters in re.findall(r"^KERNEL (\w+)\((.*?)\)", kernel_source(file), re.MULTILINE | re.DOTALL):
-            yield file, name, [parameter.split()[-1] for parameter in parameters.split(",")]
+    return [(file, name, listed) for file in kernel_files() for name, listed in kernel_parameters(file).items()]
 
 
-def test_every_kernel_has_a_twin_with_the_same_arguments():
+def test_every_kernel_has_a_twin_with_the_same_arguments_besides_its_scratch():
     for file, name, parameters in kernels():
-        twin = getattr(import_module(f"lrpspd_gpu.backends.cpu.{file}"), name)
-        assert list(inspect.signature(twin.py_func).parameters) == parameters
+        twin = inspect.signature(getattr(import_module(f"lrpspd_gpu.backends.cpu.{file}"), name).py_func)
+        scratch = dict(scratch_parameters(file, name))
+        assert [word for word, found in twin.parameters.items() if not is_scratch(found.annotation)] == [
+            word for place, (_, word) in enumerate(parameters, -1) if place not in scratch
+        ]
 
 
 def test_the_heuristics_and_the_evaluator_run_every_kernel(emulate):

@@ -6,7 +6,14 @@ from functools import cache
 
 @cache
 def check_arguments(source, function, options, given):
-    types = {"int": "int32", "i64": "int64", "signed char": "int8", "double": "float64", "bool": "bool"}
+    types = {
+        "int": "int32",
+        "i64": "int64",
+        "signed char": "int8",
+        "short": "int16",
+        "double": "float64",
+        "bool": "bool",
+    }
     types |= {f"{name.lower()}_t": types[kind] for name, kind in re.findall(r"-D(\w+)_TYPE=(\w+)", " ".join(options))}
     parameters = re.search(rf"KERNEL {function}\((.*?)\)", source, re.DOTALL)[1].replace("const ", "").split(",")
     expected = tuple(_fields(source, parameter.split()[0], types) for parameter in parameters)

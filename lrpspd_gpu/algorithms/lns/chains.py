@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...backends import structs as s
+from ...backends.cpu.lns.structs import STATE_BEST_COST, STATE_COST
+from ...backends.structs import NEVER
 from ...solving.run import Run
 from ...solving.search import Search, penalised
 from .settings import LnsParameters, kernel_settings, upload_settings
@@ -47,7 +48,7 @@ class ChainSearch(Search):
         self.sets = np.array([entrant.depots for entrant in entrants])[turns]
         self.allowed, starts = engine.upload(self.sets), engine.upload([entrant.plan for entrant in entrants])
         self.rows, self.bests = engine.take(starts, turns), engine.take(starts, turns)
-        fresh = np.array([self.fair_weight, depot_weight or self.fair_weight // 3 + 1, s.NEVER, s.NEVER, 0, 0])
+        fresh = np.array([self.fair_weight, depot_weight or self.fair_weight // 3 + 1, NEVER, NEVER, 0, 0])
         self.states = engine.backend.upload(np.tile(fresh, (len(turns), 1)))
 
     def advance(self, steps: int, temperature: float, leniency: float) -> None:
@@ -56,8 +57,8 @@ class ChainSearch(Search):
         settings = self.settings._replace(load_slack=int(leniency * self.most_slack))
         chains, heat = (self.rows, self.bests, self.allowed, self.states), min(int(temperature), 2**56)
         done = run.in_slices(self.rows, engine.ruin_recreate, settings, chains, steps, heat)
-        best_costs = engine.backend.download(self.states)[:, s.STATE_BEST_COST]
-        if (0, best_costs.min()) < run.best_rank and best_costs.min() < s.NEVER:
+        best_costs = engine.backend.download(self.states)[:, STATE_BEST_COST]
+        if (0, best_costs.min()) < run.best_rank and best_costs.min() < NEVER:
             run.offer(engine.take(self.bests, [best_costs.argmin()]))
         elif not run.feasible:
             run.offer(self.rows[:done])
@@ -66,10 +67,10 @@ class ChainSearch(Search):
         """Puts each chain back to its best plan. Returns the distinct depot sets, best first."""
         engine = self.engine
         states = engine.backend.download(self.states)
-        solved = states[:, s.STATE_BEST_COST] < s.NEVER
+        solved = states[:, STATE_BEST_COST] < NEVER
         engine.copy_rows(self.bests, np.flatnonzero(solved), self.rows, np.flatnonzero(solved))
         merit = np.where(
-            solved, states[:, s.STATE_BEST_COST], penalised(self.run, states[:, s.STATE_COST :], self.fair_weight)
+            solved, states[:, STATE_BEST_COST], penalised(self.run, states[:, STATE_COST:], self.fair_weight)
         )
         order = np.lexsort((merit, ~solved))
         chosen = order[np.unique(self.sets[order], axis=0, return_index=True)[1]]
@@ -88,7 +89,7 @@ class ChainSearch(Search):
         self.allowed = engine.upload(self.sets)
         engine.copy_rows(engine.upload([row]), [0], self.rows, [last])
         states = engine.backend.download(self.states)
-        states[last, s.STATE_BEST_COST] = s.NEVER
+        states[last, STATE_BEST_COST] = NEVER
         self.states = engine.backend.upload(states)
 
     def depots_of(self, row: np.ndarray | None) -> np.ndarray:

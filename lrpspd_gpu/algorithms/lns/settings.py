@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...backends.cpu.lns.structs import Ruin
 from ...backends.engine import Engine
 from ...backends.fixed_point import FixedPoint, row_blocks
-from ...backends.structs import ONE, Ruin
+from ...backends.structs import ONE
 from ...solving.parameters import Parameters, parameter
 
 _NEIGHBOURS = 96

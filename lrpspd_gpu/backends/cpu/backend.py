@@ -5,6 +5,7 @@ and the rows are shared out here.
 """
 
 import importlib
+import inspect
 import os
 import threading
 import time
@@ -17,7 +18,8 @@ import numba
 import numpy as np
 from numba.core import codegen, event
 
-from ..base import Backend, announce_compilation, host_memory, is_scratch
+from ..base import Backend, announce_compilation, host_memory
+from ..fields import Shape, is_scratch, spaces
 from ..structs import Array, Batch, Problem
 from .core.vectors import LANES
 
@@ -47,6 +49,13 @@ def _variant(arg: Any) -> Any:
     return (arg.arcs.dtype, arg.depot_capacity.dtype) if isinstance(arg, Problem) else getattr(arg, "dtype", None)
 
 
+@cache
+def _scratch_parameters(function: Any) -> list[tuple[int, Any]]:
+    """Each scratch struct of a kernel, with its place among the arguments after the batch."""
+    kinds = [parameter.annotation for parameter in inspect.signature(function.py_func).parameters.values()]
+    return [(place, kind) for place, kind in enumerate(kinds[1:]) if is_scratch(kind)]
+
+
 class _Announcer(event.Listener):
     def on_start(self, _event: Any) -> None:
         announce_compilation("CPU")
@@ -57,7 +66,6 @@ class _Announcer(event.Listener):
 
 class CpuBackend(Backend):
     name = "cpu"
-    lanes = LANES
 
     def __init__(self, threads: int, reason: str = "it was asked for") -> None:
         self.threads = threads
@@ -86,20 +94,23 @@ class CpuBackend(Backend):
             return p.legs
         return (p.delivery << 48 | p.pickup << 32) | p.arcs
 
-    def launch(self, name: str, batch: Batch, *args: Any, work: int = 2**20) -> None:
+    def launch(self, name: str, batch: Batch, shape: Shape, *args: Any, work: int = 2**20) -> None:
         variant = name, *map(_variant, args)
-        function = self._ready.get(variant) or self._ready.setdefault(variant, self._load(name, args))
+        function = self._ready.get(variant) or self._ready.setdefault(variant, self._load(name, shape, args))
         count = batch.last - batch.first
         pieces = min(self.threads * _PIECES_PER_THREAD, count, count * work // _LEAST_WORK_OF_A_PIECE)
         threads = min(self.threads, pieces)
         if threads <= 1 or getattr(self._local, "sharing", False):
-            function(batch, *self._with_scratch(args))
+            function(batch, *self._with_scratch(function, shape, args))
             return
         size = -(-count // (pieces - pieces % threads))
         size += -size % LANES if size > LANES else 0
 
         def run_piece(first: int) -> None:
-            function(Batch(first, min(first + size, batch.last), batch.seed, batch.step), *self._with_scratch(args))
+            function(
+                Batch(first, min(first + size, batch.last), batch.seed, batch.step),
+                *self._with_scratch(function, shape, args),
+            )
 
         self._share_out(run_piece, range(batch.first, batch.last, size), threads)
 
@@ -134,27 +145,27 @@ class CpuBackend(Backend):
         if errors:
             raise errors[min(errors)]
 
-    def _load(self, name: str, args: tuple[Any, ...]) -> Any:
+    def _load(self, name: str, shape: Shape, args: tuple[Any, ...]) -> Any:
         """Compiles a kernel, or loads it from the cache, by running it on no rows."""
         began = time.perf_counter()
         module, function_name = name.rsplit(".", 1)
         function = getattr(importlib.import_module(f"{__package__}.{module}"), function_name)
         with event.install_listener("numba:compile", _Announcer()):
-            function(Batch(0, 0, 0, 0), *self._with_scratch(args))
+            function(Batch(0, 0, 0, 0), *self._with_scratch(function, shape, args))
         self.compile_seconds += time.perf_counter() - began
         return function
 
-    def _with_scratch(self, args: tuple[Any, ...]) -> list[Any]:
-        return [self._scratch(arg) if is_scratch(arg) else arg for arg in args]
+    def _with_scratch(self, function: Any, shape: Shape, args: tuple[Any, ...]) -> list[Any]:
+        complete = list(args)
+        for place, struct in _scratch_parameters(function):
+            complete.insert(place, self._scratch(struct, shape))
+        return complete
 
-    def _scratch(self, spaces: Any) -> Any:
-        kept = vars(self._local)
-        kind = type(spaces).__name__
-        if kind not in kept or kept[kind][0] != spaces:
+    def _scratch(self, struct: Any, shape: Shape) -> Any:
+        kept = vars(self._local).setdefault("scratch", {})
+        if struct not in kept or kept[struct][0] != shape:
             # The padding aligns each array, and keeps two threads off one cache line.
-            padded = (np.empty(length + 2 * _CACHE_LINE, dtype) for dtype, length in spaces)
-            kept[kind] = (
-                spaces,
-                type(spaces)(*(array[-array.ctypes.data % _CACHE_LINE // array.itemsize :] for array in padded)),
-            )
-        return kept[kind][1]
+            padded = (np.empty(length + 2 * _CACHE_LINE, dtype) for dtype, length in spaces(struct, shape))
+            aligned = (array[-array.ctypes.data % _CACHE_LINE // array.itemsize :] for array in padded)
+            kept[struct] = shape, struct(*aligned)
+        return kept[struct][1]

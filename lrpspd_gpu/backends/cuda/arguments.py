@@ -1,12 +1,12 @@
-"""Packs kernel arguments into the structs of kernels/structs.cuh."""
+"""Packs kernel arguments into the structs that the kernels declare."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..structs import Space
+from ..fields import Shape, spaces
 
 _ALIGNMENT = 16
 
@@ -18,14 +18,17 @@ class Pointer(NamedTuple):
     dtype: Any
 
 
-def lay_out(spaces: Any, start: int) -> tuple[Any, int]:
-    """Gives each array of a scratch tuple its offset from `start` on. Also returns where they end."""
-    pointers = []
-    space: Space
-    for space in spaces:
-        pointers.append(Pointer(start, space.dtype))
-        start += -(-space.length * np.dtype(space.dtype).itemsize // _ALIGNMENT) * _ALIGNMENT
-    return type(spaces)(*pointers), start
+@lru_cache(256)
+def lay_out(structs: tuple[Any, ...], shape: Shape) -> tuple[list[Any], int]:
+    """Gives each array of some scratch structs its offset. Also returns the bytes that they take."""
+    placed, end = [], 0
+    for struct in structs:
+        pointers = []
+        for dtype, length in spaces(struct, shape):
+            pointers.append(Pointer(end, dtype))
+            end += -(-length * dtype.itemsize // _ALIGNMENT) * _ALIGNMENT
+        placed.append(struct(*pointers))
+    return placed, end
 
 
 def pack(argument: Any, address: Callable[[Any], int]) -> np.ndarray:

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import Backend, announce_compilation, is_scratch
-from ..structs import Array, Batch, Problem
+from ..base import Backend, announce_compilation
+from ..fields import Shape
+from ..structs import Array, Batch
 from .arguments import Pointer, lay_out, pack
-from .source import compile_options, kernel_source
+from .source import compile_options, kernel_source, scratch_parameters
 
 LANES = 32
 WARPS_IN_A_BLOCK = 4
@@ -64,16 +65,14 @@ class CudaBackend(Backend):
     def seconds(self, action: Callable[[], object]) -> float:
         return self.device.seconds(action)
 
-    def launch(self, name: str, batch: Batch, *args: Any, work: int = 0) -> None:
+    def launch(self, name: str, batch: Batch, shape: Shape, *args: Any, work: int = 0) -> None:
         if batch.last == batch.first:
             return
-        typed = (args[0].arcs, args[0].depot_capacity) if isinstance(args[0], Problem) else ()
-        kernel = self._kernel(name, compile_options(*(array.dtype == np.int64 for array in typed)))
-        placed, scratch_bytes = [], 0
-        for arg in args:
-            if is_scratch(arg):
-                arg, scratch_bytes = lay_out(arg, scratch_bytes)
-            placed.append(arg)
+        kernel, wanted = self._kernel(name, compile_options(shape)), dict(scratch_parameters(*name.rsplit(".", 1)))
+        offsets, scratch_bytes = lay_out(tuple(wanted.values()), shape)
+        placed = list(args)
+        for place, struct in zip(wanted, offsets):
+            placed.insert(place, struct)
         warps, shared_bytes = block_shape(scratch_bytes)
         # Warps stride over the rows, so the grid need only fill the device.
         blocks = min(-(-(batch.last - batch.first) // warps), self.threads)

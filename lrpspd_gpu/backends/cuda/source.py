@@ -1,31 +1,59 @@
 """The text and options that NVRTC gets."""
 
 import re
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ...model.paths import bundled
+from ..fields import Shape, is_scratch
+from .declarations import declarations, declared
+
+_GENERATED = "structs.cuh"
 
 
-def compile_options(wide_arcs: bool = False, wide_loads: bool = False) -> tuple[str, ...]:
-    return (
-        "--std=c++17",
-        f"-DARC_TYPE={'i64' if wide_arcs else 'int'}",
-        f"-DLOAD_TYPE={'i64' if wide_loads else 'int'}",
-    )
+def compile_options(shape: Shape) -> tuple[str, ...]:
+    names = {"int32": "int", "int64": "i64"}
+    return "--std=c++17", f"-DARC_TYPE={names[shape.arc_type]}", f"-DLOAD_TYPE={names[shape.load_type]}"
 
 
 def kernel_files() -> list[str]:
     return sorted(f"{path.parent.name}.{path.stem}" for path in bundled("kernels").glob("*/*.cu"))
 
 
-def kernel_source(name: str) -> str:
+def kernel_source(file: str) -> str:
     """The file "folder.name" with its headers pasted in, so that CuPy's cache sees a change in any of them."""
-    return _expanded(bundled("kernels").joinpath(*name.split(".")).with_suffix(".cu").resolve(), set())
+    return _expanded(_path(file), set())
+
+
+def kernel_parameters(file: str) -> dict[str, list[tuple[str, str]]]:
+    """The type and name of each parameter, for each kernel of a file."""
+    return {
+        name: [(kind, word) for kind, word in re.findall(r"([^\s,][^,]*?)\s+(\w+)(?:,|$)", listed)]
+        for name, listed in re.findall(r"^KERNEL (\w+)\((.*?)\)", kernel_source(file), re.MULTILINE | re.DOTALL)
+    }
+
+
+@cache
+def scratch_parameters(file: str, function: str) -> list[tuple[int, Any]]:
+    """Each scratch struct of a kernel, with its place among the arguments after the batch."""
+    included: set[Path] = set()
+    _expanded(_path(file), included)
+    folders = [path.parent.name for path in included if path.name == _GENERATED]
+    structs = {name: value for folder in folders for name, value in declared(folder).items() if is_scratch(value)}
+    kinds = [kind for kind, _ in kernel_parameters(file).get(function, [])[1:]]
+    return [(place, structs[kind]) for place, kind in enumerate(kinds) if kind in structs]
+
+
+def _path(file: str) -> Path:
+    return bundled("kernels").joinpath(*file.split(".")).with_suffix(".cu").resolve()
 
 
 def _expanded(path: Path, seen: set[Path]) -> str:
     if path in seen:
         return ""
     seen.add(path)
+    if path.name == _GENERATED:
+        return declarations(path.parent.name)
     text = path.read_text(encoding="utf-8").replace("#pragma once", "")
     return re.sub(r'#include "(.+)"', lambda match: _expanded((path.parent / match[1]).resolve(), seen), text)

@@ -22,7 +22,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 def _cache_path() -> str:
     """Numba misses changes in imported functions, so the folder is named after all the sources."""
     root = Path(__file__).parent.parent
-    sources = [*sorted(root.rglob("*.py")), root.parent / "structs.py"]
+    sources = [*sorted(root.rglob("*.py")), root.parent / "structs.py", root.parent / "fields.py"]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     return str(Path(numba.config.CACHE_DIR or cache_folder() / "compiled") / digest[:16])
 

@@ -1,10 +1,11 @@
 """The local search of Derbel et al. (algorithm 3): first improvement in the neighbourhoods N1 to N4."""
 
-from ...structs import Array, Batch, Plan, Problem
+from ...structs import Array, Batch, Problem
 from ..core.jit import inline, kernel, pointers, row_of
 from ..core.score import penalty
 from ..scoring.moves import Move, make_move, score_move
-from ..scoring.plan import INSERT, SWAP, read_plan, write_plan
+from ..scoring.plan import read_plan, write_plan
+from ..scoring.structs import INSERT, SWAP, Plan
 
 
 @inline

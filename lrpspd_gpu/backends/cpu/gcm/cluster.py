@@ -2,12 +2,13 @@
 
 import math
 
-from ...structs import NEVER, Array, Batch, Clusters, Problem
+from ...structs import NEVER, Array, Batch, Problem
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.random import below, row_key
 from ..core.rows import fill
 from ..core.score import depot_excess
 from ..core.stretch import arc
+from .structs import Clusters
 
 
 @inline

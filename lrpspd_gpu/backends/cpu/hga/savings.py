@@ -4,13 +4,15 @@ Each merge is drawn from the best few. Merges that keep their depot come first, 
 are fixed and can be sorted once for all rows. Until then the plan's arrays are indexed by customer.
 """
 
-from ...structs import Array, Batch, Merges, Plan, Problem, Savings
+from ...structs import Array, Batch, Problem
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.random import below, mix, row_key
 from ..core.stretch import join, stop
 from ..scoring.moves import Move, make_move
-from ..scoring.plan import MERGE, head, read_plan, write_plan
+from ..scoring.plan import head, read_plan, write_plan
+from ..scoring.structs import MERGE, Plan
 from .anneal import best_depot, can_merge
+from .structs import Merges, Savings
 
 
 @inline

@@ -1,10 +1,11 @@
 """The linked routes that ruin and recreate works on, with a journal to undo a step."""
 
-from ...structs import Array, Chain, Problem
+from ...structs import Array, Problem
 from ..core.jit import helper, inline
 from ..core.rows import fill
 from ..core.score import above, depot_excess, penalty
 from ..core.stretch import arc
+from .structs import Chain
 
 # Indices of Chain.counts.
 ROUTING, LOAD_EXCESS, DEPOT_EXCESS, ROUTES, HEADS_END, OPEN_DEPOTS, REMOVED, JOURNAL = range(8)

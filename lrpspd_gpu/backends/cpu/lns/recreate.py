@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-from ...structs import NEVER, Chain, Problem, Ruin
+from ...structs import NEVER, Problem
 from ..core.jit import helper, inline
 from ..core.random import below, chance, mix
 from ..core.score import above, depot_excess, penalty
 from .chain import DEPOT_WEIGHT, HEADS_END, LOAD_WEIGHT, OPEN_DEPOTS, REMOVED, link, new_route, objective, refresh, save
+from .structs import Chain, Ruin
 
 
 class Place(NamedTuple):

@@ -1,10 +1,11 @@
 """String removal, after Christiaens and Vanden Berghe, and moving a route to another depot."""
 
-from ...structs import NEVER, Chain, Problem, Ruin
+from ...structs import NEVER, Problem
 from ..core.jit import inline
 from ..core.random import below, mix
 from ..core.stretch import arc
 from .chain import OPEN_DEPOTS, REMOVED, ROUTES, book, clear_route, link, measure, refresh, save
+from .structs import Chain, Ruin
 
 
 @inline

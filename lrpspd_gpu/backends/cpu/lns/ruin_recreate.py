@@ -1,19 +1,6 @@
 """Ruin and recreate under annealing, with penalties that adapt at every step."""
 
-from ...structs import (
-    NEVER,
-    STATE_BEST_COST,
-    STATE_COST,
-    STATE_DEPOT_EXCESS,
-    STATE_DEPOT_WEIGHT,
-    STATE_LOAD_EXCESS,
-    STATE_LOAD_WEIGHT,
-    Array,
-    Batch,
-    Chain,
-    Problem,
-    Ruin,
-)
+from ...structs import NEVER, Array, Batch, Problem
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.random import below, chance, mix, row_key, share, tolerance
 from .chain import (
@@ -31,6 +18,16 @@ from .chain import (
 )
 from .recreate import recreate, sort_removed
 from .ruin import reroot, ruin
+from .structs import (
+    STATE_BEST_COST,
+    STATE_COST,
+    STATE_DEPOT_EXCESS,
+    STATE_DEPOT_WEIGHT,
+    STATE_LOAD_EXCESS,
+    STATE_LOAD_WEIGHT,
+    Chain,
+    Ruin,
+)
 
 
 @inline

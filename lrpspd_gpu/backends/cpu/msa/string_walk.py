@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-from ...structs import Problem, Trail
+from ...structs import Problem
 from ..core.jit import helper, inline
 from ..core.score import depot_excess, penalty
 from ..core.shuffle import Shuffle
 from ..core.stretch import Load, arc, join, stop
-
-_WALK_FIELDS = 9
+from .structs import WALK_FIELDS, Trail
 
 
 class Walk(NamedTuple):
@@ -52,14 +51,14 @@ def same_load(a: Load, b: Load) -> bool:
 
 @inline
 def walk_before(t: Trail, position: int) -> Walk:
-    at, w = position * _WALK_FIELDS, t.walks
+    at, w = position * WALK_FIELDS, t.walks
     load = Load(w[at + 3], w[at + 4], w[at + 5])
     return Walk(w[at], w[at + 1], w[at + 2], load, w[at + 6], w[at + 7], w[at + 8])
 
 
 @inline
 def store_walk(t: Trail, position: int, w: Walk) -> None:
-    at = position * _WALK_FIELDS
+    at = position * WALK_FIELDS
     t.walks[at], t.walks[at + 1], t.walks[at + 2] = w.depot, w.last, w.used
     t.walks[at + 3], t.walks[at + 4], t.walks[at + 5] = w.load
     t.walks[at + 6], t.walks[at + 7], t.walks[at + 8] = w.delivery, w.pickup, w.fitness

@@ -1,12 +1,14 @@
 """Yu and Lin's strings: decoding into route rows, and annealing."""
 
-from ...structs import Array, Batch, Problem, StringSteps, Tours, Trail
+from ...structs import Array, Batch, Problem
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.random import below, mix, row_key, tolerance
 from ..core.rows import copy, fill
 from ..core.shuffle import Shuffle, rearrange, reversal, source, trade
 from ..core.stretch import Load, join, stop
+from ..scoring.structs import Tours
 from .string_walk import fitness_after, trace, walk_before
+from .structs import StringSteps, Trail
 
 
 @helper

@@ -6,7 +6,8 @@ a cache line each, so a move reads two lines and four arcs, and its kind needs n
 
 from typing import NamedTuple
 
-from ...structs import Array, Plan, Problem
+from ...fields import DEPOTS, WIDTH, Ints
+from ...structs import Array, Problem
 from ..core.jit import helper, inline
 from ..core.score import Score
 from ..core.stretch import Load, arc, stop
@@ -26,12 +27,19 @@ from ..core.vectors import (
     widened,
     zeros,
 )
-from .plan import INSERT, MERGE, OPT, head, tail
+from .plan import head, tail
+from .structs import INSERT, MERGE, OPT, Plan
 
 _NOTHING, _STOP, _TAIL, _ROUTE = range(4)  # what a cut takes out. Numbered so that a move's kind names its second cut
-# Plan.cuts has lines of 16 entries: some for passing lanes to plain loops, one for each depot, four for each position.
-_LINES, _ARCS, _FETCHED, _DEPOTS = 0, 1, 5, 7
+# CutTable has lines of 16 entries: some for passing lanes to plain loops, one for each depot, four for each position.
+_LINES, _ARCS, _FETCHED, _DEPOT_LINES = 0, 1, 5, 7
 _AHEAD = 64  # moves, for prefetching
+
+
+class CutTable(NamedTuple):
+    """Scratch of the CPU alone."""
+
+    lines: Ints = LANES * (_DEPOT_LINES + DEPOTS + 4 * WIDTH)
 
 
 class Cut(NamedTuple):
@@ -65,7 +73,7 @@ class Gain(NamedTuple):
 
 @inline
 def line_of(p: Problem, position: Array, taken: Array) -> Array:
-    return position * 4 + taken + (_DEPOTS + p.depots)
+    return position * 4 + taken + (_DEPOT_LINES + p.depots)
 
 
 @inline
@@ -76,34 +84,34 @@ def depot_fields(p: Problem, plan: Plan, depot: int) -> tuple[int, ...]:
 
 
 @inline
-def table_cut(p: Problem, plan: Plan, line: int, low: int, high: int, taken: Load) -> None:
+def table_cut(p: Problem, plan: Plan, cuts: Array, line: int, low: int, high: int, taken: Load) -> None:
     """The cut keeps the head of `low` and the tail of `high`. Its line already has the route's fields."""
     before, first, last, after = plan.node[low], plan.after[low], plan.node[high], plan.after[high]
     ends, travel = (first | last << 16) * (high > low), arc(p, before, first) + arc(p, last, after) * (high > low)
     a, b, room = head(plan, low), tail(plan, high), p.capacity
     overs = a.peak + b.delivery - room, a.pickup + b.delivery - room, a.pickup + b.peak - room
     loads = taken.delivery, taken.pickup, taken.peak
-    store_record(plan.cuts, line * LANES + 6, (plan.start[low], before | after << 16, ends, travel) + loads + overs)
+    store_record(cuts, line * LANES + 6, (plan.start[low], before | after << 16, ends, travel) + loads + overs)
 
 
 @helper
-def table_cuts(p: Problem, plan: Plan, length: int) -> None:
+def table_cuts(p: Problem, plan: Plan, cuts: Array, length: int) -> None:
     for depot in range(p.depots):
-        store_record(plan.cuts, (_DEPOTS + depot) * LANES, depot_fields(p, plan, depot))
+        store_record(cuts, (_DEPOT_LINES + depot) * LANES, depot_fields(p, plan, depot))
     for at in range(length):
-        line, start, of_depot = line_of(p, at, 0), plan.start[at], load(plan.cuts, (_DEPOTS + plan.depot[at]) * LANES)
+        line, start, of_depot = line_of(p, at, 0), plan.start[at], load(cuts, (_DEPOT_LINES + plan.depot[at]) * LANES)
         for taken in range(_ROUTE):
-            store(plan.cuts, (line + taken) * LANES, of_depot)
-        table_cut(p, plan, line + _NOTHING, at, at, Load(0, 0, 0))
-        table_cut(p, plan, line + _STOP, max(at - 1, start), at, stop(p, plan.node[at]))
-        table_cut(p, plan, line + _TAIL, at, plan.end[at], tail(plan, at))
-        store(plan.cuts, (line + _ROUTE) * LANES, load(plan.cuts, line_of(p, start, _TAIL) * LANES))
+            store(cuts, (line + taken) * LANES, of_depot)
+        table_cut(p, plan, cuts, line + _NOTHING, at, at, Load(0, 0, 0))
+        table_cut(p, plan, cuts, line + _STOP, max(at - 1, start), at, stop(p, plan.node[at]))
+        table_cut(p, plan, cuts, line + _TAIL, at, plan.end[at], tail(plan, at))
+        store(cuts, (line + _ROUTE) * LANES, load(cuts, line_of(p, start, _TAIL) * LANES))
 
 
 @inline
-def read_cuts(plan: Plan, lines: Array) -> Cut:
-    store(plan.cuts, _LINES * LANES, lines)
-    return Cut(*load_records(plan.cuts, _LINES * LANES))
+def read_cuts(cuts: Array, lines: Array) -> Cut:
+    store(cuts, _LINES * LANES, lines)
+    return Cut(*load_records(cuts, _LINES * LANES))
 
 
 @inline
@@ -114,25 +122,25 @@ def filling_arcs(p: Problem, gap: Array, ends: Array) -> tuple[Array, Array]:
 
 
 @inline
-def list_arcs(p: Problem, plan: Plan, a: Cut, b: Cut, merge: Array, depot: Array) -> None:
+def list_arcs(p: Problem, cuts: Array, a: Cut, b: Cut, merge: Array, depot: Array) -> None:
     into_a, out_of_a = filling_arcs(p, where(merge, a.ends >> 16 | depot << 16, a.gap), b.ends)
     into_b, out_of_b = filling_arcs(p, where(merge, depot, b.gap), a.ends)
-    store(plan.cuts, _ARCS * LANES, into_a)
-    store(plan.cuts, (_ARCS + 1) * LANES, into_b)
-    store(plan.cuts, (_ARCS + 2) * LANES, out_of_a)
-    store(plan.cuts, (_ARCS + 3) * LANES, where(~merge, out_of_b, 0))
+    store(cuts, _ARCS * LANES, into_a)
+    store(cuts, (_ARCS + 1) * LANES, into_b)
+    store(cuts, (_ARCS + 2) * LANES, out_of_a)
+    store(cuts, (_ARCS + 3) * LANES, where(~merge, out_of_b, 0))
 
 
 @inline
-def fetch_arcs(p: Problem, plan: Plan) -> None:
+def fetch_arcs(p: Problem, cuts: Array) -> None:
     for at in range(2 * LANES):
-        into, out = scalar_read(plan.cuts, _ARCS * LANES + at), scalar_read(plan.cuts, (_ARCS + 2) * LANES + at)
-        plan.cuts[_FETCHED * LANES + at] = p.arcs[into] + p.arcs[out]
+        into, out = scalar_read(cuts, _ARCS * LANES + at), scalar_read(cuts, (_ARCS + 2) * LANES + at)
+        cuts[_FETCHED * LANES + at] = p.arcs[into] + p.arcs[out]
 
 
 @inline
-def travel_change(plan: Plan, a: Cut, b: Cut) -> Array:
-    added = widened(load(plan.cuts, _FETCHED * LANES)) + widened(load(plan.cuts, (_FETCHED + 1) * LANES))
+def travel_change(cuts: Array, a: Cut, b: Cut) -> Array:
+    added = widened(load(cuts, _FETCHED * LANES)) + widened(load(cuts, (_FETCHED + 1) * LANES))
     return added - widened(a.travel) - widened(b.travel)
 
 
@@ -189,7 +197,9 @@ def depot_changes(p: Problem, a: Cut, b: Cut, new: Cut, merge: Array, cost: Arra
 
 
 @inline
-def score_lanes(p: Problem, plan: Plan, length: int, present: Score, moves: Array, first: int, scores: Array) -> int:
+def score_lanes(
+    p: Problem, plan: Plan, cuts: Array, length: int, present: Score, moves: Array, first: int, scores: Array
+) -> int:
     """Returns a bit for each move that it leaves to the plain code: faulty, within a route, or merging an empty one."""
     for line in range(6):
         prefetch(scores, 3 * (first + _AHEAD) + 8 * line)
@@ -200,14 +210,14 @@ def score_lanes(p: Problem, plan: Plan, length: int, present: Score, moves: Arra
     depot = where(merge, depot, 0)
     inside = ((kind | i | j | depot) > -1) & (kind < MERGE + 1) & (larger(i, j) < length) & (depot < p.depots)
     depot = where(inside, depot, 0)
-    a = read_cuts(plan, line_of(p, where(inside, i, 0), where(inside, larger(kind, zeros() + _STOP), 0)))
-    b = read_cuts(plan, line_of(p, where(inside, j, 0), where(inside, kind, 0)))
-    list_arcs(p, plan, a, b, merge, depot)
+    a = read_cuts(cuts, line_of(p, where(inside, i, 0), where(inside, larger(kind, zeros() + _STOP), 0)))
+    b = read_cuts(cuts, line_of(p, where(inside, j, 0), where(inside, kind, 0)))
+    list_arcs(p, cuts, a, b, merge, depot)
     load_excess = overload_change(p, a, b, merge) + present.load_excess
-    fetch_arcs(p, plan)  # between the other work, which hides the wait for the arcs
-    new = read_cuts(plan, depot + _DEPOTS)
+    fetch_arcs(p, cuts)  # between the other work, which hides the wait for the arcs
+    new = read_cuts(cuts, depot + _DEPOT_LINES)
     cost, depot_excess = depot_changes(p, a, b, new, merge, widened(zeros()) + present.cost)
-    cost = cost + travel_change(plan, a, b)
+    cost = cost + travel_change(cuts, a, b)
     store_threes(scores, 3 * first, cost, widened(load_excess), widened(depot_excess + present.depot_excess))
     has_stops = (kind == OPT) | (a.ends > 0) & ((kind == INSERT) | (b.ends > 0))
     return lane_bits(~(inside & has_stops) | (a.route == b.route))

@@ -1,11 +1,12 @@
 """Scores route rows, and moves rows between batches."""
 
-from ...structs import MALFORMED, Array, Batch, Problem, Tally
+from ...structs import MALFORMED, Array, Batch, Problem
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.rows import copy, fill, row_length
 from ..core.score import Score, above, depot_excess, store_score
 from ..core.stretch import Load, arc, join, stop
 from ..core.vectors import LANES
+from .structs import Tally
 from .tiles import TILE_READS_PAST, score_tile
 
 

@@ -2,15 +2,16 @@
 
 from typing import NamedTuple
 
-from ...structs import MALFORMED, Array, Batch, Plan, Problem
+from ...structs import MALFORMED, Array, Batch, Problem
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.rows import copy, fill, row_length
 from ..core.score import Score, above, add_scores, depot_excess, store_score
 from ..core.shuffle import Shuffle, rearrange, reversal, source, trade
 from ..core.stretch import Load, arc, join, stop
 from ..core.vectors import LANES, lowest_bit
-from .cuts import score_lanes, table_cuts
-from .plan import INSERT, MERGE, OPT, SWAP, head, index_plan, read_plan, tail
+from .cuts import CutTable, score_lanes, table_cuts
+from .plan import head, index_plan, read_plan, tail
+from .structs import INSERT, MERGE, OPT, SWAP, Plan
 
 _MOVES_FOR_A_POSITION = 2  # from here on, tabling a row's cuts pays
 
@@ -189,19 +190,21 @@ def move_at(moves: Array, index: int) -> Move:
 
 
 @kernel
-def score_moves(batch: Batch, problem: Problem, scratch: Plan, rows: Array, moves: Array, scores: Array) -> None:
-    p, plan = pointers(problem), pointers(scratch)
+def score_moves(
+    batch: Batch, problem: Problem, scratch: Plan, table: CutTable, rows: Array, moves: Array, scores: Array
+) -> None:
+    p, plan, cuts = pointers(problem), pointers(scratch), pointers(table).lines
     for r in range(batch.first, batch.last):
         length, present = read_as_given(p, plan, row_of(rows, r), rows.shape[1])
         candidates, results = row_of(moves, r), row_of(scores, r)
         count = moves.shape[1] // 4
         in_lanes = len(problem.legs) and count >= _MOVES_FOR_A_POSITION * length
         if in_lanes:
-            table_cuts(p, plan, length)
+            table_cuts(p, plan, cuts, length)
         for first in range(0, count, LANES):
             left = (1 << min(LANES, count - first)) - 1
             if in_lanes and first + LANES <= count:
-                left = score_lanes(p, plan, length, present, candidates, first, results)
+                left = score_lanes(p, plan, cuts, length, present, candidates, first, results)
             while left:
                 index, left = first + lowest_bit(left), left & (left - 1)
                 move, score = move_at(candidates, index), Score(MALFORMED, 0, 0)

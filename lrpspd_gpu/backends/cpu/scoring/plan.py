@@ -1,12 +1,11 @@
 """Indexes a route row by position, so that moves can be scored by joining segments."""
 
-from ...structs import Array, Plan, Problem
+from ...structs import Array, Problem
 from ..core.jit import helper, inline
 from ..core.rows import fill
 from ..core.score import Score, above, depot_excess
 from ..core.stretch import Load, arc, join, stop
-
-INSERT, SWAP, OPT, MERGE = range(4)  # model.encodings.Move
+from .structs import Plan
 
 
 @inline

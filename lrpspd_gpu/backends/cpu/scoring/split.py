@@ -1,12 +1,11 @@
 """Converts between encodings. Route rows come from an optimal Split of each depot's tour."""
 
-from ...structs import NEVER, Array, Batch, Problem, Tours
+from ...structs import NEVER, Array, Batch, Problem
 from ..core.jit import helper, kernel, pointers, row_of
 from ..core.rows import fill
 from ..core.stretch import Load, arc, join, stop
+from .structs import ASSIGNMENT, CHROMOSOME, ROUTES, TOURS, Tours
 from .tours import group_by_depot, read_assignment, read_chromosome, read_routes, write_assignment, write_chromosome
-
-ROUTES, CHROMOSOME, ASSIGNMENT, STRING, TOURS = range(5)  # model.encodings.Encoding
 
 
 @helper

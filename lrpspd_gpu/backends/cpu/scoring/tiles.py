@@ -5,7 +5,7 @@ needs, a plain loop fetches them, and vectors do the rest. `Problem.legs` has th
 which makes that one load for each entry.
 """
 
-from ...structs import MALFORMED, Array, Problem, Tally
+from ...structs import MALFORMED, Array, Problem
 from ..core.jit import helper, inline
 from ..core.rows import fill
 from ..core.vectors import (
@@ -25,6 +25,7 @@ from ..core.vectors import (
     widened,
     zeros,
 )
+from .structs import Tally
 
 TILE_READS_PAST = LANES  # entries beyond its last row
 _BLOCK = LANES * LANES

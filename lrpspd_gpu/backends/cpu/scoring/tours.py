@@ -3,9 +3,10 @@
 A reader returns False for a malformed row.
 """
 
-from ...structs import Array, Problem, Tours
+from ...structs import Array, Problem
 from ..core.jit import helper
 from ..core.rows import copy, fill, row_length
+from .structs import Tours
 
 
 @helper

@@ -1,8 +1,9 @@
 """Converts scores to the user's units."""
 
-from ...structs import Amounts, Array, Batch
+from ...structs import Array, Batch
 from ..core.jit import kernel, pointers, row_of
 from ..core.vectors import LANES, load_groups, store_flags, store_quotients
+from .structs import Amounts
 
 
 @kernel

@@ -1,0 +1,24 @@
+// The types of the kernels' arguments. No structs.cuh is on disk: each is generated from the structs.py of its folder.
+#pragma once
+
+typedef long long i64;
+typedef unsigned long long u64;
+// 32 bits where the instance allows it, which saves bandwidth and shared memory.
+typedef ARC_TYPE arc_t;
+typedef LOAD_TYPE load_t;
+
+template <class T>
+struct Matrix {
+    T* data;
+    i64 height, width;
+    __device__ T* operator[](i64 row) const { return data + row * width; }
+};
+
+// `scratch` is null when each warp's scratch fits in shared memory.
+struct Batch {
+    i64 first, last, seed, step;
+    signed char* scratch;
+    i64 scratch_bytes;
+};
+
+#include "structs.cuh"

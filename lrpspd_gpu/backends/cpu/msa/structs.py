@@ -1,0 +1,27 @@
+"""What the kernel of `msa` takes."""
+
+from typing import NamedTuple
+
+from ...fields import DEPOTS, NODES, WIDTH, Ints, Longs
+
+WALK_FIELDS = 9
+
+
+class Trail(NamedTuple):
+    """Scratch: an MSA string, and the decoder's state after each of its entries."""
+
+    node: Ints = WIDTH
+    spare: Ints = WIDTH
+    position: Ints = NODES
+    block_end: Ints = DEPOTS
+    walks: Longs = WALK_FIELDS * (WIDTH + 1)
+
+
+class StringSteps(NamedTuple):
+    """What a launch of `anneal_strings` does."""
+
+    first: int
+    last: int
+    temperature: int
+    weight: int
+    sweep: int  # 1 to try every swap and insertion in order, instead of random moves

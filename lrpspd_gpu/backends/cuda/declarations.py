@@ -1,0 +1,43 @@
+"""Generates the C++ declarations of the structs and constants that are declared in Python."""
+
+import importlib
+from typing import Any
+
+from ..fields import element_types
+
+_C_TYPES = {
+    "bool": "bool",
+    "int8": "signed char",
+    "int16": "short",
+    "int32": "int",
+    "int64": "i64",
+    "float64": "double",
+    "arc": "arc_t",
+    "load": "load_t",
+}
+
+
+def declared(folder: str) -> dict[str, Any]:
+    """The structs and constants of a folder of kernels, by name."""
+    module = importlib.import_module("..structs" if folder == "core" else f"..cpu.{folder}.structs", __package__)
+    return {
+        name: value
+        for name, value in vars(module).items()
+        if name[0] != "_" and (isinstance(value, int) or getattr(value, "__module__", None) == module.__name__)
+    }
+
+
+def declarations(folder: str) -> str:
+    """The text of the folder's structs.cuh. Every field has 8 bytes, so the host needs no padding rule."""
+    named = declared(folder)
+    named.pop("Batch", None)  # a warp's has its scratch too, and is in core/types.cuh
+    return "".join(_declaration(name, value) for name, value in named.items())
+
+
+def _declaration(name: str, value: Any) -> str:
+    if isinstance(value, int):
+        return f"constexpr {'int' if abs(value) < 2**31 else 'i64'} {name} = {value};\n"
+    fields = (
+        f"    {_C_TYPES[kind] + '*' if kind else 'i64'} {field};\n" for field, kind in element_types(value).items()
+    )
+    return f"struct {name} {{\n{''.join(fields)}}};\n"
