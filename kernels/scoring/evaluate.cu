@@ -1,4 +1,4 @@
-// Scores route rows, 32 consecutive entries at a time, and moves rows between batches.
+// Scores route rows, 32 consecutive entries at a time.
 #define RESIDENT_BLOCKS 7
 #include "../core/score.cuh"
 #include "structs.cuh"
@@ -47,8 +47,4 @@ KERNEL evaluate(Batch batch, Problem problem, Tally tally, Matrix<const int> row
         Score score = length ? score_row(problem, t, rows[r], length) : Score{MALFORMED, 0, 0};
         if (lane() == 0) store_score(scores[r], 0, score);
     }
-}
-
-KERNEL copy_rows(Batch batch, Matrix<const int> origins, Matrix<int> targets, Matrix<const int> pairs) {
-    FOR_ROWS(r, batch) copy(origins[pairs[r][0]], targets[pairs[r][1]], targets.width);
 }

@@ -52,7 +52,7 @@ class Engine:
         """No row may be both read and written."""
         pairs = self.upload(np.column_stack(np.broadcast_arrays(origin_rows, target_rows)))
         self.backend.launch(
-            "scoring.evaluate.copy_rows", every(pairs), self.shape, origins, targets, pairs, work=targets.shape[1]
+            "operators.copies.copy_rows", every(pairs), self.shape, origins, targets, pairs, work=targets.shape[1]
         )
 
     def take(self, rows: Array, chosen: Any) -> Array:
@@ -83,7 +83,7 @@ class Engine:
         """Rewrites rows in another encoding. A malformed row comes out as all -1."""
         result = self.new_rows(rows.shape[0], self.nodes if wanted == Encoding.CHROMOSOME else self.width)
         if given == Encoding.STRING:
-            self._launch("msa.strings.decode_strings", every(rows), rows, result, work=10 * self.nodes)
+            self._launch("scoring.strings.decode_strings", every(rows), rows, result, work=10 * self.nodes)
         else:
             codes = int(given), int(wanted)
             self._launch("scoring.split.recode", every(rows), rows, result, *codes, work=30 * self.nodes)

@@ -1,8 +1,8 @@
-"""Scores route rows, and moves rows between batches."""
+"""Scores route rows."""
 
 from ...structs import MALFORMED, Array, Batch, Problem
 from ..core.jit import helper, inline, kernel, pointers, row_of
-from ..core.rows import copy, fill, row_length
+from ..core.rows import fill, row_length
 from ..core.score import Score, above, depot_excess, store_score
 from ..core.stretch import Load, arc, join, stop
 from ..core.vectors import LANES
@@ -60,11 +60,3 @@ def evaluate(batch: Batch, problem: Problem, tally: Tally, rows: Array, scores: 
         r += LANES
     for rest in range(r, batch.last):
         store_score(row_of(scores, rest), 0, score_row(p, t, row_of(rows, rest), width))
-
-
-@kernel
-def copy_rows(batch: Batch, origins: Array, targets: Array, pairs: Array) -> None:
-    """Copies row pairs[r, 0] of `origins` to row pairs[r, 1] of `targets`."""
-    for r in range(batch.first, batch.last):
-        pair = row_of(pairs, r)
-        copy(row_of(origins, pair[0]), row_of(targets, pair[1]), targets.shape[1])
