@@ -1,0 +1,53 @@
+"""The caches of compiled kernels follow their sources."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from lrpspd_gpu.backends.cuda import source
+from lrpspd_gpu.backends.cuda.declarations import declarations
+from tests.support import ROOT
+
+COPY_A_ROW = """
+import logging, lrpspd_gpu as lrp
+logging.basicConfig(level="INFO")
+engine = lrp.Evaluator(lrp.generate(2, 1), "cpu")._engine
+print(engine.take(engine.upload([[1, 2]]), [0]).tolist())"""
+
+
+@pytest.fixture
+def copy_a_row(tmp_path):
+    """Runs the smallest kernel from a copy of the package, with a cache of its own."""
+    shutil.copytree(ROOT / "lrpspd_gpu", tmp_path / "lrpspd_gpu")
+    env = os.environ | {"LRPSPD_CACHE": str(tmp_path / "cache")}
+
+    def run():
+        done = subprocess.run([sys.executable, "-c", COPY_A_ROW], cwd=tmp_path, env=env, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip(), "Compiling" in done.stderr
+
+    return run
+
+
+def test_editing_a_nested_helper_recompiles_the_cpu_kernel(copy_a_row, tmp_path):
+    assert [copy_a_row(), copy_a_row()] == [("[[1, 2]]", True), ("[[1, 2]]", False)]
+    helpers = tmp_path / "lrpspd_gpu/backends/cpu/core/rows.py"
+    helpers.write_text(helpers.read_text().replace("= source[index]", "= source[index] + 1"))
+    assert copy_a_row() == ("[[2, 3]]", True)
+
+
+def test_editing_a_nested_header_changes_the_text_that_cupy_caches_by(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "kernels", tmp_path / "kernels")
+    monkeypatch.setattr(source, "bundled", lambda folder: tmp_path / folder)
+    with open(tmp_path / "kernels/core/stretch.cuh", "a") as header:
+        header.write("// edited\n")
+    assert source.kernel_source("hga.anneal").count("// edited") == 1
+
+
+def test_the_cpp_structs_come_from_the_python_ones():
+    expected = "struct Savings { i64 arc_count; int* home; int* origin; int* target; };"
+    assert expected in " ".join(declarations("hga").split())
+    assert not list((ROOT / "kernels").rglob("structs.cuh"))
