@@ -1,5 +1,6 @@
 """The public batch API."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -53,13 +54,20 @@ class Evaluator:
         With `split=False`, each depot of a chromosome or an assignment drives a single route.
         """
         batch, kind = self._batch(rows, encoding)
-        return self._scores(batch, (), lambda part: self._checked(batch, part, kind, split)[1])
+        return self._scores(
+            batch,
+            (),
+            lambda part: self._engine.evaluate(self._route_rows(batch, part, kind, split)),
+            lambda index: self._row_fault(batch, kind, index),
+        )
 
     def decode(self, rows: Any, encoding: str, *, split: bool = True) -> Any:
         """The route rows that `evaluate` scores, padded with -1."""
         batch, kind = self._batch(rows, encoding)
         width = batch.array.shape[1] if kind == Encoding.ROUTES else self._engine.width
-        return self._rows(batch, width, lambda part: self._checked(batch, part, kind, split)[0])
+        output = batch.empty((len(batch.array), width), np.int32)
+        batch.in_parts(lambda part: output.__setitem__(part, batch.receive(self._checked(batch, part, kind, split))))
+        return output
 
     def score_moves(self, rows: Any, moves: Any) -> Scores:
         """Scores each route row after each of its moves.
@@ -69,17 +77,25 @@ class Evaluator:
         """
         batch, listed = self._with_moves(rows, moves, 3)
         return self._scores(
-            batch, (listed.array.shape[1] // 4,), lambda part: self._checked_moves(batch, listed, part)[2]
+            batch,
+            (listed.array.shape[1] // 4,),
+            lambda part: self._engine.score_moves(self._checked(batch, part), listed.send(part)),
+            lambda index: self._move_fault(batch, listed, index),
         )
 
     def apply_moves(self, rows: Any, moves: Any) -> Any:
         """Each route row after its own move. `moves` has the shape (rows, 4)."""
         batch, listed = self._with_moves(rows, moves, 2)
-        return self._rows(
-            batch,
-            batch.array.shape[1],
-            lambda part: self._engine.apply_moves(*self._checked_moves(batch, listed, part)[:2]),
-        )
+        output = batch.empty(batch.array.shape, np.int32)
+
+        def apply(part: slice) -> None:
+            with batch.writing([output[part]]) as (moved,):
+                self._engine.apply_moves(self._checked(batch, part), listed.send(part), moved)
+                if (index := _first_malformed(moved[:, 0])) is not None:
+                    raise self._move_fault(batch, listed, part.start + index)
+
+        batch.in_parts(apply)
+        return output
 
     def _batch(self, rows: Any, encoding: str) -> tuple[UserBatch, Encoding]:
         if encoding not in _ENCODINGS:
@@ -97,49 +113,52 @@ class Evaluator:
             wanted = f"({len(rows)}, {'candidates, ' * (dimensions == 3)}4)"
             raise InputError(f"moves must have the shape {wanted}, not {moves.shape}")
         flat = moves.reshape(len(moves), 4 * (moves.shape[1] if dimensions == 3 else 1))
-        return UserBatch(self._engine, rows, extra_bytes=16 * flat.shape[1]), UserBatch(self._engine, flat)
+        return UserBatch(self._engine, rows, extra_bytes=16 * flat.shape[1] + 4 * rows.shape[1]), UserBatch(
+            self._engine, flat
+        )
 
-    def _checked(self, batch: UserBatch, part: slice, kind: Encoding, split: bool = True) -> tuple[Array, Array]:
-        """The route rows of a part of the batch, and their scores."""
-        engine = self._engine
-        rows = batch.send(part, allow_wide=kind == Encoding.ROUTES and not batch.extra_bytes)
-        if kind != Encoding.ROUTES:
-            rows = engine.recode(rows, kind, Encoding.ROUTES if split else Encoding.TOURS)
-        scores = engine.evaluate(rows)
-        if (index := _first_malformed(scores)) is not None:
-            fault = explain_fault(kind, batch.array[part.start + index].tolist(), engine.depots, engine.customers)
-            raise InputError(f"row {part.start + index} is malformed: {fault}")
-        return rows, scores
+    def _route_rows(self, batch: UserBatch, part: slice, kind: Encoding, split: bool) -> Array:
+        if kind == Encoding.ROUTES:
+            return batch.send(part, allow_wide=not batch.extra_bytes)
+        return self._engine.recode(batch.send(part), kind, Encoding.ROUTES if split else Encoding.TOURS)
 
-    def _checked_moves(self, batch: UserBatch, listed: UserBatch, part: slice) -> tuple[Array, Array, Array]:
-        rows, moves = self._checked(batch, part, Encoding.ROUTES)[0], listed.send(part)
-        scores = self._engine.score_moves(rows, moves)
-        if (index := _first_malformed(scores)) is not None:
-            row, move = divmod(index + part.start * (moves.shape[1] // 4), moves.shape[1] // 4)
-            given = listed.array[row, 4 * move : 4 * move + 4].tolist()
-            fault = explain_move_fault(given, batch.array[row].tolist(), self._engine.depots)
-            raise InputError(f"move {move} of row {row} is malformed: {fault}")
-        return rows, moves, scores
+    def _checked(self, batch: UserBatch, part: slice, kind: Encoding = Encoding.ROUTES, split: bool = True) -> Array:
+        """The well-formed route rows of a part of the batch."""
+        rows = self._route_rows(batch, part, kind, split)
+        if (index := _first_malformed(self._engine.evaluate(rows)[:, 0])) is not None:
+            raise self._row_fault(batch, kind, part.start + index)
+        return rows
 
-    def _scores(self, batch: UserBatch, shape: tuple[int, ...], work: Callable[[slice], Array]) -> Scores:
+    def _row_fault(self, batch: UserBatch, kind: Encoding, row: int) -> InputError:
+        fault = explain_fault(kind, batch.array[row].tolist(), self._engine.depots, self._engine.customers)
+        return InputError(f"row {row} is malformed: {fault}")
+
+    def _move_fault(self, batch: UserBatch, listed: UserBatch, index: int) -> InputError:
+        row, move = divmod(index, listed.array.shape[1] // 4)
+        given = listed.array[row, 4 * move : 4 * move + 4].tolist()
+        fault = explain_move_fault(given, batch.array[row].tolist(), self._engine.depots)
+        return InputError(f"move {move} of row {row} is malformed: {fault}")
+
+    def _scores(
+        self,
+        batch: UserBatch,
+        shape: tuple[int, ...],
+        work: Callable[[slice], Array],
+        fault: Callable[[int], InputError],
+    ) -> Scores:
         """Converts each part to the user's units while it is still in the cache."""
-        shape = len(batch.array), *shape
         # One allocation, which the allocator reuses from call to call. Fresh pages cost as much as scoring a move.
-        outputs = *batch.empty((3, *shape), float), batch.empty(shape, bool)
+        outputs = *batch.empty((3, len(batch.array), *shape), float), batch.empty((len(batch.array), *shape), bool)
 
         def score(part: slice) -> None:
             scores = work(part)
             with batch.writing([output[part].reshape(-1) for output in outputs]) as amounts:
-                self._engine.to_units(scores, Amounts(*amounts))
+                if not self._engine.to_units(scores, Amounts(*amounts)):
+                    raise fault(part.start * math.prod(shape) + int(scores.argmin()) // 3)
 
         batch.in_parts(score)
         return Scores(*outputs)
 
-    def _rows(self, batch: UserBatch, width: int, work: Callable[[slice], Array]) -> Any:
-        output = batch.empty((len(batch.array), width), np.int32)
-        batch.in_parts(lambda part: output.__setitem__(part, batch.receive(work(part))))
-        return output
 
-
-def _first_malformed(scores: Array) -> int | None:
-    return int(scores.argmin()) // 3 if scores.size and int(scores.min()) == MALFORMED else None
+def _first_malformed(values: Array) -> int | None:
+    return int(values.argmin()) if values.size and int(values.min()) == MALFORMED else None

@@ -1,8 +1,6 @@
 import dataclasses
 import itertools
 import os
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,13 +9,12 @@ import pytest
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import user_batch
 from lrpspd_gpu.backends.choice import open_backend
-from lrpspd_gpu.backends.cpu import backend as cpu_backend
 from lrpspd_gpu.backends.cpu.scoring.structs import Amounts
 from lrpspd_gpu.backends.engine import Engine
 from lrpspd_gpu.backends.fixed_point import to_fixed_point
 from lrpspd_gpu.backends.samples import random_rows
-from lrpspd_gpu.model.encodings import Encoding, explain_fault
-from tests.support import awkward, checked, engine_on, loose_rows, rectangle, table
+from lrpspd_gpu.model.encodings import Encoding
+from tests.support import awkward, checked, loose_rows, rectangle, table
 
 ENCODINGS = ["chromosome", "string", "assignment"]
 
@@ -38,14 +35,6 @@ def all_moves(row, depots):
                 yield lrp.Move.SWAP, i, j, 0
         if route[i] != route[j]:
             yield lrp.Move.MERGE, i, j, (i + j) % depots
-
-
-def with_and_without_vectors(instance, monkeypatch):
-    for vectors in True, False:
-        monkeypatch.setattr(cpu_backend, "has_wide_vectors", lambda vectors=vectors: vectors)
-        engine = engine_on(cpu_backend.CpuBackend(1), instance)
-        assert bool(len(engine.problem.legs)) == vectors
-        yield engine
 
 
 def test_scores_worked_out_by_hand():
@@ -243,47 +232,6 @@ def test_threads_concurrent_callers_and_fork_agree():
         assert os.waitpid(child, 0)[1] == 0
 
 
-@pytest.mark.parametrize(("customers", "depots"), [(1, 1), (13, 3), (32, 2), (100, 10), (256, 1), (257, 20)])
-@pytest.mark.parametrize("dtype", [np.int32, np.int64])
-def test_the_vector_code_equals_the_plain_loop_even_on_damaged_rows(customers, depots, dtype, monkeypatch):
-    instance, random = awkward(customers, customers, depots), np.random.default_rng(0)
-    rows = loose_rows(random, instance, 1000).astype(dtype)
-    values = [
-        *range(-3, depots + 3),
-        customers + depots - 1,
-        customers + depots,
-        2**31 - 1,
-        -(2**31),
-        *[2**32, -(2**32) - 1] * (dtype == np.int64),
-    ]
-    for row in rows[::2]:
-        row[random.integers(len(row) if random.random() < 0.5 else customers + 1)] = random.choice(values)
-    found = [engine.scores(rows) for engine in with_and_without_vectors(instance, monkeypatch)]
-    assert np.array_equal(*found)
-    assert [cost < 0 for cost in found[0][:, 0]] == [
-        bool(explain_fault(Encoding.ROUTES, row, depots, customers)) for row in rows.tolist()
-    ]
-
-
-@pytest.mark.parametrize(("customers", "depots"), [(1, 1), (4, 3), (9, 2), (30, 12), (200, 5)])
-def test_the_vector_code_equals_the_plain_loop_even_on_damaged_moves(customers, depots, monkeypatch):
-    instance, random = awkward(customers, customers, depots), np.random.default_rng(0)
-    rows = loose_rows(random, instance, 40).astype(np.int32)
-    moves = random.integers([4, *[customers + 8] * 2, depots], size=(40, 3001, 4)).astype(np.int32).reshape(40, -1)
-    damaged = random.random(moves.shape) < 0.02
-    moves[damaged] = random.choice([-1, 4, depots, rows.shape[1], 2**30 + 1, 2**31 - 1, -(2**31)], damaged.sum())
-    found = [engine.score_moves(rows, moves) for engine in with_and_without_vectors(instance, monkeypatch)]
-    assert np.array_equal(*found)
-    assert 0.02 < (found[0][:, ::3] < 0).mean() < 0.98
-
-
-def test_the_vector_code_is_right_on_a_processor_without_avx():
-    stem = f"{__file__}::test_the_vector_code_equals_the_plain_loop_even_on_damaged"
-    env = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
-    command = [sys.executable, "-m", "pytest", "-q", f"{stem}_rows[int32-100-10]", f"{stem}_moves[30-12]"]
-    assert subprocess.run(command, env=env).returncode == 0
-
-
 def test_threads_that_take_whole_parts_agree_and_name_the_first_bad_row(monkeypatch):
     monkeypatch.setattr(user_batch, "_BYTES_IN_A_PART", 5000)
     instance = awkward(2, 12, 3)
@@ -303,5 +251,5 @@ def test_both_twins_convert_to_units_exactly_as_numpy_divides(cuda, count, load_
     expected = [*(scores / [1e7, load_scale, load_scale]).T, ~scores[:, 1:].any(axis=1)]
     for backend in open_backend("cpu", 1, None), open_backend("cuda", None, None):
         amounts = Amounts(*(backend.empty((count,), column.dtype) for column in expected))
-        Engine(fixed, backend).to_units(backend.upload(scores), amounts)
+        assert Engine(fixed, backend).to_units(backend.upload(scores), amounts)
         np.testing.assert_equal([backend.download(amount) for amount in amounts], expected)

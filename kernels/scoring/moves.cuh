@@ -7,18 +7,26 @@ struct Move {
     int kind, i, j, depot;
 };
 
-DEVICE Shuffle shuffle_of(const Plan& plan, Move move) {
+// The positions of a route's depot and of its last stop.
+struct Span {
+    int start, end;
+};
+
+DEVICE Span span_of(const Plan& plan, int position) { return {plan.start[position], plan.end[position]}; }
+
+// a and b are the routes of the move's two positions.
+DEVICE Shuffle shuffle_of(Move move, Span a, Span b) {
     int i = move.i, j = move.j;
     if (move.kind == INSERT) return trade(i, i + 1, j + 1, j + 1);
     if (move.kind == SWAP) return i == j ? reversal(i, i + 1) : trade(i, i + 1, j, j + 1);
-    if (move.kind == MERGE) return trade(plan.end[i] + 1, plan.end[i] + 1, plan.start[j] + 1, plan.end[j] + 1);
-    if (plan.start[i] == plan.start[j]) return reversal(min(i, j) + 1, max(i, j) + 1);
-    return trade(i + 1, plan.end[i] + 1, j + 1, plan.end[j] + 1);
+    if (move.kind == MERGE) return trade(a.end + 1, a.end + 1, b.start + 1, b.end + 1);
+    if (a.start == b.start) return reversal(min(i, j) + 1, max(i, j) + 1);
+    return trade(i + 1, a.end + 1, j + 1, b.end + 1);
 }
 
 // Joins the unchanged head, the rearranged stops, and the unchanged tail.
 DEVICE Score score_within(const Problem& p, const Plan& plan, Move move) {
-    Shuffle shuffle = shuffle_of(plan, move);
+    Shuffle shuffle = shuffle_of(move, span_of(plan, move.i), span_of(plan, move.j));
     Load load = head(plan, shuffle.low - 1);
     int last = plan.node[shuffle.low - 1];
     i64 travel = -arc(p, last, plan.after[shuffle.low - 1]);
@@ -123,14 +131,15 @@ DEVICE Score score_move(const Problem& p, const Plan& plan, Move move) {
     return score_exchange(p, plan, i, j, exchange);
 }
 
-DEVICE void write_moved(const Plan& plan, int length, Move move, int* target) {
-    if (move.kind == MERGE) alone([&] { plan.node[plan.start[move.i]] = move.depot; });
-    rearrange(plan.node, length, shuffle_of(plan, move), target);
+DEVICE void write_moved(const int* row, int length, Move move, Span a, Span b, int* target) {
+    rearrange(row, length, shuffle_of(move, a, b), target);
+    if (move.kind == MERGE)
+        alone([&] { target[a.start < b.start ? a.start : a.start - (b.end - b.start)] = move.depot; });
 }
 
 // The whole warp changes the plan itself.
 DEVICE Indexed make_move(const Problem& p, const Plan& plan, int length, Move move, int spare_routes) {
-    write_moved(plan, length, move, plan.spare);
+    write_moved(plan.node, length, move, span_of(plan, move.i), span_of(plan, move.j), plan.spare);
     return read_plan(p, plan, plan.spare, length, spare_routes);
 }
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .fields import Shape
-from .structs import Array, Batch, Problem
+from .structs import Array, Batch
 
 log = logging.getLogger("lrpspd_gpu")
 
@@ -21,6 +21,7 @@ class Backend(ABC):
     name: str
     description: str
     reason: str  # why this backend is the one in use
+    code_path: str  # which of its ways to score rows it takes
     threads: int
     compile_seconds: float  # spent so far on compiling or loading kernels
 
@@ -50,10 +51,6 @@ class Backend(ABC):
         """Calls `action`, which may launch kernels, on items that do not depend on each other."""
         for item in items:
             action(item)
-
-    def legs(self, p: Problem) -> np.ndarray:
-        """The backend's `Problem.legs`."""
-        return p.legs
 
     def owns(self, array: object) -> bool:
         """Whether `array` already lives on this backend's device."""

@@ -34,7 +34,7 @@ class Engine:
             self.depots, self.nodes, self.width, 0, self.host.arcs.dtype.name, self.host.depot_capacity.dtype.name
         )
         self._open_width = self.width + self.depots  # with an empty route for each depot
-        self.problem = self.upload_fields(self.host._replace(legs=backend.legs(self.host)))
+        self.problem = self.upload_fields(self.host)
         self._scales = backend.upload(np.array([[fixed.cost_scale, fixed.load_scale]]))
 
     def upload_fields(self, fields: Any) -> Any:
@@ -74,13 +74,15 @@ class Engine:
     def scores(self, rows: Array) -> np.ndarray:
         return self.backend.download(self.evaluate(rows))
 
-    def to_units(self, scores: Array, amounts: Amounts) -> None:
-        self.backend.launch(
-            "scoring.units.to_units", every(amounts.cost), self.shape, amounts, self._scales, scores, work=2
-        )
+    def to_units(self, scores: Array, amounts: Amounts) -> bool:
+        """Returns whether no score is MALFORMED, which saves a second pass over them."""
+        faults = self.upload([[0]])
+        launched = "scoring.units.to_units", every(amounts.cost), self.shape
+        self.backend.launch(*launched, amounts, self._scales, scores, faults, work=2)
+        return not self.backend.download(faults)[0, 0]
 
     def recode(self, rows: Array, given: Encoding, wanted: Encoding) -> Array:
-        """Rewrites rows in another encoding. A malformed row comes out as all -1."""
+        """Rewrites rows in another encoding. A malformed row comes out malformed."""
         result = self.new_rows(rows.shape[0], self.nodes if wanted == Encoding.CHROMOSOME else self.width)
         if given == Encoding.STRING:
             self._launch("scoring.strings.decode_strings", every(rows), rows, result, work=10 * self.nodes)
@@ -94,15 +96,21 @@ class Engine:
         count, width = moves.shape[1] // 4, rows.shape[1]
         scores = self.backend.empty((rows.shape[0], 3 * count), np.int64)
         self._launch(
-            "scoring.moves.score_moves", every(rows), rows, moves, scores, work=20 * width + 50 * count, width=width
+            "scoring.candidates.score_moves",
+            every(rows),
+            rows,
+            moves,
+            scores,
+            work=20 * width + 50 * count,
+            width=width,
         )
         return scores
 
-    def apply_moves(self, rows: Array, moves: Array) -> Array:
-        """Each row after its one valid move."""
-        result, width = self.new_rows(*rows.shape), rows.shape[1]
-        self._launch("scoring.moves.apply_moves", every(rows), rows, moves, result, work=20 * width, width=width)
-        return result
+    def apply_moves(self, rows: Array, moves: Array, results: Array = None) -> Array:
+        """Each well-formed row after its one move. One whose move is malformed starts with MALFORMED."""
+        results = self.new_rows(*rows.shape) if results is None else results
+        self._launch("scoring.candidates.apply_moves", every(rows), rows, moves, results, work=2 * rows.shape[1])
+        return results
 
     def anneal(self, batch: Batch, rows: Array, temperatures: Array, candidates: int) -> None:
         self._launch("hga.anneal.anneal", batch, rows, temperatures, candidates, width=self._open_width)

@@ -65,7 +65,6 @@ def to_fixed_point(instance: Instance) -> FixedPoint:
         depot_capacity=np.array([limit(depot.capacity) for depot in instance.depots], load_type),
         opening=np.array([round(depot.fixed_cost * cost_scale) for depot in instance.depots]),
         thresholds=np.rint(-np.log(quantiles) * ONE).astype(np.int32),
-        legs=np.zeros(0, np.int64),
     )
     return FixedPoint(problem, cost_scale, float(load_scale), 2**60 // ((total >> shift) + 1))
 

@@ -27,7 +27,6 @@ class Problem(NamedTuple):
     depot_capacity: Loads
     opening: Longs
     thresholds: Ints  # quantiles of -ln(u)
-    legs: Longs
 
 
 class Batch(NamedTuple):

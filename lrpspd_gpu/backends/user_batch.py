@@ -21,7 +21,8 @@ class UserBatch:
         self.resident = self.backend.owns(array)
         if hasattr(array, "__cuda_array_interface__") and not self.resident:
             raise InputError(f"the array is on a GPU that this evaluator ({self.backend.description}) does not use")
-        self.row_bytes = 16 * array.shape[1] + 4 * engine.width * decoded + extra_bytes + 49
+        ready = self._is_ready(array, allow_wide=False)
+        self.row_bytes = (4 if ready else 16) * array.shape[1] + 4 * engine.width * decoded + extra_bytes + 49
         self.copied = decoded or extra_bytes or not self._is_ready(array, allow_wide=True)
 
     def empty(self, shape: tuple[int, ...], dtype: type) -> Array:

@@ -55,9 +55,17 @@ def run(options: Namespace) -> int:
             )
             print(line + (f"  {transfers:,.0f} with transfers" if transfers else ""), flush=True)
     used = {backend.name: backend.description for backend in backends}
+    paths = {backend.name: backend.code_path for backend in backends}
     write_json(
         options.output,
-        {"format": FORMAT, "version": VERSION, **environment(), "backends": used, "measurements": measurements},
+        {
+            "format": FORMAT,
+            "version": VERSION,
+            **environment(),
+            "backends": used,
+            "code_paths": paths,
+            "measurements": measurements,
+        },
     )
     plot_throughput(measurements, f"{environment()['hardware']['processor']}: {', '.join(used.values())}", picture)
     print(f"Wrote {options.output} and {picture}")

@@ -34,6 +34,7 @@ def run(options: Namespace) -> int:
     print(f"downloads: {download_folder()}")
     backend = open_backend(options.backend, options.threads, options.device)
     print(f"backend: {backend.name} ({backend.description}), because {backend.reason}")
+    print(f"code path: {backend.code_path}")
     print(f"device self-test: {'passed' if backend.name == 'cuda' else 'no GPU in use'}")
     for algorithm in SHORT_RUNS if options.full else ():
         if not agrees_with_cpu(algorithm, options.device):

@@ -92,5 +92,5 @@ def test_the_heuristics_and_the_evaluator_run_every_kernel(emulate):
     for algorithm in HEURISTICS:
         lrp.solve(instance, algorithm, backend="cuda", **SHORT_RUNS[algorithm])
     evaluator = lrp.Evaluator(instance, "cuda")
-    evaluator.evaluate(evaluator.apply_moves([0, 2, 3, 4, 5, 6, 7], [0, 1, 2, 0]))
+    evaluator.score_moves(evaluator.apply_moves([0, 2, 3, 4, 5, 6, 7], [0, 1, 2, 0]), [[0, 1, 2, 0]])
     assert set(device.launched) == {name for _, name, _ in kernels()}

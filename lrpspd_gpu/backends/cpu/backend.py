@@ -26,7 +26,6 @@ from .core.vectors import LANES
 _PIECES_PER_THREAD = 8  # so that a slow core does not hold up the others
 _LEAST_WORK_OF_A_PIECE = 500_000  # each piece hands over the GIL, which can take a tenth of a millisecond
 _CACHE_LINE = 64
-_MOST_NODES_WITH_LEGS = 1500
 
 
 @cache
@@ -39,9 +38,12 @@ if hasattr(os, "register_at_fork"):
 
 
 @cache
-def has_wide_vectors() -> bool:
+def instruction_set() -> str:
+    """The widest vectors that Numba compiles for. The same source serves them all."""
     features = numba.config.CPU_FEATURES
-    return "+avx512f" in (codegen.get_host_cpu_features() if features is None else features)
+    features = (codegen.get_host_cpu_features() if features is None else features).split(",")
+    known = {"+avx512f": "AVX-512", "+avx2": "AVX2", "+neon": "NEON"}
+    return next((name for feature, name in known.items() if feature in features), "baseline vectors")
 
 
 def _variant(arg: Any) -> Any:
@@ -71,6 +73,7 @@ class CpuBackend(Backend):
         self.threads = threads
         self.reason = reason
         self.description = f"{threads} CPU thread{'s' * (threads > 1)}"
+        self.code_path = f"running totals, compiled for {instruction_set()}"
         self.compile_seconds = 0.0
         self._ready: dict[tuple[Any, ...], Any] = {}
         self._local = threading.local()
@@ -86,13 +89,6 @@ class CpuBackend(Backend):
 
     def free_memory(self) -> int:
         return host_memory()
-
-    def legs(self, p: Problem) -> np.ndarray:
-        """Only where the vector code is faster, and each demand fits in 16 bits."""
-        narrow = p.arcs.dtype == np.int32 and max(p.delivery.max(), p.pickup.max()) < 2**16
-        if not (narrow and p.nodes <= _MOST_NODES_WITH_LEGS and has_wide_vectors()):
-            return p.legs
-        return (p.delivery << 48 | p.pickup << 32) | p.arcs
 
     def launch(self, name: str, batch: Batch, shape: Shape, *args: Any, work: int = 2**20) -> None:
         variant = name, *map(_variant, args)

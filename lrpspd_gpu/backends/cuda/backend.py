@@ -38,6 +38,7 @@ def block_shape(scratch_bytes: int) -> tuple[int, int]:
 
 class CudaBackend(Backend):
     name = "cuda"
+    code_path = "CUDA kernels"
     reason = "the GPU passed its self-test"
 
     def __init__(self, device: Any) -> None:

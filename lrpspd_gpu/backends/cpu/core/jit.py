@@ -118,3 +118,36 @@ def row_of(_typing: Any, matrix: Any, _index: Any) -> Any:
         return builder.gep(array.data, [builder.mul(args[1], builder.extract_value(array.shape, 1))])
 
     return _Pointer(matrix.dtype)(matrix, types.int64), generate
+
+
+@intrinsic
+def bits_of(_typing: Any, entries: Any) -> Any:
+    """The width of a pointer's entries. It is a constant, so a branch on it costs nothing."""
+    return types.int64(entries), lambda context, *_: context.get_constant(types.int64, entries.dtype.bitwidth)
+
+
+@intrinsic
+def advanced(_typing: Any, entries: Any, _count: Any) -> Any:
+    """A pointer to a later entry."""
+    return entries(entries, types.int64), lambda _, builder, __, args: builder.gep(args[0], [args[1]])
+
+
+@intrinsic
+def keep_pointer(_typing: Any, place: Any, pointer: Any) -> Any:
+    """Stores a pointer among other numbers."""
+
+    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        builder.store(args[1], builder.bitcast(args[0], args[1].type.as_pointer()))
+        return context.get_dummy_value()
+
+    return types.none(place, pointer), generate
+
+
+@intrinsic
+def kept_pointer(_typing: Any, place: Any, like: Any) -> Any:
+    """What `keep_pointer` stored. It has the type of `like`."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.load(builder.bitcast(args[0], args[1].type.as_pointer()))
+
+    return like(place, like), generate

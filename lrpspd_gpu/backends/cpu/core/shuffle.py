@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...structs import Array
-from .jit import helper, inline
+from .jit import advanced, helper, inline
 from .rows import copy
 
 
@@ -44,7 +44,12 @@ def source(s: Shuffle, position: int) -> int:
 
 
 @helper
-def rearrange(nodes: Array, length: int, shuffle: Shuffle, target: Array) -> None:
+def rearrange(nodes: Array, length: int, s: Shuffle, target: Array) -> None:
     copy(nodes, target, length)
-    for position in range(shuffle.low, shuffle.high):
-        target[position] = nodes[source(shuffle, position)]
+    if s.reverse:
+        for position in range(s.low, s.high):
+            target[position] = nodes[s.low + s.high - 1 - position]
+    else:
+        copy(advanced(nodes, s.right), advanced(target, s.low), s.high - s.right)
+        copy(advanced(nodes, s.left), advanced(target, s.low + s.high - s.right), s.right - s.left)
+        copy(advanced(nodes, s.low), advanced(target, s.high - (s.left - s.low)), s.left - s.low)

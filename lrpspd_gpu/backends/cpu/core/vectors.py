@@ -1,10 +1,10 @@
 """Explicit vectors for Numba. LLVM lowers them to whatever the processor has.
 
-`Vector` values have 16 lanes and take + - * & | ~ << >> < > and ==. A comparison gives a vector of one-bit lanes.
+Vectors have 16 lanes unless `load` is told otherwise. They take + - * & | ~ << >> < > and ==.
+A comparison gives a vector of one-bit lanes.
 """
 
 import operator
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -18,13 +18,13 @@ _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
 
 class _Vector(types.Type):
-    def __init__(self, bits: int) -> None:
-        self.llvm = ir.VectorType(ir.IntType(bits), LANES)
-        super().__init__(f"vector({bits})")
+    def __init__(self, bits: int, lanes: int = LANES) -> None:
+        self.llvm = ir.VectorType(ir.IntType(bits), lanes)
+        super().__init__(f"vector({bits}, {lanes})")
 
 
 register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.llvm))
-_MASK, _INTS, _LONGS = _Vector(1), _Vector(32), _Vector(64)
+_INTS, _LONGS = _Vector(32), _Vector(64)
 
 
 def _emitting(result: Any, arguments: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
@@ -54,16 +54,8 @@ def _address(builder: Any, entries: Any, index: Any, kind: Any) -> Any:
     return builder.bitcast(builder.gep(entries, [index]), kind.as_pointer())
 
 
-def _saturated(builder: Any, value: Any) -> Any:
-    """As 32-bit lanes. Clamping keeps a huge index out of range, where wrapping could bring it back in."""
-    for symbol, limit in ("<", -(2**31)), (">", 2**31 - 1):
-        bound = value.type([limit] * LANES)
-        value = builder.select(builder.icmp_signed(symbol, value, bound), bound, value)
-    return builder.trunc(value, _INTS.llvm)
-
-
 def _bits(builder: Any, mask: Any) -> Any:
-    return builder.zext(builder.bitcast(mask, ir.IntType(LANES)), _I64)
+    return builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), _I64)
 
 
 def _columns(builder: Any, rows: list[Any]) -> list[Any]:
@@ -79,10 +71,11 @@ def _columns(builder: Any, rows: list[Any]) -> list[Any]:
     return [rows[q + k] for q in quarters for k in (0, 2, 1, 3)]
 
 
-def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
+def _define(symbol: Any, emit: Callable[..., Any], compares: bool = False) -> None:
     @intrinsic
     def operate(_typing: Any, a: Any, b: Any) -> Any:
-        return _emitting(result or a, (a, b), lambda builder, x, y: emit(builder, x, _spread(builder, y, x.type)))
+        result = _Vector(1, a.llvm.count) if compares else a
+        return _emitting(result, (a, b), lambda builder, x, y: emit(builder, x, _spread(builder, y, x.type)))
 
     overload(symbol, jit_options={"forceinline": True})(
         lambda a, b: (lambda a, b: operate(a, b)) if isinstance(a, _Vector) else None
@@ -97,9 +90,9 @@ _define(operator.or_, ir.IRBuilder.or_)
 _define(operator.xor, ir.IRBuilder.xor)
 _define(operator.rshift, ir.IRBuilder.lshr)
 _define(operator.lshift, ir.IRBuilder.shl)
-_define(operator.eq, lambda builder, x, y: builder.icmp_signed("==", x, y), _MASK)
-_define(operator.lt, lambda builder, x, y: builder.icmp_signed("<", x, y), _MASK)
-_define(operator.gt, lambda builder, x, y: builder.icmp_signed(">", x, y), _MASK)
+_define(operator.eq, lambda builder, x, y: builder.icmp_signed("==", x, y), compares=True)
+_define(operator.lt, lambda builder, x, y: builder.icmp_signed("<", x, y), compares=True)
+_define(operator.gt, lambda builder, x, y: builder.icmp_signed(">", x, y), compares=True)
 overload(operator.invert, jit_options={"forceinline": True})(
     lambda a: (lambda a: a ^ -1) if isinstance(a, _Vector) else None
 )
@@ -111,13 +104,40 @@ def larger(_typing: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
-def zeros(_typing: Any) -> Any:
-    return _emitting(_INTS, (), lambda _: _INTS.llvm(None))
+def larger_unsigned(_typing: Any, a: Any, b: Any) -> Any:
+    """A negative number counts as huge, so one comparison checks both ends of a range."""
+    return _emitting(a, (a, b), lambda builder, x, y: builder.select(builder.icmp_unsigned(">", x, y), x, y))
 
 
 @intrinsic
-def lane_numbers(_typing: Any) -> Any:
-    return _emitting(_INTS, (), lambda _: _INTS.llvm(list(range(LANES))))
+def lane(_typing: Any, vector: Any, index: Any) -> Any:
+    return _emitting(
+        types.int64, (vector, index), lambda builder, x, i: builder.sext(builder.extract_element(x, i), _I64)
+    )
+
+
+@intrinsic
+def reversed_lanes(_typing: Any, vector: Any) -> Any:
+    return _emitting(vector, (vector,), lambda builder, x: _pick(builder, x, x, range(x.type.count)[::-1]))
+
+
+@intrinsic
+def filled_forward(_typing: Any, vector: Any, before: Any) -> Any:
+    """Each negative lane takes the value of the lane before it. The last lane of `before` precedes the first."""
+
+    def emit(builder: Any, x: Any, carried: Any) -> Any:
+        count, none = x.type.count, x.type(None)
+        for shift in (1 << power for power in range(count.bit_length() - 1)):
+            earlier = _pick(builder, x, x, [max(0, index - shift) for index in range(count)])
+            x = builder.select(builder.icmp_signed("<", x, none), earlier, x)
+        return builder.select(builder.icmp_signed("<", x, none), _pick(builder, carried, x, [count - 1] * count), x)
+
+    return _emitting(vector, (vector, before), emit)
+
+
+@intrinsic
+def zeros(_typing: Any) -> Any:
+    return _emitting(_INTS, (), lambda _: _INTS.llvm(None))
 
 
 @intrinsic
@@ -126,28 +146,21 @@ def widened(_typing: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def high_halves(_typing: Any, vector: Any) -> Any:
-    """The upper 32 bits of each 64-bit lane, as one shuffle."""
-
-    def emit(builder: Any, value: Any) -> Any:
-        halves = builder.bitcast(value, ir.VectorType(_I32, 2 * LANES))
-        return _pick(builder, halves, halves, range(sys.byteorder == "little", 2 * LANES, 2))
-
-    return _emitting(_INTS, (vector,), emit)
-
-
-@intrinsic
 def where(_typing: Any, mask: Any, yes: Any, no: Any) -> Any:
     """`no` may be an integer."""
     return _emitting(yes, (mask, yes, no), lambda builder, m, a, b: builder.select(m, a, _spread(builder, b, a.type)))
 
 
-@intrinsic
-def load(_typing: Any, entries: Any, first: Any) -> Any:
-    kind = _Vector(entries.dtype.bitwidth)
-    return _emitting(
-        kind, (entries, first), lambda builder, at, i: builder.load(_address(builder, at, i, kind.llvm), align=1)
-    )
+@intrinsic(prefer_literal=True)
+def load(_typing: Any, entries: Any, first: Any, lanes: Any) -> Any:
+    """`lanes` is a constant."""
+    kind = _Vector(entries.dtype.bitwidth, lanes.literal_value)
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.load(_address(builder, values[0], values[1], kind.llvm), align=1)
+
+    # Numba finds the code by its signature, so that must keep the constant.
+    return kind(entries, types.int64, lanes), generate
 
 
 @intrinsic
@@ -167,37 +180,6 @@ def prefetch(_typing: Any, entries: Any, index: Any) -> Any:
         _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _I32(0), _I32(2), _I32(1))
 
     return _emitting(types.none, (entries, index), emit)
-
-
-@intrinsic
-def append(_typing: Any, entries: Any, first: Any, vector: Any, mask: Any) -> Any:
-    """Writes the masked lanes side by side, and may overwrite up to 16 entries. Returns the new end."""
-
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        at, index, value, lanes = values
-        if "+avx512f" in context.codegen().magic_tuple()[2]:
-            # Compressing straight to memory is very slow on some processors.
-            packed = _call(builder, "llvm.x86.avx512.mask.compress.v16i32", _INTS.llvm, value, _INTS.llvm(None), lanes)
-            builder.store(packed, _address(builder, at, index, _INTS.llvm), align=1)
-        else:
-            _call(builder, "llvm.masked.compressstore.v16i32", ir.VoidType(), value, builder.gep(at, [index]), lanes)
-        return builder.add(index, builder.ctpop(_bits(builder, lanes)))
-
-    return types.int64(entries, types.int64, vector, mask), generate
-
-
-@intrinsic
-def transpose(_typing: Any, entries: Any, first: Any, stride: Any, target: Any) -> Any:
-    """Reads 16 entries of 16 rows that are `stride` apart, and writes them column by column as int32."""
-
-    def emit(builder: Any, at: Any, index: Any, step: Any, out: Any) -> None:
-        kind = _Vector(entries.dtype.bitwidth).llvm
-        starts = (builder.add(index, builder.mul(step, _I64(row))) for row in range(LANES))
-        rows = [_saturated(builder, builder.load(_address(builder, at, start, kind), align=1)) for start in starts]
-        for column, value in enumerate(_columns(builder, rows)):
-            builder.store(value, _address(builder, out, _I64(LANES * column), _INTS.llvm), align=1)
-
-    return _emitting(types.none, (entries, first, stride, target), emit)
 
 
 @intrinsic
@@ -273,17 +255,6 @@ def store_threes(_typing: Any, entries: Any, first: Any, a: Any, b: Any, c: Any)
         builder.store(whole, _address(builder, at, index, whole.type), align=1)
 
     return _emitting(types.none, (entries, first, a, b, c), emit)
-
-
-@intrinsic
-def bit_at(_typing: Any, places: Any) -> Any:
-    """1 << place in each lane, or 0 where the place is not from 0 to 31."""
-
-    def emit(builder: Any, place: Any) -> Any:
-        inside = builder.icmp_unsigned("<", place, _INTS.llvm([32] * LANES))
-        return builder.select(inside, builder.shl(_INTS.llvm([1] * LANES), place), _INTS.llvm(None))
-
-    return _emitting(_INTS, (places,), emit)
 
 
 @intrinsic

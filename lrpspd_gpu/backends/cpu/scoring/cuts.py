@@ -72,6 +72,11 @@ class Gain(NamedTuple):
 
 
 @inline
+def line_at(cuts: Array, line: int) -> Array:
+    return load(cuts, line * LANES, LANES)
+
+
+@inline
 def line_of(p: Problem, position: Array, taken: Array) -> Array:
     return position * 4 + taken + (_DEPOT_LINES + p.depots)
 
@@ -99,13 +104,13 @@ def table_cuts(p: Problem, plan: Plan, cuts: Array, length: int) -> None:
     for depot in range(p.depots):
         store_record(cuts, (_DEPOT_LINES + depot) * LANES, depot_fields(p, plan, depot))
     for at in range(length):
-        line, start, of_depot = line_of(p, at, 0), plan.start[at], load(cuts, (_DEPOT_LINES + plan.depot[at]) * LANES)
+        line, start, of_depot = line_of(p, at, 0), plan.start[at], line_at(cuts, _DEPOT_LINES + plan.depot[at])
         for taken in range(_ROUTE):
             store(cuts, (line + taken) * LANES, of_depot)
         table_cut(p, plan, cuts, line + _NOTHING, at, at, Load(0, 0, 0))
         table_cut(p, plan, cuts, line + _STOP, max(at - 1, start), at, stop(p, plan.node[at]))
         table_cut(p, plan, cuts, line + _TAIL, at, plan.end[at], tail(plan, at))
-        store(cuts, (line + _ROUTE) * LANES, load(cuts, line_of(p, start, _TAIL) * LANES))
+        store(cuts, (line + _ROUTE) * LANES, line_at(cuts, line_of(p, start, _TAIL)))
 
 
 @inline
@@ -140,7 +145,7 @@ def fetch_arcs(p: Problem, cuts: Array) -> None:
 
 @inline
 def travel_change(cuts: Array, a: Cut, b: Cut) -> Array:
-    added = widened(load(cuts, _FETCHED * LANES)) + widened(load(cuts, (_FETCHED + 1) * LANES))
+    added = widened(line_at(cuts, _FETCHED)) + widened(line_at(cuts, _FETCHED + 1))
     return added - widened(a.travel) - widened(b.travel)
 
 

@@ -1,62 +1,177 @@
-"""Scores route rows."""
+"""Scores route rows by running totals, with no branch that depends on where a route ends.
 
+The route so far is one vector of four numbers, which every processor has registers for. Each entry adds its own
+four and clamps the sum at zero. A depot's four are hugely negative, so that it starts a new route.
+"""
+
+from typing import NamedTuple
+
+from ...fields import DEPOTS, NODES, WIDTH, Bytes, Loads
 from ...structs import MALFORMED, Array, Batch, Problem
-from ..core.jit import helper, inline, kernel, pointers, row_of
-from ..core.rows import fill, row_length
-from ..core.score import Score, above, depot_excess, store_score
-from ..core.stretch import Load, arc, join, stop
-from ..core.vectors import LANES
-from .structs import Tally
-from .tiles import TILE_READS_PAST, score_tile
+from ..core.jit import advanced, bits_of, helper, inline, keep_pointer, kept_pointer, kernel, pointers, row_of
+from ..core.score import Score, store_score
+from ..core.vectors import (
+    lane,
+    lane_bits,
+    larger,
+    larger_unsigned,
+    load,
+    lowest_bit,
+    prefetch,
+    reversed_lanes,
+    scalar_read,
+    store,
+    where,
+)
+
+# SPARE is how far the route's peak load lies above its load at the end, which is its pickup.
+# The two are mirror images in the vector, so adding its reverse gives the peak.
+_DELIVERY, _PICKUP, _SPARE, _STOPS = range(4)
+_BLOCK = 8  # entries that are checked, or walked, in one go
+_MARKS = 32
 
 
-@inline
-def walk_routes(p: Problem, t: Tally, row: Array, length: int) -> tuple[int, int, int]:
-    """Returns the travel, the load excess and the number of customers, which is negative if one repeats."""
-    travel = excess = visits = position = 0
-    while position < length:
-        depot, last, load = row[position], row[position], Load(0, 0, 0)
-        position += 1
-        while position < length and row[position] >= p.depots:
-            node = row[position]
-            travel, load = travel + arc(p, last, node), join(load, stop(p, node))
-            visits += 1 - t.seen[node] * length
-            t.seen[node], last, position = 1, node, position + 1
-        travel, excess = travel + arc(p, last, depot), excess + above(load.peak, p.capacity)
-        t.depot_delivery[depot] += load.delivery
-        t.depot_pickup[depot] += load.pickup
-        t.depot_routes[depot] += last != depot
-    return travel, excess, visits
+class Totals(NamedTuple):
+    """Scratch of the CPU alone. Most fields have four numbers for each item."""
+
+    step: Loads = 8 * NODES  # a node's four, then the address of its row of arcs
+    route: Loads = 4 * WIDTH  # up to each position
+    depot: Loads = 4 * DEPOTS
+    room: Loads = 4 * DEPOTS
+    seen: Bytes = NODES + 2 * _MARKS
 
 
 @helper
-def score_row(p: Problem, t: Tally, row: Array, width: int) -> Score:
-    """The marks and the depots' totals are zero before and after."""
-    length, signs = row_length(row, width), 0
-    for position in range(length):
-        signs |= row[position] | (p.nodes - 1 - row[position])
-    if length == 0 or signs < 0 or row[0] >= p.depots:
-        return Score(MALFORMED, 0, 0)
-    cost, load_excess, visits = walk_routes(p, t, row, length)
-    excess = 0
+def prepare(p: Problem, t: Totals) -> None:
+    for node in range(p.depots, p.nodes):
+        t.step[8 * node + _DELIVERY], t.step[8 * node + _PICKUP] = p.delivery[node], p.pickup[node]
+        t.step[8 * node + _SPARE], t.step[8 * node + _STOPS] = p.surplus[node], 1
+    for index in range(4 * p.depots):
+        t.step[8 * (index >> 2) + (index & 3)] = -1 << (bits_of(t.step) - 1)
+        t.room[index], t.depot[index] = p.depot_capacity[index >> 2] * (index & 3 != _STOPS), 0
+    for node in range(p.nodes):
+        keep_pointer(advanced(t.step, 8 * node + 4), advanced(p.arcs, node * p.nodes))
+        t.seen[node] = 0
+
+
+@inline
+def arcs_from(p: Problem, t: Totals, node: int) -> Array:
+    return kept_pointer(advanced(t.step, 8 * node + 4), p.arcs)
+
+
+@inline
+def checked_length(p: Problem, row: Array, width: int) -> int:
+    """The length without padding, or 0 unless the row starts with a depot and holds only nodes."""
+    length = width
+    while length >= _BLOCK and row[length - 1] == -1:
+        filled = lane_bits(~(reversed_lanes(load(row, length - _BLOCK, _BLOCK)) == -1))
+        if filled:
+            length -= lowest_bit(filled)
+            break
+        length -= _BLOCK
+    while length and row[length - 1] == -1:
+        length -= 1
+    if length < _BLOCK:
+        for position in range(length):
+            if not 0 <= row[position] < p.nodes:
+                return 0
+    else:
+        highest, position = load(row, length - _BLOCK, _BLOCK), 0
+        while position <= length - 2 * _BLOCK:
+            prefetch(row, position + 4 * width)
+            highest = larger_unsigned(highest, load(row, position, _BLOCK))
+            highest, position = larger_unsigned(highest, load(row, position + _BLOCK, _BLOCK)), position + 2 * _BLOCK
+        prefetch(row, position + 4 * width)
+        highest = larger_unsigned(highest, load(row, min(position, length - _BLOCK), _BLOCK))
+        if lane_bits((highest < 0) | (highest > p.nodes - 1)):
+            return 0
+    return length if length and row[0] < p.depots else 0
+
+
+@inline
+def visit(p: Problem, t: Totals, row: Array, position: int, arcs: Array, route: Array) -> tuple[Array, Array, int]:
+    """Takes the arcs from the last node. Returns those from the new one, the route with it, and the arc to it."""
+    node = row[position]
+    cost, arcs, t.seen[node] = scalar_read(arcs, node), arcs_from(p, t, node), 1
+    route = larger(route + load(t.step, 8 * node, 4), route & 0)
+    store(t.route, 4 * position, route)
+    return arcs, route, cost
+
+
+@inline
+def walk(p: Problem, t: Totals, row: Array, length: int) -> int:
+    """Fills t.route. Returns the travel from each entry to the next, and from the last to depot 0."""
+    arcs, route, travel, position = advanced(p.arcs, row[0] * p.nodes), load(t.step, 0, 4) & 0, 0, 1
+    store(t.route, 0, route)
+    while position + _BLOCK <= length:
+        for offset in range(_BLOCK):
+            arcs, route, cost = visit(p, t, row, position + offset, arcs, route)
+            travel += cost
+        position += _BLOCK
+    while position < length:
+        arcs, route, cost = visit(p, t, row, position, arcs, route)
+        travel, position = travel + cost, position + 1
+    return travel + arcs[0]
+
+
+@inline
+def close_routes(p: Problem, t: Totals, row: Array, length: int) -> tuple[int, int]:
+    """Hops back from route to route, and sends each home instead of to the next one's depot.
+
+    Returns what that and the vehicles add to the cost, and the load excess.
+    """
+    end, following, cost = length - 1, 0, 0
+    zero = overloads = used = load(t.step, 0, 4) & 0
+    while end >= 0:
+        route, arcs = load(t.route, 4 * end, 4), arcs_from(p, t, row[end])
+        start = end - scalar_read(t.route, 4 * end + _STOPS)
+        depot = row[start]
+        cost, following, end = cost + arcs[depot] - arcs[following], depot, start - 1
+        store(t.depot, 4 * depot, load(t.depot, 4 * depot, 4) + route)
+        overloads = overloads + larger(route + reversed_lanes(route), zero + p.capacity) - p.capacity
+        used = where(route > 0, used + 1, used)
+    return cost + lane(used, _STOPS) * p.vehicle_cost, lane(overloads, _SPARE)
+
+
+@inline
+def close_depots(p: Problem, t: Totals) -> tuple[int, int, int]:
+    """Returns the opening costs, the depot excess and the number of stops, and clears the depots' totals."""
+    opening, excess = 0, load(t.depot, 0, 4) & 0
     for depot in range(p.depots):
-        cost += p.opening[depot] * (t.depot_routes[depot] > 0) + p.vehicle_cost * t.depot_routes[depot]
-        excess += depot_excess(p, depot, t.depot_delivery[depot], t.depot_pickup[depot])
-        t.depot_delivery[depot] = t.depot_pickup[depot] = t.depot_routes[depot] = 0
-    fill(t.seen, 0, p.nodes, 0)
-    return Score(cost, load_excess, excess) if visits == p.nodes - p.depots else Score(MALFORMED, 0, 0)
+        opening += scalar_read(p.opening, depot) & (-t.depot[4 * depot + _STOPS] >> 63)
+        excess = excess + larger(load(t.depot, 4 * depot, 4) - load(t.room, 4 * depot, 4), excess & 0)
+        store(t.depot, 4 * depot, excess & 0)
+    return opening, lane(excess, _DELIVERY) + lane(excess, _PICKUP), lane(excess, _STOPS)
+
+
+@inline
+def saw_everyone(p: Problem, t: Totals) -> bool:
+    """Also clears the marks."""
+    seen, node = load(t.seen, 0, _MARKS) & 0 | 1, p.depots
+    store(t.seen, p.nodes, seen)
+    while node < p.nodes:
+        seen = seen & load(t.seen, node, _MARKS)
+        store(t.seen, node, seen & 0)
+        node += _MARKS
+    return not lane_bits(seen == 0)
+
+
+@inline
+def score_row(p: Problem, t: Totals, row: Array, width: int) -> Score:
+    length = checked_length(p, row, width)
+    if not length:
+        return Score(MALFORMED, 0, 0)
+    travel = walk(p, t, row, length)
+    cost, load_excess = close_routes(p, t, row, length)
+    opening, excess, visits = close_depots(p, t)
+    if saw_everyone(p, t) and visits == p.nodes - p.depots:
+        return Score(travel + cost + opening, load_excess, excess)
+    return Score(MALFORMED, 0, 0)
 
 
 @kernel
-def evaluate(batch: Batch, problem: Problem, tally: Tally, rows: Array, scores: Array) -> None:
-    """Whole tiles go through the vector code if the instance has legs, and other rows one by one."""
-    p, t, (count, width) = pointers(problem), pointers(tally), rows.shape
-    fill(t.seen, 0, p.nodes * LANES, 0)
-    for index in range(p.depots * LANES):
-        t.depot_delivery[index] = t.depot_pickup[index] = t.depot_routes[index] = 0
-    r = batch.first
-    while len(problem.legs) and r + LANES <= batch.last and (count - r - LANES) * width >= TILE_READS_PAST:
-        score_tile(p, t, row_of(rows, r), width, row_of(scores, r))
-        r += LANES
-    for rest in range(r, batch.last):
-        store_score(row_of(scores, rest), 0, score_row(p, t, row_of(rows, rest), width))
+def evaluate(batch: Batch, problem: Problem, totals: Totals, rows: Array, scores: Array) -> None:
+    p, t = pointers(problem), pointers(totals)
+    prepare(p, t)
+    for r in range(batch.first, batch.last):
+        store_score(row_of(scores, r), 0, score_row(p, t, row_of(rows, r), rows.shape[1]))

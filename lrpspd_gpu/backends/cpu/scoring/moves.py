@@ -2,18 +2,13 @@
 
 from typing import NamedTuple
 
-from ...structs import MALFORMED, Array, Batch, Problem
-from ..core.jit import helper, inline, kernel, pointers, row_of
-from ..core.rows import copy, fill, row_length
-from ..core.score import Score, above, add_scores, depot_excess, store_score
+from ...structs import Array, Problem
+from ..core.jit import helper, inline
+from ..core.score import Score, above, add_scores, depot_excess
 from ..core.shuffle import Shuffle, rearrange, reversal, source, trade
 from ..core.stretch import Load, arc, join, stop
-from ..core.vectors import LANES, lowest_bit
-from .cuts import CutTable, score_lanes, table_cuts
-from .plan import head, index_plan, read_plan, tail
+from .plan import head, read_plan, tail
 from .structs import INSERT, MERGE, OPT, SWAP, Plan
-
-_MOVES_FOR_A_POSITION = 2  # from here on, tabling a row's cuts pays
 
 
 class Move(NamedTuple):
@@ -23,24 +18,37 @@ class Move(NamedTuple):
     depot: int
 
 
+class Span(NamedTuple):
+    """The positions of a route's depot and of its last stop."""
+
+    start: int
+    end: int
+
+
 @inline
-def shuffle_of(plan: Plan, move: Move) -> Shuffle:
+def span_of(plan: Plan, position: int) -> Span:
+    return Span(plan.start[position], plan.end[position])
+
+
+@inline
+def shuffle_of(move: Move, a: Span, b: Span) -> Shuffle:
+    """a and b are the routes of the move's two positions."""
     kind, i, j, _ = move
     if kind == INSERT:
         return trade(i, i + 1, j + 1, j + 1)
     if kind == SWAP:
         return reversal(i, i + 1) if i == j else trade(i, i + 1, j, j + 1)
     if kind == MERGE:
-        return trade(plan.end[i] + 1, plan.end[i] + 1, plan.start[j] + 1, plan.end[j] + 1)
-    if plan.start[i] == plan.start[j]:
+        return trade(a.end + 1, a.end + 1, b.start + 1, b.end + 1)
+    if a.start == b.start:
         return reversal(min(i, j) + 1, max(i, j) + 1)
-    return trade(i + 1, plan.end[i] + 1, j + 1, plan.end[j] + 1)
+    return trade(i + 1, a.end + 1, j + 1, b.end + 1)
 
 
 @helper
 def score_within(p: Problem, plan: Plan, move: Move) -> Score:
     """Joins the unchanged head, the rearranged stops, and the unchanged tail."""
-    shuffle = shuffle_of(plan, move)
+    shuffle = shuffle_of(move, span_of(plan, move.i), span_of(plan, move.j))
     load, last = head(plan, shuffle.low - 1), plan.node[shuffle.low - 1]
     travel = -arc(p, last, plan.after[shuffle.low - 1])
     for position in range(shuffle.low, shuffle.high):
@@ -154,69 +162,15 @@ def score_move(p: Problem, plan: Plan, move: Move) -> Score:
 
 
 @inline
-def is_valid(p: Problem, plan: Plan, length: int, move: Move) -> bool:
-    kind, i, j, depot = move
-    if (kind | i | j | (MERGE - kind) | (length - 1 - i) | (length - 1 - j)) < 0:
-        return False
-    if kind == MERGE:
-        return plan.start[i] != plan.start[j] and 0 <= depot < p.depots
-    return kind == OPT or (plan.node[i] >= p.depots and (kind == INSERT or plan.node[j] >= p.depots))
-
-
-@helper
-def write_moved(plan: Plan, length: int, move: Move, target: Array) -> None:
+def write_moved(row: Array, length: int, move: Move, a: Span, b: Span, target: Array) -> None:
+    shuffle = shuffle_of(move, a, b)
+    rearrange(row, length, shuffle, target)
     if move.kind == MERGE:
-        plan.node[plan.start[move.i]] = move.depot
-    rearrange(plan.node, length, shuffle_of(plan, move), target)
+        target[a.start if a.start < b.start else a.start - (b.end - b.start)] = move.depot
 
 
 @helper
 def make_move(p: Problem, plan: Plan, length: int, move: Move, spare_routes: int) -> tuple[int, Score]:
     """Changes the plan itself. Returns its new length and score."""
-    write_moved(plan, length, move, plan.spare)
+    write_moved(plan.node, length, move, span_of(plan, move.i), span_of(plan, move.j), plan.spare)
     return read_plan(p, plan, plan.spare, length, spare_routes)
-
-
-@helper
-def read_as_given(p: Problem, plan: Plan, row: Array, width: int) -> tuple[int, Score]:
-    length = row_length(row, width)
-    copy(row, plan.node, length)
-    return length, index_plan(p, plan, length)
-
-
-@inline
-def move_at(moves: Array, index: int) -> Move:
-    return Move(moves[4 * index], moves[4 * index + 1], moves[4 * index + 2], moves[4 * index + 3])
-
-
-@kernel
-def score_moves(
-    batch: Batch, problem: Problem, scratch: Plan, table: CutTable, rows: Array, moves: Array, scores: Array
-) -> None:
-    p, plan, cuts = pointers(problem), pointers(scratch), pointers(table).lines
-    for r in range(batch.first, batch.last):
-        length, present = read_as_given(p, plan, row_of(rows, r), rows.shape[1])
-        candidates, results = row_of(moves, r), row_of(scores, r)
-        count = moves.shape[1] // 4
-        in_lanes = len(problem.legs) and count >= _MOVES_FOR_A_POSITION * length
-        if in_lanes:
-            table_cuts(p, plan, cuts, length)
-        for first in range(0, count, LANES):
-            left = (1 << min(LANES, count - first)) - 1
-            if in_lanes and first + LANES <= count:
-                left = score_lanes(p, plan, cuts, length, present, candidates, first, results)
-            while left:
-                index, left = first + lowest_bit(left), left & (left - 1)
-                move, score = move_at(candidates, index), Score(MALFORMED, 0, 0)
-                if is_valid(p, plan, length, move):
-                    score = add_scores(present, score_move(p, plan, move))
-                store_score(results, index, score)
-
-
-@kernel
-def apply_moves(batch: Batch, problem: Problem, scratch: Plan, rows: Array, moves: Array, results: Array) -> None:
-    p, plan = pointers(problem), pointers(scratch)
-    for r in range(batch.first, batch.last):
-        length, _ = read_as_given(p, plan, row_of(rows, r), rows.shape[1])
-        write_moved(plan, length, move_at(row_of(moves, r), 0), row_of(results, r))
-        fill(row_of(results, r), length, rows.shape[1], -1)

@@ -6,6 +6,7 @@ from ...fields import CUSTOMERS, DEPOTS, NODES, WIDTH, Bytes, Flags, Floats, Int
 
 INSERT, SWAP, OPT, MERGE = range(4)  # model.encodings.Move
 ROUTES, CHROMOSOME, ASSIGNMENT, STRING, TOURS = range(5)  # model.encodings.Encoding
+TOUR_BLOCK = 8  # a sequence and its owners may be read and written this far past their end
 
 
 class Amounts(NamedTuple):
@@ -18,24 +19,19 @@ class Amounts(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """Scratch of `evaluate`."""
+    """Scratch of `evaluate` on CUDA."""
 
-    seen: Bytes = 16 * NODES
-    depot_delivery: Longs = 16 * DEPOTS
-    depot_pickup: Longs = 16 * DEPOTS
-    depot_routes: Ints = 16 * DEPOTS
-    tile: Ints = 800
-    route_owner: Ints = 8 * WIDTH + 32
-    route_delivery: Ints = 8 * WIDTH + 32
-    route_pickup: Ints = 8 * WIDTH + 32
-    fetched: Longs = 256
+    seen: Bytes = NODES
+    depot_delivery: Longs = DEPOTS
+    depot_pickup: Longs = DEPOTS
+    depot_routes: Ints = DEPOTS
 
 
 class Tours(NamedTuple):
     """Scratch: customers in sequence, each with the depot that owns it."""
 
-    sequence: Ints = CUSTOMERS + 1
-    owner: Ints = CUSTOMERS + 1
+    sequence: Ints = CUSTOMERS + TOUR_BLOCK
+    owner: Ints = CUSTOMERS + TOUR_BLOCK
     spare: Ints = CUSTOMERS + 1
     link: Ints = CUSTOMERS + 1
     seen: Ints = NODES

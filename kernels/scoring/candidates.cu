@@ -1,0 +1,55 @@
+// Scores candidate lists of moves against their rows, and applies moves.
+#include "moves.cuh"
+
+DEVICE bool is_inside(Move move, int length) {
+    return (unsigned)move.kind <= MERGE && (unsigned)move.i < (unsigned)length && (unsigned)move.j < (unsigned)length;
+}
+
+DEVICE bool applies(const Problem& p, const int* row, Move move, Span a, Span b) {
+    if (move.kind == MERGE) return a.start != b.start && move.depot >= 0 && move.depot < p.depots;
+    return move.kind == OPT || (row[move.i] >= p.depots && (move.kind == INSERT || row[move.j] >= p.depots));
+}
+
+DEVICE Indexed read_as_given(const Problem& p, const Plan& plan, const int* row, int width) {
+    int length = row_length(row, width);
+    copy(row, plan.node, length);
+    return index_plan(p, plan, length);
+}
+
+DEVICE Move move_at(const int* moves, i64 index) {
+    return {moves[4 * index], moves[4 * index + 1], moves[4 * index + 2], moves[4 * index + 3]};
+}
+
+KERNEL score_moves(Batch batch, Problem problem, Plan scratch, Matrix<const int> rows, Matrix<const int> moves,
+                   Matrix<i64> scores) {
+    Plan plan = placed(batch, scratch);
+    FOR_ROWS(r, batch) {
+        Indexed present = read_as_given(problem, plan, rows[r], rows.width);
+        FOR_LANES(index, 0, moves.width / 4) {
+            Move move = move_at(moves[r], index);
+            bool valid = is_inside(move, present.length) &&
+                         applies(problem, plan.node, move, span_of(plan, move.i), span_of(plan, move.j));
+            store_score(scores[r], index,
+                        valid ? add_scores(present.score, score_move(problem, plan, move)) : Score{MALFORMED, 0, 0});
+        }
+    }
+}
+
+DEVICE Span find_span(const Problem& p, const int* row, int length, int position) {
+    Span span = {position, position};
+    while (row[span.start] >= p.depots) --span.start;
+    while (span.end + 1 < length && row[span.end + 1] >= p.depots) ++span.end;
+    return span;
+}
+
+// The rows are well formed. One whose move is not comes out starting with MALFORMED.
+KERNEL apply_moves(Batch batch, Problem problem, Matrix<const int> rows, Matrix<const int> moves, Matrix<int> results) {
+    FOR_ROWS(r, batch) {
+        const int* row = rows[r];
+        Move move = move_at(moves[r], 0);
+        if (lane() == 0) results[r][0] = MALFORMED;
+        if (!is_inside(move, rows.width) || (row[move.i] | row[move.j]) < 0) continue;
+        Span a = find_span(problem, row, rows.width, move.i), b = find_span(problem, row, rows.width, move.j);
+        if (applies(problem, row, move, a, b)) write_moved(row, rows.width, move, a, b, results[r]);
+    }
+}
