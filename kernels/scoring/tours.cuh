@@ -1,15 +1,15 @@
 // Reads each encoding into a sequence of customers with their depots, and writes it back.
-// A reader returns false for a malformed row.
+// A reader returns false for a row that it cannot read. A repeated customer is left for `evaluate` to find.
 #pragma once
 #include "../core/score.cuh"
 #include "structs.cuh"
 
 DEVICE bool read_sequence(const Problem& p, const Tours& t, const int* sequence) {
-    fill(t.seen, 0, p.nodes, 0);
+    __syncwarp();
     bool wrong = false;
     FOR_LANES(position, 0, customer_count(p)) {
         int customer = t.sequence[position] = sequence[position];
-        wrong |= customer < p.depots || customer >= p.nodes || atomicAdd(t.seen + customer, 1);
+        wrong |= customer < p.depots || customer >= p.nodes;
     }
     __syncwarp();
     return !vote(wrong);

@@ -1,31 +1,33 @@
 """Reads each encoding into a sequence of customers with their depots, and writes it back.
 
-A reader returns False for a malformed row.
+A reader returns False for a row that it cannot read. A repeated customer is left for `evaluate` to find.
 """
+
+import numpy as np
 
 from ...structs import Array, Problem
 from ..core.jit import helper
 from ..core.rows import copy, fill, row_length
-from .structs import Tours
+from ..core.vectors import filled_forward, load, store
+from .structs import TOUR_BLOCK, Tours
 
 
 @helper
 def read_sequence(p: Problem, t: Tours, row: Array, offset: int) -> bool:
-    fill(t.seen, 0, p.nodes, 0)
+    lowest, highest = np.int32(p.depots), np.int32(p.depots)
     for position in range(p.nodes - p.depots):
-        customer = row[offset + position]
-        if not p.depots <= customer < p.nodes or t.seen[customer]:
-            return False
-        t.seen[customer], t.sequence[position] = 1, customer
-    return True
+        t.sequence[position] = customer = np.int32(row[offset + position])
+        lowest, highest = min(lowest, customer), max(highest, customer)
+    return bool(lowest >= p.depots and highest < p.nodes)
 
 
 @helper
 def spread_owners(p: Problem, t: Tours) -> None:
     """Gives each position without an owner the owner before it."""
-    for position in range(1, p.nodes - p.depots):
-        if t.owner[position] < 0:
-            t.owner[position] = t.owner[position - 1]
+    owners = load(t.owner, 0, TOUR_BLOCK) | -1
+    for block in range(0, p.nodes - p.depots, TOUR_BLOCK):
+        owners = filled_forward(load(t.owner, block, TOUR_BLOCK), owners)
+        store(t.owner, block, owners)
 
 
 @helper
