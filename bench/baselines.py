@@ -139,6 +139,7 @@ def race(title: str, unit: str, contestants: Contestants) -> None:
 
 
 def main() -> None:
+    print(f"Code path: {CpuBackend(1).code_path}")
     instance, loop = lrp.generate(100, 10), compile_loop()
     fixed, rows = to_fixed_point(instance), sample(instance, ROWS)
     p, wide_rows = fixed.problem, rows.astype(np.int64)
@@ -159,6 +160,20 @@ def main() -> None:
     }
     race("100 customers, 10 depots, 20 routes", "rows", contestants)
 
+    chromosomes = random_rows(np.random.default_rng(0), Encoding.CHROMOSOME, ROWS // 10, 10, 110, 0)
+    some = rows[: ROWS // 5]
+    one_each = moves_between_routes(np.random.default_rng(0), some, 1, 10)[:, 0]
+    contestants = {
+        "C++ loop, on route rows": (lambda: loop(p, rows), ROWS),
+        "Evaluator.evaluate, chromosomes": (lambda: one.evaluate(chromosomes, "chromosome"), len(chromosomes)),
+        "Split alone": (
+            lambda: one._engine.recode(chromosomes, Encoding.CHROMOSOME, Encoding.ROUTES),
+            len(chromosomes),
+        ),
+        "Evaluator.apply_moves": (lambda: one.apply_moves(some, one_each), len(some)),
+    }
+    race("Other work on rows, one thread", "rows", contestants)
+
     many, contestants = (
         sample(instance, 10 * ROWS),
         {"300,000 rows, 100 customers": (lambda: one.evaluate(rows), rows.size)},
@@ -166,7 +181,7 @@ def main() -> None:
     contestants["3,000,000 rows"] = lambda: one.evaluate(many), many.size
     larger = lrp.generate(1000, 10)
     evaluator, long_rows = lrp.Evaluator(larger, "cpu", 1), sample(larger, ROWS // 10)
-    # The same few arcs in every row stay in the cache, which isolates the cost of the 8 MB table of arcs.
+    # The same few arcs in every row stay in the cache, which isolates the cost of the 4 MB table of arcs.
     repeated = np.resize(long_rows[:8], long_rows.shape)
     contestants["1,000 customers"] = lambda: evaluator.evaluate(long_rows), long_rows.size
     contestants["1,000 customers, 8 distinct rows"] = lambda: evaluator.evaluate(repeated), repeated.size
