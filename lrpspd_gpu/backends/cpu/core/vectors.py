@@ -208,16 +208,17 @@ def load_records(_typing: Any, entries: Any, listed: Any) -> Any:
 
 
 @intrinsic(prefer_literal=True)
-def load_groups(_typing: Any, entries: Any, first: Any, size: Any) -> Any:
-    """Reads 16 groups of a constant size. Returns a vector for each member."""
-    kind, members = _Vector(entries.dtype.bitwidth), size.literal_value
+def load_groups(_typing: Any, entries: Any, first: Any, count: Any, size: Any) -> Any:
+    """Reads a constant count of groups of a constant size. Returns a vector for each member."""
+    lanes, members = count.literal_value, size.literal_value
+    kind = _Vector(entries.dtype.bitwidth, lanes)
 
-    def emit(builder: Any, at: Any, index: Any, _size: Any) -> Any:
-        whole = builder.load(_address(builder, at, index, ir.VectorType(kind.llvm.element, members * LANES)), align=1)
-        picks = (range(member, members * LANES, members) for member in range(members))
-        return cgutils.pack_array(builder, [_pick(builder, whole, whole, lanes) for lanes in picks])
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        place = _address(builder, values[0], values[1], ir.VectorType(kind.llvm.element, members * lanes))
+        whole, picks = builder.load(place, align=1), (range(k, members * lanes, members) for k in range(members))
+        return cgutils.pack_array(builder, [_pick(builder, whole, whole, chosen) for chosen in picks])
 
-    return _emitting(types.UniTuple(kind, members), (entries, first, size), emit)
+    return types.UniTuple(kind, members)(entries, types.int64, count, size), generate
 
 
 @intrinsic
@@ -225,7 +226,7 @@ def store_quotients(_typing: Any, entries: Any, first: Any, vector: Any, divisor
     """Writes float64."""
 
     def emit(builder: Any, at: Any, index: Any, value: Any, scalar: Any) -> None:
-        kind = ir.VectorType(scalar.type, LANES)
+        kind = ir.VectorType(scalar.type, value.type.count)
         whole, target = builder.sitofp(value, kind), _address(builder, at, index, kind)
         with builder.if_else(builder.fcmp_ordered("==", scalar, scalar.type(1))) as (unscaled, scaled):
             with unscaled:  # as most loads are, and dividing is slow
@@ -239,7 +240,7 @@ def store_quotients(_typing: Any, entries: Any, first: Any, vector: Any, divisor
 @intrinsic
 def store_flags(_typing: Any, entries: Any, first: Any, mask: Any) -> Any:
     def emit(builder: Any, at: Any, index: Any, lanes: Any) -> None:
-        flags = builder.zext(lanes, ir.VectorType(ir.IntType(8), LANES))
+        flags = builder.zext(lanes, ir.VectorType(ir.IntType(8), lanes.type.count))
         builder.store(flags, _address(builder, at, index, flags.type), align=1)
 
     return _emitting(types.none, (entries, first, mask), emit)

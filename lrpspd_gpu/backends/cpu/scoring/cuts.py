@@ -210,7 +210,7 @@ def score_lanes(
         prefetch(scores, 3 * (first + _AHEAD) + 8 * line)
     for line in range(4):
         prefetch(moves, 4 * (first + _AHEAD) + 16 * line)
-    kind, i, j, depot = load_groups(moves, 4 * first, 4)
+    kind, i, j, depot = load_groups(moves, 4 * first, LANES, 4)
     merge = kind == MERGE
     depot = where(merge, depot, 0)
     inside = ((kind | i | j | depot) > -1) & (kind < MERGE + 1) & (larger(i, j) < length) & (depot < p.depots)
