@@ -1,9 +1,10 @@
-"""The caches of compiled kernels follow their sources."""
+"""The caches of compiled kernels follow their sources, and survive damage."""
 
 import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -24,7 +25,7 @@ def copy_a_row(tmp_path):
     shutil.copytree(ROOT / "lrpspd_gpu", tmp_path / "lrpspd_gpu")
     env = os.environ | {"LRPSPD_CACHE": str(tmp_path / "cache")}
 
-    def run():
+    def run(_=None):
         done = subprocess.run([sys.executable, "-c", COPY_A_ROW], cwd=tmp_path, env=env, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         return done.stdout.strip(), "Compiling" in done.stderr
@@ -37,6 +38,20 @@ def test_editing_a_nested_helper_recompiles_the_cpu_kernel(copy_a_row, tmp_path)
     helpers = tmp_path / "lrpspd_gpu/backends/cpu/core/rows.py"
     helpers.write_text(helpers.read_text().replace("= source[index]", "= source[index] + 1"))
     assert copy_a_row() == ("[[2, 3]]", True)
+
+
+def test_eight_processes_share_an_empty_cache_and_damaged_entries_are_compiled_again(copy_a_row, tmp_path):
+    with ThreadPoolExecutor(8) as pool:
+        assert {answer for answer, _ in pool.map(copy_a_row, range(8))} == {"[[1, 2]]"}
+    assert copy_a_row() == ("[[1, 2]]", False)
+    for suffix, kept_share in ("nbi", 0.5), ("nbi", 0), ("nbc", 0.5), ("nbc", None):
+        (path,) = (tmp_path / "cache").rglob(f"*.{suffix}")
+        if kept_share is None:
+            path.unlink()
+        else:
+            path.write_bytes(path.read_bytes()[: int(path.stat().st_size * kept_share)])
+        assert copy_a_row() == ("[[1, 2]]", True)
+    assert copy_a_row() == ("[[1, 2]]", False)
 
 
 def test_editing_a_nested_header_changes_the_text_that_cupy_caches_by(tmp_path, monkeypatch):

@@ -1,12 +1,7 @@
-"""How the kernels are compiled: raw pointers, no reference counts, no GIL, and a cache that cannot go stale."""
+"""How the kernels are compiled: raw pointers, no reference counts and no GIL."""
 
-import contextlib
-import hashlib
 import operator
-import re
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -15,35 +10,16 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model
 
-from ....model.paths import cache_folder
+from .cache import enable_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 
-@cache
-def _sources(path: Path) -> frozenset[Path]:
-    """A file of the package, and all that it imports from the package."""
-    found = {path}
-    for dots, module in re.findall(r"^from (\.+)([\w.]+) import", path.read_text(encoding="utf-8"), re.MULTILINE):
-        found |= _sources(path.parents[len(dots) - 1].joinpath(*module.split(".")).with_suffix(".py"))
-    return frozenset(found)
-
-
-def _cache_path(function: Callable[..., Any]) -> str:
-    """Numba misses changes in imported functions, so the folder is named after all the kernel's sources."""
-    sources = sorted(_sources(Path(function.__code__.co_filename)))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
-    return str(Path(numba.config.CACHE_DIR or cache_folder() / "compiled") / digest[:16])
-
-
 def kernel(function: Function) -> Function:
     """An entry point: the twin of a `__global__` function."""
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_path(function)
-    with contextlib.suppress(RuntimeError):  # no folder is writable
-        compiled.enable_caching()
-    numba.config.CACHE_DIR = users_folder
+    enable_cache(compiled)
     return compiled
 
 
