@@ -10,7 +10,7 @@ import numpy as np
 from .backends.choice import open_backend
 from .backends.cpu.scoring.structs import Amounts
 from .backends.engine import Engine
-from .backends.fixed_point import to_fixed_point
+from .backends.fixed_point import priced_layers, to_fixed_point
 from .backends.structs import MALFORMED, Array
 from .backends.user_batch import UserBatch, integer_array
 from .model.encodings import Encoding, explain_fault, explain_move_fault
@@ -41,7 +41,9 @@ class Evaluator:
     ) -> None:
         chosen = open_backend(backend, threads, device)
         self.instance = instance
-        self._engine = Engine(to_fixed_point(instance), chosen)
+        self._engine = Engine(fixed := to_fixed_point(instance), chosen)
+        outlying = fixed.repriced or fixed.blurred
+        self._pricing = [Engine(layer, chosen) for layer in priced_layers(instance)] if outlying else [self._engine]
 
     @property
     def backend(self) -> str:
@@ -57,7 +59,7 @@ class Evaluator:
         return self._scores(
             batch,
             (),
-            lambda part: self._engine.evaluate(self._route_rows(batch, part, kind, split)),
+            lambda engine, part: engine.evaluate(self._route_rows(batch, part, kind, split)),
             lambda index: self._row_fault(batch, kind, index),
         )
 
@@ -79,7 +81,7 @@ class Evaluator:
         return self._scores(
             batch,
             (listed.array.shape[1] // 4,),
-            lambda part: self._engine.score_moves(self._checked(batch, part), listed.send(part)),
+            lambda engine, part: engine.score_moves(self._checked(batch, part), listed.send(part)),
             lambda index: self._move_fault(batch, listed, index),
         )
 
@@ -143,7 +145,7 @@ class Evaluator:
         self,
         batch: UserBatch,
         shape: tuple[int, ...],
-        work: Callable[[slice], Array],
+        work: Callable[[Engine, slice], Array],
         fault: Callable[[int], InputError],
     ) -> Scores:
         """Converts each part to the user's units while it is still in the cache."""
@@ -151,10 +153,15 @@ class Evaluator:
         outputs = *batch.empty((3, len(batch.array), *shape), float), batch.empty((len(batch.array), *shape), bool)
 
         def score(part: slice) -> None:
-            scores = work(part)
-            with batch.writing([output[part].reshape(-1) for output in outputs]) as amounts:
-                if not self._engine.to_units(scores, Amounts(*amounts)):
-                    raise fault(part.start * math.prod(shape) + int(scores.argmin()) // 3)
+            with batch.writing([output[part].reshape(-1) for output in outputs]) as arrays:
+                amounts, so_far = Amounts(*arrays), None
+                for engine in self._pricing:
+                    if engine is not self._pricing[0]:
+                        so_far = amounts.cost.copy()
+                    if not engine.to_units(scores := work(engine, part), amounts):
+                        raise fault(part.start * math.prod(shape) + int(scores.argmin()) // 3)
+                    if so_far is not None:
+                        amounts.cost[:] += so_far
 
         batch.in_parts(score)
         return Scores(*outputs)

@@ -1,31 +1,31 @@
 """Scales an instance to integers once, so that both backends compute exactly the same."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from ..model.instance import Instance
-from ..model.numbers import exact
+from .scaling.costs import Costs, Scale, choose_scale, finest_scale, scaled_arcs
+from .scaling.loads import ScaledLoads, scale_loads
+from .scaling.outliers import capped, layers, with_gaps_closed
 from .structs import NEVER, ONE, THRESHOLD_COUNT, Problem
 
-MAX_PLAN_COST = 2**54
-_MAX_NARROW_ARC = 2**31 - 1
-_MIN_TYPICAL_ARC = 10**6  # with fewer units than this in a typical arc, arcs get 64 bits
-_MAX_TOTAL_LOAD = 2**60
 _PENALTY_UNITS = 512  # at most, for an average customer, which leaves room for large weights
 
 
 @dataclass(frozen=True)
 class FixedPoint:
-    """`problem` holds host arrays. Its costs and loads are the user's times the two scales."""
+    """`problem` holds host arrays. Its costs and loads are the user's times the two scales, unless `repriced`."""
 
     problem: Problem
     cost_scale: float
     load_scale: float
     max_weight: int
+    costs: Costs  # before rounding
+    repriced: bool  # outlying costs were shrunk, which keeps the order of good plans but not their costs
+    blurred: tuple[float, float] | None  # a cost with too few digits, and the one that took them
+    exact_loads: bool
 
     def weight(self, cost_per_load: float) -> int:
         """The kernels' form of a penalty that is given in the user's units."""
@@ -33,90 +33,47 @@ class FixedPoint:
         return round(min(max(scaled, 1), self.max_weight))
 
 
-def to_fixed_point(instance: Instance) -> FixedPoint:
-    depots = instance.num_depots
-    cost_scale, arcs = _scaled_arcs(instance)
-    load_scale = _load_scale(instance)
-    # Demands round up and capacities down, so rounding never makes an infeasible plan feasible.
-    delivery, pickup = (
-        np.array([0] * depots + [math.ceil(exact(getattr(c, kind)) * load_scale) for c in instance.customers])
-        for kind in ("delivery", "pickup")
-    )
+def to_fixed_point(instance: Instance, known_cost: float | None = None, for_search: bool = False) -> FixedPoint:
+    """`known_cost` is that of any feasible plan."""
+    given = costs = Costs(instance)
+    scale = choose_scale(costs)
+    largest = scale.largest
+    if scale.blurred:
+        costs = with_gaps_closed(costs if known_cost is None else capped(costs, known_cost))
+        scale = choose_scale(costs)
+    blurred = (scale.blurred, min(largest, known_cost or largest)) if scale.blurred else None
+    fixed = assembled(costs, scale, scale_loads(instance, close_gaps=for_search))
+    return replace(fixed, repriced=costs is not given, blurred=blurred)
+
+
+def priced_layers(instance: Instance) -> list[FixedPoint]:
+    """Problems whose costs add up to the instance's, each with all its digits."""
+    loads = scale_loads(instance)
+    return [assembled(costs, finest_scale(costs), loads) for costs in layers(Costs(instance))]
+
+
+def assembled(costs: Costs, scale: Scale, loads: ScaledLoads) -> FixedPoint:
+    depots = costs.instance.num_depots
+    delivery, pickup = (np.array([0] * depots + amounts) for amounts in (loads.delivery, loads.pickup))
     total = int(delivery.sum() + pickup.sum())
-
-    def limit(capacity: float | None) -> int:
-        return total if capacity is None else min(total, math.floor(exact(capacity) * load_scale))
-
-    load_type = np.int32 if total < 2**31 else np.int64
     surplus = delivery - pickup
     surplus[:depots] = -NEVER
-    shift = (total // (_PENALTY_UNITS * instance.num_customers)).bit_length()
+    shift = (total // (_PENALTY_UNITS * costs.instance.num_customers)).bit_length()
     quantiles = (np.arange(THRESHOLD_COUNT) + 0.5) / THRESHOLD_COUNT
     problem = Problem(
         depots=depots,
-        nodes=len(instance.sites),
-        capacity=limit(instance.vehicle.capacity),
-        vehicle_cost=round(instance.vehicle.fixed_cost * cost_scale),
+        nodes=costs.nodes,
+        capacity=loads.capacities[0],
+        vehicle_cost=round(float(costs.vehicle[0]) * scale.factor),
         load_shift=shift,
-        arcs=arcs,
+        arcs=scaled_arcs(costs, scale),
         delivery=delivery,
         pickup=pickup,
         surplus=surplus,
-        depot_capacity=np.array([limit(depot.capacity) for depot in instance.depots], load_type),
-        opening=np.array([round(depot.fixed_cost * cost_scale) for depot in instance.depots]),
+        depot_capacity=np.array(loads.capacities[1:], np.int32 if total < 2**31 else np.int64),
+        opening=np.rint(costs.opening * scale.factor).astype(np.int64),
         thresholds=np.rint(-np.log(quantiles) * ONE).astype(np.int32),
     )
-    return FixedPoint(problem, cost_scale, float(load_scale), 2**60 // ((total >> shift) + 1))
-
-
-def row_blocks(nodes: int) -> Iterator[slice]:
-    """Slices of a square matrix's rows, small enough for the processor's cache."""
-    step = max(1, 2**16 // nodes)
-    return (slice(first, min(first + step, nodes)) for first in range(0, nodes, step))
-
-
-def _arc_costs(instance: Instance, rows: slice) -> np.ndarray:
-    block = instance.distances(rows)
-    np.fill_diagonal(block[:, rows], 0)
-    block *= instance.vehicle.cost_per_distance
-    return block
-
-
-def _scaled_arcs(instance: Instance) -> tuple[float, np.ndarray]:
-    """The scale is a power of ten, which keeps decimal costs exact."""
-    nodes = len(instance.sites)
-    longest, typical = 0.0, []
-    for rows in row_blocks(nodes):
-        block = _arc_costs(instance, rows)
-        longest = max(longest, block.max())
-        sample = block[0, block[0] > 0]
-        if len(sample):
-            typical.append(np.partition(sample, len(sample) // 10)[len(sample) // 10])
-    opening = sum(depot.fixed_cost for depot in instance.depots)
-    dearest_plan = instance.num_customers * (2 * longest + instance.vehicle.fixed_cost) + opening
-    scale = wide_scale = _power_of_ten_below(MAX_PLAN_COST, dearest_plan)
-    if longest:
-        scale = min(scale, _power_of_ten_below(_MAX_NARROW_ARC, longest))
-    wide = bool(typical) and scale < wide_scale and np.median(typical) * scale < _MIN_TYPICAL_ARC
-    scale = wide_scale if wide else scale
-    arcs = np.empty((nodes, nodes), np.int64 if wide else np.int32)
-    for rows in row_blocks(nodes):
-        arcs[rows] = np.rint(_arc_costs(instance, rows) * scale)
-    return scale, arcs
-
-
-def _power_of_ten_below(limit: int, value: float) -> float:
-    return 10.0 ** min(250, math.floor(math.log10(limit) - math.log10(value) - 1e-9)) if value else 1.0
-
-
-def _load_scale(instance: Instance) -> Fraction:
-    """Exact if the demands' digits fit in 60 bits."""
-    amounts = [exact(amount) for c in instance.customers for amount in (c.delivery, c.pickup)]
-    total = sum(amounts)
-    scale = Fraction(math.lcm(*(amount.denominator for amount in amounts)))
-    if total * scale <= _MAX_TOTAL_LOAD:
-        return scale
-    # Otherwise a full vehicle stays exact, and so do its halves, thirds and other simple shares.
-    full = Fraction(min(total, exact(instance.vehicle.capacity or 0)) or total)
-    units = int(_MAX_TOTAL_LOAD * full / total)
-    return (units - units % 720720 or units or _MAX_TOTAL_LOAD * full / total) / full
+    max_weight = 2**60 // ((total >> shift) + 1)
+    load_scale = float(min(loads.scale, Fraction(10**300)))
+    return FixedPoint(problem, scale.factor, load_scale, max_weight, costs, False, None, loads.exact)

@@ -49,7 +49,7 @@ def recombine(p: Problem, rows: np.ndarray, seconds: float) -> np.ndarray | None
         return None
     # A route whose reduced cost exceeds the gap to the present plan cannot be in a better one.
     reduced = np.array(highs.getSolution().col_dual)
-    gap = routes.cost[:own].sum() / routes.cost.mean() - highs.getObjectiveValue()
+    gap = routes.cost[:own].sum() / max(1, routes.cost.mean()) - highs.getObjectiveValue()
     if gap < 1e-7:
         return None
     reduced[:own] = -np.inf
@@ -91,6 +91,6 @@ def _model(p: Problem, routes: Routes, usable: np.ndarray, vehicles: int) -> hig
     highs.silent()
     highs.addRows(len(lower), lower, upper, 0, [], [], [])
     bounds = np.zeros(len(usable)), np.ones(len(usable))
-    costs = routes.cost[usable] / routes.cost.mean()
+    costs = routes.cost[usable] / max(1, routes.cost.mean())
     highs.addCols(len(usable), costs, *bounds, len(entries), offsets.astype(np.int32), entries.astype(np.int32), values)
     return highs

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...backends.cpu.lns.structs import Ruin
 from ...backends.engine import Engine
-from ...backends.fixed_point import FixedPoint, row_blocks
+from ...backends.fixed_point import FixedPoint
+from ...backends.scaling.costs import row_blocks
 from ...backends.structs import ONE
 from ...solving.parameters import Parameters, parameter
 
