@@ -1,6 +1,6 @@
 """Writes an exact model for another solver."""
 
-from ..backends.fixed_point import to_fixed_point
+from ..backends.scaling.costs import Costs
 from ..io.files import StrPath, check_writable, replacing
 from ..model.errors import InputError, shown
 from ..model.instance import Instance
@@ -8,12 +8,17 @@ from ..model.instance import Instance
 
 def write_mip(instance: Instance, path: StrPath, formulation: str = "flow") -> None:
     """Writes the "flow" or "node" formulation as LP or MPS. Columns are named by node number."""
-    from .mip.formulations import FORMULATIONS
+    from ..solving.highs.worker import loaded
+    from .mip.formulations import FORMULATIONS, require_small
 
     check_writable(path, (".lp", ".mps"))
     if formulation not in FORMULATIONS:
         raise InputError(f"the formulation is 'flow' or 'node', not {shown(formulation)}")
-    highs = FORMULATIONS[formulation](to_fixed_point(instance)).to_highs()
+    require_small(instance)
+    model = FORMULATIONS[formulation](Costs(instance), rounded=float)
+    highs = loaded(model.arrays())
+    for key, column in model.columns.items():
+        highs.passColName(column, "_".join(map(str, key)))
     with replacing(path) as temporary:
         highs.writeModel(str(temporary))
         # HiGHS does not report a failed write, but a whole file has its closing word.

@@ -1,7 +1,7 @@
 """The ways to write a plan as a row of integers, and why a given row is not one."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
 
 
@@ -66,3 +66,14 @@ def explain_move_fault(move: Sequence[int], row: Sequence[int], depots: int) -> 
     if kind != Move.MERGE:
         return f"position {first if row[first] < depots else second} holds a depot, not a customer"
     return "both positions are on the same route" if 0 <= depot < depots else f"{depot} is not a depot"
+
+
+def routes_of(row: Iterable[int], depots: int) -> list[list[int]]:
+    """Each route of a well-formed route row that has customers: its depot, then those."""
+    routes: list[list[int]] = []
+    for node in map(int, row):
+        if node >= depots:
+            routes[-1].append(node)
+        elif node >= 0:
+            routes.append([node])
+    return [route for route in routes if len(route) > 1]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .encodings import Encoding, explain_fault
+from .encodings import Encoding, explain_fault, routes_of
 from .errors import InputError, shown
 from .instance import Instance, node_numbers
 
@@ -35,13 +35,8 @@ class Solution:
         nodes = [int(node) for node in row]
         if fault := explain_fault(Encoding.ROUTES, nodes, instance.num_depots, instance.num_customers):
             raise InputError(f"the row is malformed: {fault}")
-        routes: list[list[str]] = []
-        for node in nodes:
-            if node >= instance.num_depots:
-                routes[-1].append(instance.sites[node].id)
-            elif node >= 0:
-                routes.append([instance.sites[node].id])
-        return cls([Route(depot, customers) for depot, *customers in routes if customers])
+        routes = ([instance.sites[node].id for node in route] for route in routes_of(nodes, instance.num_depots))
+        return cls([Route(depot, customers) for depot, *customers in routes])
 
     def to_row(self, instance: Instance, width: int = 0) -> np.ndarray:
         """The route row of this plan, padded with -1 to at least `width` entries."""

@@ -9,8 +9,11 @@ import numpy as np
 
 from ..backends.engine import Engine
 from ..backends.structs import NEVER, Array, Batch
+from ..model.checker import check
 from ..model.instance import Instance
 from ..model.result import Improvement
+from ..model.solution import Solution
+from .signals import Stop
 
 _SLICE_SECONDS = 0.1
 
@@ -23,7 +26,7 @@ class Run:
         self.time_limit, self.iterations = time_limit, iterations
         self.iteration = 0
         self.draws = 0  # keys the random numbers of each launch and of each draw on the host
-        self.interrupted = False
+        self.stop = Stop()
         self.cut_short = False  # an iteration was left unfinished, so the state is not one to resume from
         self.best_row: np.ndarray | None = None
         self.best_rank = (NEVER, NEVER)  # excess, then cost
@@ -46,6 +49,10 @@ class Run:
         if self.iterations is not None:
             return self.iteration / max(1, self.iterations)
         return min(1.0, self.seconds / self.time_limit) if self.time_limit else 0.0
+
+    @property
+    def interrupted(self) -> bool:
+        return self.stop.signal is not None
 
     @property
     def must_stop(self) -> bool:
@@ -92,8 +99,19 @@ class Run:
         best = int(np.where(excess == excess.min(), scores[:, 0], NEVER).argmin())
         rank = int(excess[best]), int(scores[best, 0])
         if rank < self.best_rank:
-            self.best_rank, self.best_row = rank, self.engine.fetch(rows, best)
-            if self.feasible:
-                cost = rank[1] / self.engine.fixed.cost_scale + self.paid_anyway
-                self.history.append(Improvement(self.seconds, self.iteration, cost))
+            self._record(rank, self.engine.fetch(rows, best))
         return scores
+
+    def keep(self, row: np.ndarray) -> None:
+        """Makes a plan the best that the checker has passed, whatever the rounded numbers say of it."""
+        self._record((0, int(self.engine.scores(self.engine.upload([row]))[0, 0])), row)
+
+    def checked_cost(self, row: np.ndarray) -> float:
+        return check(self.instance, Solution.from_row(self.instance, row)).cost
+
+    def _record(self, rank: tuple[int, int], row: np.ndarray) -> None:
+        self.best_rank, self.best_row, fixed = rank, row, self.engine.fixed
+        if self.feasible:
+            cost = self.paid_anyway + (self.checked_cost(row) if fixed.repriced else rank[1] / fixed.cost_scale)
+            if not self.history or cost < self.history[-1].cost:
+                self.history.append(Improvement(self.seconds, self.iteration, cost))

@@ -49,3 +49,16 @@ def test_an_exported_model_has_the_same_optimum(formulation, suffix, tmp_path):
 def test_published_optima_are_proven(formulation, name):
     result = prove(lrp.read(f"barreto/{name}"), formulation)
     assert result.status == "optimal" and result.cost == pytest.approx(best_known(f"barreto/{name}"), abs=1e-4)
+
+
+def test_a_time_limit_that_falls_while_the_model_is_built_keeps_the_warm_start(formulation):
+    result = lrp.solve(lrp.generate(350, 10), f"mip-{formulation}", backend="cpu", time_limit=0.5)
+    assert result.status == "time limit" and result.feasible and result.lower_bound is None
+
+
+def test_a_plan_that_only_fits_in_rounded_numbers_is_cut_off(formulation):
+    instance = lrp.from_arrays(
+        delivery=[1e30, 1e-9], depot_costs=[0], distances=[[1] * 3] * 3, vehicle=lrp.Vehicle(1e30)
+    )
+    result = prove(instance, formulation, warm_start=False)
+    assert (result.status, result.cost, result.feasible) == ("optimal", 4, True)

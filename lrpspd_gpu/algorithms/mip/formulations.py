@@ -3,43 +3,73 @@
 Numbers in brackets are the equations of the respective paper.
 """
 
-from itertools import permutations
+import math
+from collections.abc import Callable
+from itertools import pairwise, permutations
+from typing import Any
 
-from ...backends.fixed_point import FixedPoint
+import numpy as np
+
+from ...backends.scaling.costs import Costs
+from ...model.checker import check
+from ...model.encodings import routes_of
 from ...model.errors import InputError
-from .program import Program
+from ...model.instance import Instance
+from ...model.solution import Route, Solution
+from ...solving.highs.program import Program
+from ...solving.highs.shares import shares_of
 
 _MOST_ROWS = 2_000_000
 _NEGLIGIBLE_SHARE = 1e-4  # of a vehicle: a demand that solver tolerances could hide
+_ROUNDING = 1 + 1e-9
+
+
+def require_small(instance: Instance) -> None:
+    if (rows := instance.num_customers**2 * (instance.num_depots + 5)) > _MOST_ROWS:
+        raise InputError(f"the exact model would have {rows:,} rows, above its limit of {_MOST_ROWS:,}; use lns")
 
 
 class Formulation(Program):
     """What both models share: arcs x, open depots y and assignments z."""
 
-    def __init__(self, fixed: FixedPoint) -> None:
-        super().__init__()
-        p = fixed.problem
-        self.depots, self.customers, self.nodes = range(p.depots), range(p.depots, p.nodes), range(p.nodes)
-        rows = len(self.customers) ** 2 * (p.depots + 5)
-        if rows > _MOST_ROWS:
-            raise InputError(f"the exact model would have {rows:,} rows, above its limit of {_MOST_ROWS:,}; use lns")
-        unit = max(1, p.capacity / 1000)
-        self.capacity, self.room = p.capacity / unit, (p.depot_capacity / unit).tolist()
-        self.d, self.p = (p.delivery / unit).tolist(), (p.pickup / unit).tolist()
+    def __init__(
+        self, costs: Costs, must_stop: Callable[[], bool] = lambda: False, rounded: Callable[[Any], float] = math.floor
+    ) -> None:
+        super().__init__(must_stop)
+        instance, m = costs.instance, costs.instance.num_depots
+        self.depots, self.customers, self.nodes = range(m), range(m, costs.nodes), range(costs.nodes)
+        self.d, self.p, self.capacity = d, p, q = shares_of(instance, instance.vehicle.capacity, rounded)
+        self.rooms = [shares_of(instance, depot.capacity, rounded) for depot in instance.depots]
+        arcs = costs.arcs()
+        arcs[:m] += costs.vehicle[0]
         for i, j in permutations(self.nodes, 2):
-            heaviest = max(p.delivery[i] + p.delivery[j], p.pickup[i] + p.pickup[j], p.pickup[i] + p.delivery[j])
-            if max(i, j) >= p.depots and heaviest <= p.capacity:
-                self.add(("x", i, j), (int(p.arcs[i, j]) + p.vehicle_cost * (i < p.depots)) / fixed.cost_scale)
+            if max(i, j) >= m and max(d[i] + d[j], p[i] + p[j], p[i] + d[j]) <= q * _ROUNDING:
+                self.add(("x", i, j), arcs[i, j])
         self.arcs = [(int(i), int(j)) for _, i, j in self.columns]
         for k in self.depots:
-            self.add(("y", k), p.opening[k] / fixed.cost_scale)
+            self.add(("y", k), costs.opening[k])
             for i in self.customers:
                 self.add(("z", i, k))
         self._routes()
         self._depots()
         self._order_customers_without_demand()
-        fewest = -(-max(p.delivery.sum(), p.pickup.sum()) // max(p.capacity, 1))
-        self.require([(("x", k, i), 1) for k in self.depots for i in self.customers], least=max(1, int(fewest)))
+        fewest = math.ceil(max(sum(d), sum(p)) / max(q, 1) / _ROUNDING)
+        self.require([(("x", k, i), 1) for k in self.depots for i in self.customers], least=max(1, fewest))
+        self._loads()
+
+    def _loads(self) -> None:
+        raise NotImplementedError
+
+    def exclude(self, row: np.ndarray, instance: Instance) -> None:
+        """Cuts off what the checker rejects in a plan. Rounded demands can let such a plan through."""
+        routes = routes_of(row, len(self.depots))
+        for (depot, *stops), route in zip(routes, Solution.from_row(instance, row).routes):
+            if check(instance, Solution([route])).load_excess:
+                self.require([(("x", i, j), 1) for i, j in pairwise(stops)], most=len(stops) - 2)
+            served = [i for k, *others in routes if k == depot for i in others]
+            names = [instance.sites[i].id for i in served]
+            if check(instance, Solution([Route(route.depot, names)])).depot_excess:
+                self.require([(("z", i, depot), 1) for i in served], most=len(served) - 1)
 
     def _routes(self) -> None:
         for i in self.nodes:
@@ -52,8 +82,10 @@ class Formulation(Program):
         for i in self.customers:
             self.equate([(("z", i, k), 1) for k in self.depots], 1)
         for k in self.depots:
-            for amounts in self.d, self.p:
-                self.require([*((("z", i, k), amounts[i]) for i in self.customers), (("y", k), -self.room[k])], most=0)
+            for amounts in self.rooms[k][:2]:
+                self.require(
+                    [*((("z", i, k), amounts[i]) for i in self.customers), (("y", k), -self.rooms[k].capacity)], most=0
+                )
             for i in self.customers:
                 self.require([(("x", i, k), 1), (("z", i, k), -1)], most=0)
                 self.require([(("x", k, i), 1), (("z", i, k), -1)], most=0)
@@ -75,8 +107,7 @@ class Formulation(Program):
 class FlowFormulation(Formulation):
     """U and V are the delivery and pickup loads on each arc."""
 
-    def __init__(self, fixed: FixedPoint) -> None:
-        super().__init__(fixed)
+    def _loads(self) -> None:
         q, d, p = self.capacity, self.d, self.p
         for i, j in self.arcs:
             x, u, v = ("x", i, j), ("U", i, j), ("V", i, j)
@@ -100,8 +131,7 @@ class FlowFormulation(Formulation):
 class NodeFormulation(Formulation):
     """U is the delivery load just before a customer, and V the pickup load just after."""
 
-    def __init__(self, fixed: FixedPoint) -> None:
-        super().__init__(fixed)
+    def _loads(self) -> None:
         q, d, p = self.capacity, self.d, self.p
         for i in self.customers:
             u, v = ("U", i), ("V", i)

@@ -1,21 +1,27 @@
 """Solves a formulation from a heuristic plan, and reports what was proven."""
 
 import math
-import threading
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, ClassVar
 
-import highspy
 import numpy as np
 
+from ...model.checker import check
+from ...model.encodings import routes_of
+from ...model.solution import Solution
+from ...solving.highs.program import OutOfTime
+from ...solving.highs.solver import solve_program
 from ...solving.parameters import Parameters, parameter
+from ...solving.pilot import short_search
 from ...solving.run import Run
 from ...solving.search import Search
-from ..lns import Lns
-from ..lns.settings import LnsParameters
-from .formulations import FlowFormulation, Formulation, NodeFormulation
+from .formulations import FlowFormulation, Formulation, NodeFormulation, require_small
 
 _WARM_START_SHARE_OF_TIME = 0.2
+_COST_OF_THE_BEST_PLAN = 1e6  # to HiGHS, whose tolerances are absolute
+_PROVEN_GAP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -32,76 +38,85 @@ class _Mip(Search):
     formulation: ClassVar[type[Formulation]]
     parameters: MipParameters
 
+    def __init__(self, run: Run, parameters: MipParameters) -> None:
+        super().__init__(run, parameters)
+        require_small(run.instance)
+        self.best_cost = math.inf  # of the best checked plan, in the model's unrounded costs
+        self.bound = 0.0
+
     def start(self, initial: np.ndarray | None) -> None:
-        self.model = self.formulation(self.engine.fixed)
         if self.parameters.warm_start and not self.run.feasible:
-            self._warm_start()
+            share = _WARM_START_SHARE_OF_TIME
+            self.run.offer(self.engine.upload([short_search(self.run, 10 + self.engine.customers, share)]))
 
     def step(self) -> None:
-        run, fixed = self.run, self.engine.fixed
-        # Keeps the costs in the range that the solver's tolerances are made for.
-        unit = (float(np.median(fixed.problem.arcs)) or fixed.cost_scale) / fixed.cost_scale / 100
-        highs = self.model.to_highs(unit)
-        options = {"mip_rel_gap": self.parameters.gap, "mip_abs_gap": 0.0, "random_seed": run.seed % 2**31}
-        if run.time_limit is not None:
-            options["time_limit"] = max(0.0, run.time_limit - run.seconds)
-        if run.iterations is not None:
-            options["mip_max_nodes"] = min(run.iterations, 2**31 - 1)
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
-        if run.feasible and run.best_row is not None:
-            self._suggest(highs, run.best_row)
-        self._solve(highs)
-        info = highs.getInfo()
-        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            self._take(np.array(highs.getSolution().col_value))
-        if math.isfinite(info.mip_dual_bound):
-            self.lower_bound = max(0.0, info.mip_dual_bound * unit)
-        run.iteration = max(0, info.mip_node_count) - 1
-        self.outcome = self._status(highs.getModelStatus())
+        run = self.run
+        run.iteration, status = 0, None
+        with suppress(OutOfTime):
+            self.model = self.formulation(self.engine.fixed.costs, lambda: run.must_stop)
+            if run.best_row is not None:
+                self._consider(run.best_row)
+            while status is None:
+                status = self._solve()
+        run.iteration -= 1  # the driver counts this step as one
+        self.outcome = status if status and status != "stopped" else "interrupted" if run.interrupted else "time limit"
+        if self.bound or self.outcome == "optimal":
+            self.lower_bound = self.bound
+        if self.outcome == "optimal" and self.best_cost:
+            # Repriced costs are too low, but they are in the same order, so the gap carries over.
+            assert run.best_row is not None
+            self.lower_bound = run.checked_cost(run.best_row) * min(1, self.bound / self.best_cost)
 
     def adopt(self, row: np.ndarray) -> None:
         """The run's best plan is the warm start."""
 
-    def _warm_start(self) -> None:
-        run = self.run
-        inner = Run(run.instance, self.engine, run.seed, None, 10 + self.engine.customers)
-        search = Lns(inner, LnsParameters())
-        search.start(None)
-        while inner.progress < 1 and not run.interrupted:
-            if run.time_limit is not None and run.seconds > _WARM_START_SHARE_OF_TIME * run.time_limit:
-                break
-            search.step()
-            inner.iteration += 1
-        run.offer(self.engine.upload([inner.best_row]))
+    def _solve(self) -> str | None:
+        """Returns why the search is over, or None if HiGHS must run again on a corrected or rescaled model."""
+        run, arrays = self.run, self.model.arrays()
+        if self.best_cost == 0:
+            return "optimal"
+        # What costs more than a known plan is in no better one, and would take the digits of the rest.
+        useless = arrays["costs"] > self.best_cost
+        arrays["upper_bounds"][useless] = arrays["costs"][useless] = 0
+        reference = self.best_cost if self.best_cost < math.inf else arrays["costs"].max() or 1
+        arrays["costs"] = arrays["costs"] / reference * _COST_OF_THE_BEST_PLAN
+        options = {"mip_rel_gap": self.parameters.gap, "mip_abs_gap": 0.0, "random_seed": run.seed % 2**31}
+        if run.iterations is not None:
+            options["mip_max_nodes"] = min(run.iterations - run.iteration, 2**31 - 1)
+        answer = solve_program(arrays, options, self._must_stop, self._start(), lambda v: self._consider(self._row(v)))
+        run.iteration += max(0, answer.nodes)
+        finished = answer.status == "kOptimal" and answer.values is not None
+        resolved = min(self.best_cost, answer.bound / _COST_OF_THE_BEST_PLAN * reference) > reference / 100
+        if resolved and math.isfinite(answer.bound):
+            self.bound = max(self.bound, answer.bound / _COST_OF_THE_BEST_PLAN * reference)
+        if self.best_cost - self.bound <= _PROVEN_GAP * self.best_cost < math.inf and finished:
+            return "optimal"
+        if answer.status == "kInfeasible" and self.best_cost == math.inf:
+            return "infeasible"
+        if not finished:
+            return {"kSolutionLimit": "iteration limit", "stopped": "stopped"}.get(answer.status, "finished")
+        if not self._consider(row := self._row(answer.values)):
+            self.model.exclude(row, run.instance)
+        elif self.best_cost > reference / 2 and reference >= self.best_cost:
+            return "finished"
+        return None
 
-    def _solve(self, highs: Any) -> None:
-        """HiGHS runs on another thread, so that this one still sees Ctrl-C."""
-        found: list[np.ndarray] = []
-        highs.cbMipImprovingSolution.subscribe(lambda event: found.append(np.array(event.data_out.mip_solution)))
-        for callback in highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt:
-            callback.subscribe(lambda event: event.interrupt(self.run.interrupted))
-        solver = threading.Thread(target=highs.run, daemon=True)
-        solver.start()
-        while solver.is_alive():
-            solver.join(0.05)
-            while found:
-                self._take(found.pop(0))
-            self.run.heartbeat()
+    def _must_stop(self) -> bool:
+        self.run.heartbeat()
+        return self.run.must_stop
 
-    def _suggest(self, highs: Any, row: np.ndarray) -> None:
-        """Gives the binary columns. HiGHS works out the loads."""
+    def _start(self) -> dict[int, bool] | None:
+        """The binary columns of the best plan. HiGHS works out the loads."""
+        if self.best_cost == math.inf or self.run.best_row is None:
+            return None
         chosen: set[tuple[Any, ...]] = set()
-        nodes = row[row >= 0]
-        for route in np.split(nodes, np.flatnonzero(nodes < self.engine.depots)[1:]):
-            depot, *customers = route.tolist()
-            chosen |= {("x", i, j) for i, j in zip([depot, *customers], [*customers, depot])}
+        for depot, *customers in routes_of(self.run.best_row, self.engine.depots):
+            chosen |= {("x", i, j) for i, j in pairwise([depot, *customers, depot])}
             chosen |= {("y", depot), *(("z", i, depot) for i in customers)}
-        values = {column: key in chosen for key, column in self.model.columns.items() if key[0] in ("x", "y", "z")}
-        highs.setSolution(len(values), np.array(list(values), np.int32), np.array(list(values.values()), float))
+        return {column: key in chosen for key, column in self.model.columns.items() if key[0] in ("x", "y", "z")}
 
-    def _take(self, values: np.ndarray) -> None:
-        used = [arc for arc, value in zip(self.model.arcs, values) if value > 0.5]
+    def _row(self, values: Any) -> np.ndarray:
+        used = [self.model.arcs[column] for column in np.flatnonzero(values[: len(self.model.arcs)] > 0.5)]
         depots, following, row = self.engine.depots, dict(used), []
         for depot, node in used:
             if depot < depots:
@@ -109,19 +124,20 @@ class _Mip(Search):
                 while node >= depots:
                     row.append(node)
                     node = following[node]
-        if sum(node >= depots for node in row) == self.engine.customers:
-            self.run.offer(self.engine.upload([row + [-1] * (self.engine.width - len(row))]))
+        return np.array(row + [-1] * (self.engine.width - len(row)), np.int32)
 
-    def _status(self, status: Any) -> str:
-        run, kinds = self.run, highspy.HighsModelStatus
-        if status == kinds.kOptimal and run.feasible and self.lower_bound is not None:
-            # Within its tolerances HiGHS may have proven a plan that the exact loads reject.
-            cost = run.best_rank[1] / self.engine.fixed.cost_scale
-            return "optimal" if cost - self.lower_bound <= 1e-6 * cost else "finished"
-        if status == kinds.kInfeasible and not run.feasible:
-            return "infeasible"
-        limits = {kinds.kTimeLimit: "time limit", kinds.kSolutionLimit: "iteration limit"}
-        return "interrupted" if run.interrupted else limits.get(status, "finished")
+    def _consider(self, row: np.ndarray) -> bool:
+        """Keeps a plan if it is the best by the checker and the unrounded costs. Returns whether it is feasible."""
+        run, costs = self.run, self.engine.fixed.costs
+        if not check(run.instance, Solution.from_row(run.instance, row)).feasible:
+            return False
+        arcs, routes = costs.arcs(), routes_of(row, self.engine.depots)
+        parts = [arcs[i, j] for route in routes for i, j in pairwise([*route, route[0]])]
+        cost = math.fsum([*parts, *costs.opening[list({route[0] for route in routes})], len(routes) * costs.vehicle[0]])
+        if cost < self.best_cost:
+            self.best_cost = cost
+            run.keep(row)
+        return True
 
 
 class MipFlow(_Mip):

@@ -1,0 +1,34 @@
+"""Demands as shares of a capacity, in numbers that a solver's tolerances cannot blur."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ...model.instance import Instance
+from ...model.numbers import exact
+
+_STEPS = 100_000
+
+
+class Shares(NamedTuple):
+    delivery: list[float]  # by node
+    pickup: list[float]
+    capacity: float
+
+
+def shares_of(instance: Instance, capacity: float | None, rounded: Callable[[Any], float] = math.floor) -> Shares:
+    """Exact where the digits are few. Otherwise they round down, so that no feasible plan is lost.
+
+    A demand above the capacity stays above it.
+    """
+    amounts = [exact(getattr(c, kind)) for kind in ("delivery", "pickup") for c in instance.customers]
+    limit = sum(amounts) if capacity is None else min(sum(amounts), exact(capacity))
+    scale = Fraction(math.lcm(*(amount.denominator for amount in amounts if amount <= limit)))
+    if limit * scale > _STEPS:
+        scale = _STEPS / Fraction(limit)
+    room = math.floor(limit * scale)
+    unit = max(1, room / 1000)
+    shares = [(rounded(amount * scale) if amount <= limit else 2 * room + 1) / unit for amount in amounts]
+    depots, count = [0.0] * instance.num_depots, instance.num_customers
+    return Shares(depots + shares[:count], depots + shares[count:], room / unit)
