@@ -17,6 +17,8 @@ needs_benchmarks = pytest.mark.skipif(
     not (BENCHMARKS / "prins").is_dir(), reason="needs the public benchmark files: set LRPSPD_DATA"
 )
 HEURISTICS = ["lns", "hga", "msa", "gails", "gcm"]
+EVERY = [*HEURISTICS, "mip-flow", "mip-node"]
+CASES = ROOT / "tests/cases"
 
 
 def rectangle():

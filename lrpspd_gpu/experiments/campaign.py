@@ -1,7 +1,5 @@
 """Runs what is missing of a campaign."""
 
-import hashlib
-import json
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
@@ -16,9 +14,11 @@ from ..backends.base import usable_cores
 from ..backends.choice import open_backend
 from ..io.files import StrPath
 from ..io.reader import read
+from ..model.digest import instance_digest
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.numbers import whole
+from ..solving.signals import catching_signals
 from .design import Campaign, Trial
 from .report import write_report
 from .store import Row, Store
@@ -48,12 +48,13 @@ def run_campaign(
     names = dict.fromkeys(trial.instance for trial in trials)
     store.claim(
         {key: getattr(campaign, key) for key in ("time_limit", "iterations", "backend", "threads", "demands")},
-        {name: _digest(found) for name in names if isinstance(found := load(name), Instance)},
+        {name: instance_digest(found) for name in names if isinstance(found := load(name), Instance)},
         {trial.variant: asdict(trial.job.loaded_parameters()) for trial in trials},
     )
     store.load()
     missing = [trial for trial in trials if not store.is_done(trial)]
     with ExitStack() as stack:
+        stack.enter_context(catching_signals(patient=False))
         stack.callback(store.write_results)
         bar = stack.enter_context(
             tqdm(total=len(trials), initial=len(trials) - len(missing), unit="run", disable=not progress)
@@ -89,18 +90,3 @@ def _worker_count(campaign: Campaign, workers: int | None) -> int:
     if workers is not None:
         return whole(workers, "workers", 1, 4096)
     return 1 if on_gpu else max(1, usable_cores() // campaign.threads)
-
-
-def _digest(instance: Instance) -> str:
-    """A digest of the data, so that an edited file is not mixed with its old results."""
-    rule = instance.distance
-    sites = [[site.id, site.x, site.y] for site in instance.sites]
-    amounts = [[d.capacity, d.fixed_cost] for d in instance.depots] + [
-        [c.delivery, c.pickup] for c in instance.customers
-    ]
-    vehicle = [instance.vehicle.capacity, instance.vehicle.fixed_cost, instance.vehicle.cost_per_distance]
-    digest = hashlib.sha256(
-        json.dumps([sites, amounts, vehicle, rule.metric, rule.scale, rule.rounding, rule.decimals]).encode()
-    )
-    digest.update(b"" if rule.matrix is None else rule.matrix.data)
-    return digest.hexdigest()

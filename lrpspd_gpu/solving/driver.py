@@ -1,19 +1,12 @@
 """Drives one search from its start to a checked result."""
 
-import hashlib
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
 from ..backends.choice import open_backend
 from ..backends.engine import Engine
 from ..backends.fixed_point import to_fixed_point
-from ..io.checkpoint import read_checkpoint, write_checkpoint
 from ..io.files import located
 from ..model.checker import check, require_solvable, visit_violations
 from ..model.errors import InputError, shown
@@ -21,7 +14,11 @@ from ..model.instance import Instance
 from ..model.result import Improvement, Result
 from ..model.solution import Solution
 from .job import Job
+from .packing import pack_depots
+from .pilot import sharpened
 from .run import Run
+
+_PACK_FROM = 0.1  # the share of a run after which a first feasible plan is overdue
 
 
 class Driver:
@@ -30,10 +27,12 @@ class Driver:
         searched = job.searched_instance(instance)
         require_solvable(searched)
         backend = open_backend(job.backend, job.threads, job.device)
-        self.engine = Engine(to_fixed_point(searched), backend)
-        self.run = Run(searched, self.engine, job.seed, job.time_limit, job.iterations)
-        self.run.paid_anyway = sum(depot.fixed_cost for depot in instance.depots if depot.id in job.open_depots)
-        self.search = job.search_type(self.run, job.loaded_parameters())
+        engine = Engine(to_fixed_point(searched, for_search=True), backend)
+        self.run = run = Run(searched, engine, job.seed, job.time_limit, job.iterations)
+        self.engine = run.engine = sharpened(run)
+        run.paid_anyway = sum(depot.fixed_cost for depot in instance.depots if depot.id in job.open_depots)
+        self.search = job.search_type(run, job.loaded_parameters())
+        self._has_packed = False
 
     def start(self, initial: np.ndarray | None) -> None:
         if initial is not None:
@@ -55,8 +54,21 @@ class Driver:
         while self.status is None and self.run.progress < share:
             self.search.step()
             self.run.iteration += 1
+            self._pack_if_stuck()
             self.run.heartbeat()
             between()
+
+    def _pack_if_stuck(self) -> None:
+        run, search = self.run, self.search
+        stuck = run.progress >= _PACK_FROM or search.outcome in ("finished", "iteration limit")
+        if run.feasible or self._has_packed or run.must_stop or not stuck or search.outcome == "infeasible":
+            return
+        self._has_packed, packing = True, pack_depots(run)
+        if packing.impossible:
+            search.outcome = "infeasible"
+        elif packing.row is not None:
+            run.keep(packing.row)
+            search.adopt(packing.row)
 
     def result(self) -> Result:
         run, backend = self.run, self.engine.backend
@@ -75,43 +87,6 @@ class Driver:
             if bound is None
             else min(bound + run.paid_anyway, report.cost if report.feasible else np.inf),
         )
-
-    def save(self, path: Path) -> None:
-        """Does nothing in the middle of an iteration, so the file always holds a state that the run passed through."""
-        run, search = self.run, self.search
-        if run.cut_short:
-            return
-        arrays = {f"search.{name}": np.asarray(getattr(search, name)) for name in search.host_state}
-        arrays |= {
-            f"search.{name}": self.engine.backend.download(getattr(search, name)) for name in search.device_state
-        }
-        arrays |= {"best_row": np.asarray(run.best_row), "history": np.array(run.history).reshape(-1, 3)}
-        clock = {"seconds": run.seconds, "iteration": run.iteration, "draws": run.draws, "outcome": search.outcome}
-        write_checkpoint(path, self._identity() | clock, arrays)
-
-    def restore(self, path: Path) -> None:
-        run, search = self.run, self.search
-        header, arrays = read_checkpoint(path)
-        for key, value in self._identity().items():
-            # A parameter that is newer than the file does not make it another run.
-            stored = value | header[key] if key == "parameters" else header[key]
-            if stored != value:
-                raise InputError(f"{path}: it is the checkpoint of a run that differs in its {key.replace('_', ' ')}")
-        for name in search.host_state:
-            stored = arrays[f"search.{name}"]
-            setattr(search, name, stored if stored.ndim else stored.item())
-        for name in search.device_state:
-            setattr(search, name, self.engine.backend.upload(arrays[f"search.{name}"]))
-        run.offer(self.engine.upload([arrays["best_row"]]))
-        run.history = [Improvement(seconds, int(turn), cost) for seconds, turn, cost in arrays["history"].tolist()]
-        run.iteration, run.draws, search.outcome = header["iteration"], header["draws"], header["outcome"]
-        run.set_clock(header["seconds"])
-
-    def _identity(self) -> dict[str, Any]:
-        digest = hashlib.sha256()
-        for field in self.engine.host:
-            digest.update(np.ascontiguousarray(field).data)
-        return self.job.recipe() | {"instance": digest.hexdigest()}
 
 
 def initial_row(searched: Instance, job: Job, solution: Solution) -> np.ndarray:
@@ -134,23 +109,3 @@ def with_checked_end(history: list[Improvement], cost: float) -> tuple[Improveme
     if not history:
         return ()
     return *(entry for entry in history[:-1] if entry.cost > cost), history[-1]._replace(cost=cost)
-
-
-@contextmanager
-def stop_on_ctrl_c(run: Run) -> Iterator[None]:
-    """The first Ctrl-C ends the search with its best plan. A second one is a KeyboardInterrupt."""
-
-    def interrupt(*_: object) -> None:
-        if run.interrupted:
-            raise KeyboardInterrupt
-        run.interrupted = True
-
-    ours = threading.current_thread() is threading.main_thread()
-    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if ours:
-        signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)

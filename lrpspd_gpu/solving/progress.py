@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from tqdm import tqdm
 
@@ -25,10 +25,12 @@ def progress_bar(label: str, shown: bool) -> Iterator[Callable[[float, float | N
         bar.n, bar.postfix = min(share, 1), note
         if time.monotonic() - drawn > interval:
             drawn = time.monotonic()
-            bar.refresh()
+            with suppress(OSError):  # a closed terminal must not end the search
+                bar.refresh()
 
     try:
         yield update
     finally:
         if bar is not None:
-            bar.close()
+            with suppress(OSError):
+                bar.close()

@@ -11,9 +11,11 @@ from ..model.instance import Instance
 from ..model.numbers import number
 from ..model.result import Result
 from ..model.solution import Solution
-from .driver import Driver, initial_row, stop_on_ctrl_c
+from . import checkpoints
+from .driver import Driver, initial_row
 from .job import Job
 from .progress import progress_bar
+from .signals import catching_signals
 
 
 def solve(
@@ -37,8 +39,9 @@ def solve(
 ) -> Result:
     """Searches for the cheapest plan, and returns the best one found after checking it.
 
-    A seed with an iteration limit gives the same result on every backend and thread count. Ctrl-C
-    returns the best plan so far, with the status "interrupted". If `checkpoint` exists, the run resumes from it.
+    A seed with an iteration limit gives the same result on every backend and thread count. Ctrl-C, SIGTERM
+    and SIGHUP return the best plan so far, with the status "interrupted". If `checkpoint` exists, the run
+    resumes from it.
     """
     job = make_job(
         algorithm,
@@ -90,15 +93,15 @@ def run_job(
         nonlocal saved_at
         if checkpoint and run.seconds - saved_at >= every:
             try:
-                driver.save(checkpoint)
+                checkpoints.save(driver, checkpoint)
             except InputError as error:  # a full disk should not cost the plan as well
                 logging.getLogger("lrpspd_gpu").warning(f"The checkpoint was not written: {error}")
             saved_at = run.seconds
 
-    with stop_on_ctrl_c(run), progress_bar(job.algorithm, progress) as show:
+    with catching_signals(patient=True) as run.stop, progress_bar(job.algorithm, progress) as show:
         run.heartbeat = lambda: show(run.progress, run.history[-1].cost if run.history else None)
         if checkpoint and checkpoint.exists():
-            driver.restore(checkpoint)
+            checkpoints.restore(driver, checkpoint)
         else:
             driver.start(row)
         keep_checkpoint()

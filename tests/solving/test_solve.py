@@ -9,11 +9,9 @@ import pytest
 import lrpspd_gpu as lrp
 from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
 from lrpspd_gpu.io.research.catalogue import best_known
-from lrpspd_gpu.solving.driver import Driver
+from lrpspd_gpu.solving import checkpoints
 from lrpspd_gpu.solving.run import Run
-from tests.support import HEURISTICS, awkward, brute_force, needs_benchmarks, rectangle
-
-EVERY = [*HEURISTICS, "mip-flow", "mip-node"]
+from tests.support import EVERY, HEURISTICS, awkward, brute_force, needs_benchmarks, rectangle
 
 
 def solve(instance, algorithm="lns", **settings):
@@ -61,6 +59,7 @@ def test_customers_that_do_not_pack_are_never_called_feasible(algorithm):
     )
     result = solve(instance, algorithm, iterations=3)
     assert not result.feasible and result.report.violations and not result.history
+    assert result.status == "infeasible"
 
 
 @pytest.mark.parametrize("algorithm", EVERY)
@@ -127,7 +126,7 @@ def test_bad_settings_are_refused(settings, cause):
 @pytest.mark.parametrize("stop_at", [1, 5])
 def test_a_resumed_run_ends_as_an_uninterrupted_one(algorithm, stop_at, tmp_path, monkeypatch):
     instance, settings = lrp.generate(30, 5), SHORT_RUNS[algorithm] | {"iterations": 9}
-    whole, save, path = solve(instance, algorithm, **settings), Driver.save, tmp_path / "state.npz"
+    whole, save, path = solve(instance, algorithm, **settings), checkpoints.save, tmp_path / "state.npz"
 
     def save_and_die(driver, path):
         save(driver, path)
@@ -135,7 +134,7 @@ def test_a_resumed_run_ends_as_an_uninterrupted_one(algorithm, stop_at, tmp_path
             raise SystemExit
 
     with monkeypatch.context() as patch, pytest.raises(SystemExit):
-        patch.setattr(Driver, "save", save_and_die)
+        patch.setattr(checkpoints, "save", save_and_die)
         solve(instance, algorithm, checkpoint=path, checkpoint_every=0, **settings)
     resumed = solve(instance, algorithm, checkpoint=path, **settings)
     assert resumed.solution == whole.solution

@@ -1,0 +1,65 @@
+"""Saves and restores the state of a search."""
+
+import hashlib
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..backends.scaling.first_release import first_scaling
+from ..io.checkpoint import read_checkpoint, write_checkpoint
+from ..model.digest import instance_digest
+from ..model.errors import InputError
+from ..model.result import Improvement
+from .driver import Driver
+
+
+def save(driver: Driver, path: Path) -> None:
+    """A repeatable run is saved only between whole iterations, so the file holds a state that it passed through."""
+    run, search, engine = driver.run, driver.search, driver.engine
+    if run.best_row is None or (run.cut_short and driver.job.iterations is not None):
+        return
+    arrays = {f"search.{name}": np.asarray(getattr(search, name)) for name in search.host_state}
+    arrays |= {f"search.{name}": engine.backend.download(getattr(search, name)) for name in search.device_state}
+    arrays |= {"best_row": np.asarray(run.best_row), "history": np.array(run.history).reshape(-1, 3)}
+    header = driver.job.recipe() | {"instance": instance_digest(run.instance), "scaling": _digest(engine.host)}
+    outcome = None if run.cut_short else search.outcome
+    clock = {"seconds": run.seconds, "iteration": run.iteration, "draws": run.draws, "outcome": outcome}
+    write_checkpoint(path, header | clock, arrays)
+
+
+def restore(driver: Driver, path: Path) -> None:
+    """A state that was scaled or laid out otherwise, by an earlier release, goes on from its best plan."""
+    run, search, engine = driver.run, driver.search, driver.engine
+    header, arrays = read_checkpoint(path)
+    if header.get("version", 1) == 1:
+        # Version 1 knew its instance only by the digest of the scaled numbers.
+        same = header["instance"] == _digest(engine.host) or header["instance"] == _digest(first_scaling(run.instance))
+        header |= {"scaling": header["instance"], "instance": same and instance_digest(run.instance)}
+    for key, value in (driver.job.recipe() | {"instance": instance_digest(run.instance)}).items():
+        # A parameter that is newer than the file does not make it another run.
+        if (value | header[key] if key == "parameters" else header[key]) != value:
+            raise InputError(f"{path}: it is the checkpoint of a run that differs in its {key.replace('_', ' ')}")
+    stored = {name.removeprefix("search."): array for name, array in arrays.items() if name.startswith("search.")}
+    run.iteration, run.draws = header["iteration"], header["draws"]
+    run.set_clock(header["seconds"])
+    if header["scaling"] == _digest(engine.host) and stored.keys() == {*search.host_state, *search.device_state}:
+        for name in search.host_state:
+            setattr(search, name, stored[name] if stored[name].ndim else stored[name].item())
+        for name in search.device_state:
+            setattr(search, name, engine.backend.upload(stored[name]))
+        run.offer(engine.upload([arrays["best_row"]]))
+    else:
+        driver.start(arrays["best_row"])
+    history = [Improvement(seconds, int(turn), cost) for seconds, turn, cost in arrays["history"].tolist()]
+    bar = history[-1].cost * (1 - 1e-6) if history else math.inf
+    run.history, search.outcome = history + [entry for entry in run.history if entry.cost < bar], header["outcome"]
+
+
+def _digest(fields: Iterable[Any]) -> str:
+    digest = hashlib.sha256()
+    for field in fields:
+        digest.update(np.ascontiguousarray(field).data)
+    return digest.hexdigest()
