@@ -1,6 +1,7 @@
 """The `lrpspd` command."""
 
 import argparse
+import errno
 import logging
 import os
 import sys
@@ -9,8 +10,9 @@ from collections.abc import Sequence
 
 from ..model.errors import BackendError, InputError, printable
 from ..model.version import __version__
+from ..solving.signals import Stop, catching_signals
 from . import bench, check, convert, experiment, fetch, generate, info, plot, solve
-from .options import BAD_INPUT, INTERRUPTED
+from .options import BAD_INPUT
 
 _COMMANDS = solve, check, convert, generate, plot, fetch, experiment, bench, info
 
@@ -36,12 +38,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    stop = Stop()
     try:
-        with warnings.catch_warnings():
+        with catching_signals(patient=False) as stop, warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: log.warning(f"warning: {printable(str(message))}")
             status = options.run(options)
         sys.stdout.flush()
-        return status
+        return stop.exit_status if stop.signal else status
     except (InputError, BackendError) as error:
         log.error(f"error: {printable(str(error))}")
         return BAD_INPUT
@@ -50,9 +53,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         log.error("Interrupted.")
-        return INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return stop.exit_status
+    except OSError as error:  # the terminal has closed, or the reader, such as `head`, has seen enough
+        if error.errno not in (errno.EPIPE, errno.EIO):
+            raise
+        for stream in sys.stdout, sys.stderr:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return stop.exit_status if stop.signal else 141
     finally:
         log.removeHandler(handler)

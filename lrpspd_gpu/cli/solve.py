@@ -1,20 +1,23 @@
 """Find a plan."""
 
+import logging
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from ..experiments.islands import solve_islands
 from ..io.files import check_writable, read_toml
-from ..io.outputs.writer import check_plan_path, write_solution
+from ..io.outputs.writer import check_plan_path
 from ..io.solution_json import read_solution
-from ..model.errors import InputError
+from ..model.errors import InputError, printable
 from ..model.instance import Instance
 from ..model.numbers import display
 from ..model.result import Result
-from ..plotting.plan import SUFFIXES, plot
+from ..plotting.plan import SUFFIXES
 from ..solving.job import ALGORITHMS
+from ..solving.signals import catching_signals
 from ..solving.solve import solve
 from . import options as shared
+from .outputs import write_outputs
 from .quick_start import skip_numbas_blas_probe
 from .summary import print_summary
 
@@ -55,13 +58,13 @@ def run(options: Namespace) -> int:
     for path in options.plot:
         check_writable(path, SUFFIXES)
     result = _search(instance, options)
-    try:
-        for path in options.output:
-            write_solution(instance, result, path)
-        for path in options.plot:
-            plot(instance, result, path)
-    finally:  # if a file fails, the terminal still gets the plan
-        _print(instance, result, options)
+    with catching_signals(patient=True):
+        faults = write_outputs(instance, result, options.output, options.plot)
+    for fault in faults:
+        logging.getLogger("lrpspd_gpu").error(printable(fault))
+    _print(instance, result, options)
+    if faults:
+        return shared.BAD_INPUT
     return shared.INTERRUPTED if result.status == "interrupted" else shared.OK if result.feasible else shared.NO_PLAN
 
 
@@ -107,6 +110,8 @@ def _print(instance: Instance, result: Result, options: Namespace) -> None:
         print_summary(instance, result.report, shared.best_known(options))
     else:
         print("No plan was found.")
+    if result.status == "infeasible":
+        print("It is proven that no feasible plan exists.")
     if result.lower_bound is not None:
         print(
             f"Lower bound {display(result.lower_bound)}"

@@ -4,8 +4,11 @@ A population stays in its worker's memory, or on its GPU. Only one plan goes eac
 An island whose worker dies starts again on another, from the best plan so far.
 """
 
+import math
+import signal
 import time
 import uuid
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -22,10 +25,12 @@ from ..model.solution import Solution
 from ..solving.driver import Driver, initial_row, plan_of, with_checked_end
 from ..solving.job import Job
 from ..solving.progress import progress_bar
+from ..solving.signals import Stop, catching_signals
 from ..solving.solve import make_job
 from .workers import dask_client
 
 _WAIT_FOR_WORKERS = 600
+_WAIT_FOR_LAST_PLANS = 5
 _residents: dict[str, tuple[Driver, float]] = {}  # in a worker: each island, and the time on its clock
 
 
@@ -48,7 +53,7 @@ def run_epoch(
     if founding is None and key not in _residents:
         return None
     driver, seconds = (Driver(*founding), 0.0) if founding else _residents[key]
-    run = driver.run
+    run, _residents[key] = driver.run, (driver, seconds)
     if migrant is not None:
         migrant = np.pad(migrant, (0, driver.engine.width - len(migrant)), constant_values=-1).astype(np.int32)
     if founding:
@@ -68,6 +73,12 @@ def run_epoch(
     return Envoy(
         run.best_rank, row, cost, run.seconds, run.iteration, driver.status, (backend.name, backend.description)
     )
+
+
+def interrupt(prefix: str) -> None:
+    for key, (driver, _) in list(_residents.items()):
+        if key.startswith(prefix):
+            driver.run.stop.signal = signal.SIGINT
 
 
 def forget(prefix: str) -> None:
@@ -90,6 +101,7 @@ class _Archipelago:
         self.islands = [_Island(f"{self.prefix}-{k}", replace(job, seed=int(seed))) for k, seed in enumerate(seeds)]
         self.best: Envoy | None = None
         self.restarts = 0
+        self.stop, self.stopped_at = Stop(), math.inf
 
     def epoch(self, shares: tuple[float, float]) -> None:
         """Each island gets its neighbour's best plan, if that beats its own."""
@@ -100,13 +112,15 @@ class _Archipelago:
         ]
         for island, future in zip(self.islands, futures):
             while (envoy := self._outcome(island, future)) is None:
+                if self.stop.signal:
+                    break
                 self.restarts += 1
                 if self.restarts > 10 * len(self.islands):
                     raise BackendError("the islands keep losing their workers")
                 island.worker = None
                 future = self._submit(island, shares, None)
-            island.envoy = envoy
-            if envoy.rank < (self.best.rank if self.best else (NEVER, NEVER)):
+            island.envoy = envoy or island.envoy
+            if envoy and envoy.rank < (self.best.rank if self.best else (NEVER, NEVER)):
                 self.best = envoy
 
     def _submit(self, island: _Island, shares: tuple[float, float], migrant: np.ndarray | None) -> Any:
@@ -120,6 +134,8 @@ class _Archipelago:
     def _workers(self) -> list[str]:
         deadline = time.monotonic() + _WAIT_FOR_WORKERS
         while not (workers := list(self.client.nthreads())):
+            if self.stop.signal:
+                raise KeyboardInterrupt
             if time.monotonic() > deadline:
                 raise BackendError("the scheduler has no workers")
             time.sleep(0.2)
@@ -128,7 +144,10 @@ class _Archipelago:
     def _outcome(self, island: _Island, future: Any) -> Envoy | None:
         from distributed import KilledWorker
 
-        while island.worker in self.client.nthreads():
+        while island.worker in self.client.nthreads() and time.monotonic() < self.stopped_at + _WAIT_FOR_LAST_PLANS:
+            if self.stop.signal:
+                self.stopped_at = min(self.stopped_at, time.monotonic())
+                self.client.run(interrupt, self.prefix, on_error="ignore")
             try:
                 return future.result(timeout=0.5)
             except TimeoutError:
@@ -165,22 +184,20 @@ def solve_islands(
     first_row = None if initial is None else initial_row(searched, job, initial)
     history: list[Improvement] = []
     with dask_client(scheduler, count) as client, progress_bar(f"{algorithm} on {count} islands", progress) as show:
-        sea, status, envoys = _Archipelago(client, instance, job, count, first_row), None, []
-        try:
+        sea = _Archipelago(client, instance, job, count, first_row)
+        with suppress(KeyboardInterrupt), catching_signals(patient=True) as sea.stop:
             for epoch in range(epochs + 1):
                 sea.epoch((max(0, epoch - 1) / epochs, epoch / epochs if epoch < epochs else np.inf))
                 envoys = [island.envoy for island in sea.islands if island.envoy]
                 if sea.best and sea.best.cost is not None and (not history or sea.best.cost < history[-1].cost):
                     history.append(Improvement(max(e.seconds for e in envoys), sea.best.iterations, sea.best.cost))
                 show(epoch / epochs, history[-1].cost if history else None)
-                if all(envoy.status for envoy in envoys):
+                if sea.stop.signal or all(envoy.status for envoy in envoys):
                     break
             client.run(forget, sea.prefix, on_error="ignore")
-        except KeyboardInterrupt:
-            if not envoys:
-                raise
-            status = "interrupted"
-    assert sea.best is not None
+    if sea.best is None:
+        raise KeyboardInterrupt
+    envoys = [island.envoy for island in sea.islands if island.envoy]
     solution = plan_of(searched, job, sea.best.row)
     report = check(instance, solution)
     hardware = dict(zip(("backend", "hardware"), sea.best.hardware))
@@ -188,7 +205,7 @@ def solve_islands(
         solution=solution,
         report=report,
         history=with_checked_end(history, report.cost),
-        status=status or envoys[0].status or "finished",
+        status="interrupted" if sea.stop.signal else envoys[0].status or "finished",
         seconds=max(envoy.seconds for envoy in envoys),
         iterations=max(envoy.iterations for envoy in envoys),
         settings=job.recipe() | hardware | {"islands": count, "migrations": migrations, "restarts": sea.restarts},

@@ -15,6 +15,7 @@ from ..io.solution_json import solution_document
 from ..model.errors import BackendError
 from ..model.instance import Instance
 from ..solving.job import Job
+from ..solving.signals import SIGNALS
 from ..solving.solve import run_job
 from .design import Trial
 
@@ -83,7 +84,8 @@ def _spawn() -> tuple[Any, Any]:
 
 
 def _serve(pipe: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in SIGNALS:  # a scheduler signals every process, and the parent decides
+        signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     while True:
         try:

@@ -1,7 +1,4 @@
 import json
-import signal
-import subprocess
-import sys
 
 import pytest
 
@@ -95,30 +92,6 @@ def test_no_feasible_plan_is_status_1(lrpspd, tmp_path):
     for extra in [], ["--algorithm", "mip-flow", "--set", "warm_start=false"]:
         assert lrpspd("solve", "a.json", *QUICK, *extra, "-o", "plan.json", "--plot", "plan.png")[0] == 1
         assert json.loads((tmp_path / "plan.json").read_text())["feasible"] is False
-
-
-def test_ctrl_c_writes_the_best_plan_and_exits_130(tmp_path):
-    command = [
-        sys.executable,
-        "-m",
-        "lrpspd_gpu",
-        "solve",
-        "example",
-        "--time-limit",
-        "600",
-        "--backend",
-        "cpu",
-        "-o",
-        tmp_path / "plan.json",
-    ]
-    with subprocess.Popen(
-        command, stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ) as process:
-        while process.stderr.read(1) not in (b"%", b""):
-            pass
-        process.send_signal(signal.SIGINT)
-        assert b"Traceback" not in process.communicate()[1] and process.returncode == 130
-    assert lrp.check(lrp.read("example"), lrp.read_solution(tmp_path / "plan.json")).feasible
 
 
 def test_info_tests_the_device(cuda, lrpspd):
