@@ -12,6 +12,7 @@ from .scaling.outliers import capped, layers, with_gaps_closed
 from .structs import NEVER, ONE, THRESHOLD_COUNT, Problem
 
 _PENALTY_UNITS = 512  # at most, for an average customer, which leaves room for large weights
+_FEW_NODES = 128
 
 
 @dataclass(frozen=True)
@@ -42,17 +43,25 @@ def to_fixed_point(instance: Instance, known_cost: float | None = None, for_sear
         costs = with_gaps_closed(costs if known_cost is None else capped(costs, known_cost))
         scale = choose_scale(costs)
     blurred = (scale.blurred, min(largest, known_cost or largest)) if scale.blurred else None
-    fixed = assembled(costs, scale, scale_loads(instance, close_gaps=for_search))
+    loads = scale_loads(instance, close_gaps=for_search)
+    # Each mix of widths takes its own compilation, so a wide one widens the other where that costs little.
+    wide_loads = scale.wide or _needs_wide(loads)
+    scale = scale._replace(wide=scale.wide or (wide_loads and costs.nodes <= _FEW_NODES))
+    fixed = assembled(costs, scale, loads, wide_loads)
     return replace(fixed, repriced=costs is not given, blurred=blurred)
 
 
 def priced_layers(instance: Instance) -> list[FixedPoint]:
     """Problems whose costs add up to the instance's, each with all its digits."""
     loads = scale_loads(instance)
-    return [assembled(costs, finest_scale(costs), loads) for costs in layers(Costs(instance))]
+    return [assembled(costs, finest_scale(costs), loads, True) for costs in layers(Costs(instance))]
 
 
-def assembled(costs: Costs, scale: Scale, loads: ScaledLoads) -> FixedPoint:
+def _needs_wide(loads: ScaledLoads) -> bool:
+    return sum(loads.delivery) + sum(loads.pickup) >= 2**31
+
+
+def assembled(costs: Costs, scale: Scale, loads: ScaledLoads, wide_loads: bool = False) -> FixedPoint:
     depots = costs.instance.num_depots
     delivery, pickup = (np.array([0] * depots + amounts) for amounts in (loads.delivery, loads.pickup))
     total = int(delivery.sum() + pickup.sum())
@@ -70,7 +79,7 @@ def assembled(costs: Costs, scale: Scale, loads: ScaledLoads) -> FixedPoint:
         delivery=delivery,
         pickup=pickup,
         surplus=surplus,
-        depot_capacity=np.array(loads.capacities[1:], np.int32 if total < 2**31 else np.int64),
+        depot_capacity=np.array(loads.capacities[1:], np.int64 if wide_loads or _needs_wide(loads) else np.int32),
         opening=np.rint(costs.opening * scale.factor).astype(np.int64),
         thresholds=np.rint(-np.log(quantiles) * ONE).astype(np.int32),
     )
