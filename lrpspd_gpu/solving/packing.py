@@ -13,14 +13,16 @@ from ..backends.engine import Engine
 from ..model.checker import check
 from ..model.encodings import Encoding
 from ..model.instance import Instance
+from ..model.numbers import Exact, exact
 from ..model.solution import Solution
-from .highs.program import OutOfTime, Program
+from .highs.program import Key, OutOfTime, Program
 from .highs.shares import shares_of
-from .highs.solver import solve_program
+from .highs.solver import Answer, solve_program
 from .run import Run
 
 _SHARE_OF_TIME_LEFT = 0.8
-_MOST_NODES = 100_000  # so that it ends without a time limit too
+_OPTIONS = {"mip_max_nodes": 20_000}  # so that it ends without a time limit too
+_MOST_FILLINGS, _MOST_TRIES = 30_000, 300_000
 
 
 class Packing(NamedTuple):
@@ -29,7 +31,6 @@ class Packing(NamedTuple):
 
 
 def pack_depots(run: Run) -> Packing:
-    """Demands that round down can prove that there is no plan. Those that round up are sure to give one."""
     deadline = run.seconds + _SHARE_OF_TIME_LEFT * ((run.time_limit or math.inf) - run.seconds)
 
     def must_stop() -> bool:
@@ -40,18 +41,78 @@ def pack_depots(run: Run) -> Packing:
     for node, customer in enumerate(run.instance.customers, run.engine.depots):
         alike.setdefault((customer.delivery, customer.pickup), []).append(node)
     groups = list(alike.values())
+    if (fillings := _fillings(run.instance, groups)) is not None:
+        counts, impossible = _choose_fillings(run.instance, groups, fillings, must_stop)
+        return Packing(None if counts is None else _routes(run.engine, groups, counts), impossible)
+    # Demands that round down can prove that there is no plan. Those that round up are sure to give one.
     for rounded in math.floor, math.ceil:
         try:
             model = _program(run.instance, groups, rounded, must_stop)
         except OutOfTime:
             break
-        answer = solve_program(model.arrays(), {"mip_max_nodes": _MOST_NODES}, must_stop)
+        answer = solve_program(model.arrays(), _OPTIONS, must_stop)
         if answer.values is None:
             return Packing(impossible=answer.status == "kInfeasible" and rounded is math.floor)
         row = _routes(run.engine, groups, np.rint(answer.values).astype(int).reshape(len(groups), -1))
         if check(run.instance, Solution.from_row(run.instance, row)).feasible:
             return Packing(row)
     return Packing()
+
+
+def _fillings(instance: Instance, groups: list[list[int]]) -> list[tuple[float | None, tuple[int, ...]]] | None:
+    """Each capacity with each set of customers, as their groups, that fills it well enough; None if there are many.
+
+    A model of these solves exact packings, in whose symmetries one of assignments gets lost.
+    """
+    members = [instance.customers[group[0] - instance.num_depots] for group in groups]
+    demands = [(exact(member.delivery), exact(member.pickup)) for member in members]
+    totals = [sum(demand[kind] * len(group) for demand, group in zip(demands, groups)) for kind in (0, 1)]
+    rooms = [max(totals) if depot.capacity is None else exact(depot.capacity) for depot in instance.depots]
+    spare_delivery, spare_pickup = (sum(rooms) - total for total in totals)
+    found, tries = [], 0
+    for capacity, room in dict(zip((depot.capacity for depot in instance.depots), rooms)).items():
+        waiting: list[tuple[tuple[int, ...], Exact, Exact]] = [((), room, room)]
+        while waiting:
+            taken, delivery, pickup = waiting.pop()
+            if delivery <= spare_delivery and pickup <= spare_pickup:
+                found.append((capacity, taken))
+            for index in range(taken[-1] if taken else 0, len(groups)):
+                brought, fetched = demands[index]
+                if brought <= delivery and fetched <= pickup and taken.count(index) < len(groups[index]):
+                    waiting.append(((*taken, index), delivery - brought, pickup - fetched))
+                tries += 1
+            if tries > _MOST_TRIES or len(found) > _MOST_FILLINGS:
+                return None
+    return found
+
+
+def _choose_fillings(
+    instance: Instance, groups: list[list[int]], fillings: list[Any], must_stop: Callable[[], bool]
+) -> tuple[np.ndarray | None, bool]:
+    """How many customers of each group each depot serves, and whether it is proven that no way exists."""
+    model, depots = Program(), [depot.capacity for depot in instance.depots]
+    serving: list[list[tuple[Key, float]]] = [[] for _ in groups]
+    for column, (_, taken) in enumerate(fillings):
+        model.add((column,), most=len(depots), whole=True)
+        for index in set(taken):
+            serving[index].append(((column,), taken.count(index)))
+    for terms, group in zip(serving, groups):
+        model.equate(terms, len(group))
+    for capacity in dict.fromkeys(depots):
+        model.require(
+            [((k,), 1) for k, (own, _) in enumerate(fillings) if own == capacity], most=depots.count(capacity)
+        )
+    answer = solve_program(model.arrays(), _OPTIONS, must_stop) if fillings else Answer("kInfeasible")
+    if answer.values is None:
+        return None, answer.status == "kInfeasible"
+    counts, free = np.zeros((len(groups), len(depots)), int), list(range(len(depots)))
+    for column in np.repeat(np.arange(len(fillings)), np.rint(answer.values).astype(int)):
+        capacity, taken = fillings[column]
+        nodes = [groups[index][0] for index in taken]
+        suited = (k for k in free if depots[k] == capacity)
+        free.remove(depot := min(suited, key=lambda k: instance.distances(slice(k, k + 1))[0, nodes].sum()))
+        np.add.at(counts[:, depot], list(taken), 1)
+    return counts, False
 
 
 def _program(

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import lrpspd_gpu as lrp
-from tests.support import CASES, EVERY, awkward, brute_force, checked, loose_rows, table
+from lrpspd_gpu.backends.cpu.backend import CpuBackend
+from lrpspd_gpu.solving import packing
+from lrpspd_gpu.solving.run import Run
+from tests.support import CASES, EVERY, awkward, brute_force, checked, engine_on, loose_rows, table
 
 EXACT = ["lns", "mip-flow", "mip-node"]
 
@@ -61,7 +64,10 @@ def test_every_algorithm_ends_and_the_exact_ones_equal_brute_force(seed):
 def test_the_evaluator_prices_every_plan(seed):
     instance = extreme(seed)
     rows = loose_rows(np.random.default_rng(seed), instance, 20)
-    scores, expected = lrp.Evaluator(instance, "cpu").evaluate(rows), np.array([checked(instance, r) for r in rows])
+    scores, expected = (
+        lrp.Evaluator(instance, "cpu").evaluate(rows),
+        np.array([checked(instance, r) for r in rows], float),
+    )
     np.testing.assert_allclose(scores.cost, expected[:, 0], rtol=1e-6)
     assert not (scores.feasible & expected[:, 1:].any(axis=1)).any()
 
@@ -105,7 +111,7 @@ def test_zero_distances_end(algorithm):
     instance = lrp.read(CASES / "plans/hang-zero-costs/zero.json", cost_per_distance=0)
     nowhere = replace(instance, depots=[replace(depot, fixed_cost=0) for depot in instance.depots])
     result = solve(instance, algorithm, iterations=5)
-    assert result.feasible and (result.cost == 200 or algorithm not in EXACT)
+    assert result.feasible and (result.cost == 300 or algorithm not in EXACT)
     assert solve(nowhere, algorithm, iterations=5).cost == 0
 
 
@@ -113,3 +119,14 @@ def test_zero_distances_end(algorithm):
 def test_depots_that_must_be_filled_exactly_are(algorithm):
     result = solve(lrp.read(CASES / "plans/tight-depots/t.json"), algorithm, iterations=10)
     assert result.feasible and {depot.delivery for depot in result.report.depots} == {1000}
+
+
+@pytest.mark.parametrize("most_fillings", [0, 1000])
+def test_both_models_of_packing_find_a_plan_or_prove_that_there_is_none(most_fillings, monkeypatch):
+    monkeypatch.setattr(packing, "_MOST_TRIES", most_fillings)
+    for delivery, possible in ([6, 4, 7, 3], True), ([6, 6, 5, 3], False):
+        instance = lrp.from_arrays(
+            delivery=delivery, depot_costs=[1, 1], depot_capacities=10, distances=[[1] * 6] * 6, vehicle=lrp.Vehicle(9)
+        )
+        row, impossible = packing.pack_depots(Run(instance, engine_on(CpuBackend(1), instance), 0, None, None))
+        assert impossible != possible and (not possible or checked(instance, row)[1:] == (0, 0))

@@ -46,8 +46,8 @@ class _Mip(Search):
 
     def start(self, initial: np.ndarray | None) -> None:
         if self.parameters.warm_start and not self.run.feasible:
-            share = _WARM_START_SHARE_OF_TIME
-            self.run.offer(self.engine.upload([short_search(self.run, 10 + self.engine.customers, share)]))
+            row = short_search(self.run, 10 + self.engine.customers, _WARM_START_SHARE_OF_TIME)
+            self.run.offer(self.engine.upload([row]))
 
     def step(self) -> None:
         run = self.run
