@@ -24,7 +24,8 @@ DEVICE int source(Shuffle s, int position) {
     return offset < s.right - s.left ? s.left + offset : s.low + offset - (s.right - s.left);
 }
 
-DEVICE void rearrange(const int* nodes, int length, Shuffle shuffle, int* target) {
+template <class Entry>
+DEVICE void rearrange(const Entry* nodes, int length, Shuffle shuffle, Entry* target) {
     __syncwarp();
     FOR_LANES(position, 0, length) target[position] = nodes[source(shuffle, position)];
     __syncwarp();

@@ -3,11 +3,11 @@
 #include "warp.cuh"
 
 struct Load {
-    i64 delivery, pickup, peak;
+    load_t delivery, pickup, peak;
 };
 
 DEVICE int customer_count(const Problem& p) { return (int)(p.nodes - p.depots); }
-DEVICE i64 arc(const Problem& p, int origin, int target) { return __ldg(p.arcs + origin * p.nodes + target); }
+DEVICE i64 arc(const Problem& p, int origin, int target) { return __ldg(p.arcs + (origin * (int)p.nodes + target)); }
 
 // Along a the vehicle also carries b's deliveries, and along b it also carries a's pickups.
 DEVICE Load join(Load a, Load b) {
@@ -15,7 +15,7 @@ DEVICE Load join(Load a, Load b) {
 }
 
 DEVICE Load stop(const Problem& p, int node) {
-    i64 delivery = __ldg(p.delivery + node), pickup = __ldg(p.pickup + node);
+    load_t delivery = __ldg(p.delivery + node), pickup = __ldg(p.pickup + node);
     return {delivery, pickup, max(delivery, pickup)};
 }
 

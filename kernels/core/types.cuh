@@ -6,6 +6,8 @@ typedef unsigned long long u64;
 // 32 bits where the instance allows it, which saves bandwidth and shared memory.
 typedef ARC_TYPE arc_t;
 typedef LOAD_TYPE load_t;
+typedef PLACE_TYPE place_t;
+typedef decltype(load_t() + 0u) wider_load_t;  // unsigned if 32 bits, so that twice the total load fits
 
 template <class T>
 struct Matrix {
@@ -14,7 +16,7 @@ struct Matrix {
     __device__ T* operator[](i64 row) const { return data + row * width; }
 };
 
-// `scratch` is null when each warp's scratch fits in shared memory.
+// `scratch` is null if SCRATCH_IS_SHARED.
 struct Batch {
     i64 first, last, seed, step;
     signed char* scratch;

@@ -20,22 +20,18 @@ DEVICE i64 warp_in_grid() { return (i64)blockIdx.x * (blockDim.x / LANES) + thre
 DEVICE i64 warps_in_grid() { return (i64)gridDim.x * (blockDim.x / LANES); }
 
 #define FOR_ROWS(r, batch) for (i64 r = batch.first + warp_in_grid(); r < batch.last; r += warps_in_grid())
+// A loop's `turns` are those of a typical row or step, for the estimate of `lrpspd info --kernels`.
 // These loops make few turns, so unrolling them would only cost registers.
-#define FOR_LANES(i, first, last) _Pragma("unroll 1") for (int i = (first) + lane(); i < (last); i += LANES)
+#define FOR_LANES(i, first, last) _Pragma("unroll 1") for (int i = (first) + lane(); i < (int)(last); i += LANES)
+#define EACH(i, first, last) _Pragma("unroll 1") for (int i = (first); i < (int)(last); ++i)
 // Every lane makes every turn, so the body may use collectives. It must test `i < last` itself.
-#define FOR_TILES(i, first, last) _Pragma("unroll 1") for (int i = (first) + lane(); i - lane() < (last); i += LANES)
+#define FOR_TILES(i, first, last) \
+    _Pragma("unroll 1") for (int i = (first) + lane(); i - lane() < (int)(last); i += LANES)
 
-// The host sends scratch as byte offsets. This turns them into pointers to the warp's own memory.
-template <class Scratch>
-DEVICE Scratch placed(const Batch& batch, Scratch offsets) {
-    signed char* base = batch.scratch ? batch.scratch + warp_in_grid() * batch.scratch_bytes
-                                      : (signed char*)shared_scratch + threadIdx.x / LANES * batch.scratch_bytes;
-    u64 fields[sizeof(Scratch) / 8];
-    memcpy(fields, &offsets, sizeof(Scratch));
-#pragma unroll
-    for (unsigned field = 0; field < sizeof(Scratch) / 8; ++field) fields[field] += (u64)base;
-    memcpy(&offsets, fields, sizeof(Scratch));
-    return offsets;
+// Known when compiling, so that shared memory gets its own instructions and 32-bit addresses.
+DEVICE signed char* warp_scratch(const Batch& batch) {
+    if (!SCRATCH_IS_SHARED) return batch.scratch + warp_in_grid() * batch.scratch_bytes;
+    return (signed char*)shared_scratch + threadIdx.x / LANES * (unsigned)batch.scratch_bytes;
 }
 
 // Serial work, between barriers.
@@ -108,7 +104,8 @@ DEVICE void fill(T* target, int first, int last, i64 value) {
     __syncwarp();
 }
 
-DEVICE void copy(const int* source, int* target, int count) {
+template <class Source, class Target>
+DEVICE void copy(const Source* source, Target* target, int count) {
     __syncwarp();
     FOR_LANES(i, 0, count) target[i] = source[i];
     __syncwarp();

@@ -1,4 +1,5 @@
 // The hGA's simulated annealing (Karaoglan and Altiparmak, section 3.4). The lanes share the candidate list.
+#define RESIDENT_BLOCKS 4
 #include "../core/random.cuh"
 #include "../scoring/moves.cuh"
 
@@ -14,7 +15,7 @@ DEVICE bool ranks_before(Score a, Score b) {
 }
 
 // A random move of one kind. Its cost is NEVER if it breaks a capacity or changes nothing.
-DEVICE Candidate candidate(const Problem& p, const Plan& plan, int length, int kind, int index, i64 step_key) {
+DEVICE Candidate candidate(const Problem& p, const WarpPlan& plan, int length, int kind, int index, i64 step_key) {
     i64 key = mix(step_key, index + 1);
     int customers = customer_count(p);
     int i = kind == OPT ? below(key, 0, length) : plan.position[p.depots + below(key, 0, customers)];
@@ -30,7 +31,7 @@ DEVICE Candidate candidate(const Problem& p, const Plan& plan, int length, int k
 }
 
 // All lanes score the same kind of move at the same time.
-DEVICE Candidate best_candidate(const Problem& p, const Plan& plan, int length, int candidates, i64 key) {
+DEVICE Candidate best_candidate(const Problem& p, const WarpPlan& plan, int length, int candidates, i64 key) {
     Candidate mine;
     for (int kind = INSERT; kind <= MERGE; ++kind) {
         FOR_LANES(index, kind * candidates, (kind + 1) * candidates) {
@@ -48,10 +49,10 @@ DEVICE Candidate best_candidate(const Problem& p, const Plan& plan, int length, 
 }
 
 // Replaces each row by the best plan met. `temperatures` is one row of fractions of the present cost.
-KERNEL anneal(Batch batch, Problem problem, Plan scratch, Matrix<int> rows, Matrix<const int> temperatures,
+KERNEL anneal(Batch batch, Problem problem, WarpPlan scratch, Matrix<int> rows, Matrix<const int> temperatures,
               i64 candidates) {
     const Problem& p = problem;
-    Plan plan = placed(batch, scratch);
+    WarpPlan plan = placed(batch, scratch);
     FOR_ROWS(r, batch) {
         Indexed present = read_plan(p, plan, rows[r], rows.width, p.depots);
         Score best = present.score;

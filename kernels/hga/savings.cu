@@ -4,13 +4,13 @@
 #include "structs.cuh"
 
 // A route's two ends know each other, and its first customer holds its load. Inner customers hold -1.
-DEVICE bool can_link(const Problem& p, const Plan& plan, int last, int first) {
+DEVICE bool can_link(const Problem& p, const WarpPlan& plan, int last, int first) {
     int own_first = plan.start[last];
     if (own_first < 0 || plan.end[first] < 0 || own_first == first) return false;
     return join(head(plan, own_first), head(plan, first)).peak <= p.capacity;
 }
 
-DEVICE void link_routes(const Plan& plan, int last, int first) {
+DEVICE void link_routes(const WarpPlan& plan, int last, int first) {
     int start = plan.start[last], end = plan.end[first];
     set_head(plan, start, join(head(plan, start), head(plan, first)));
     plan.after[last] = first, plan.start[last] = plan.end[first] = -1;
@@ -18,7 +18,7 @@ DEVICE void link_routes(const Plan& plan, int last, int first) {
 }
 
 // The usable arc of rank `wanted`, or the last one, or -1. The cursor moves up to the first usable arc.
-DEVICE int draw_arc(const Problem& p, const Savings& savings, const Plan& plan, int wanted, int& cursor) {
+DEVICE int draw_arc(const Problem& p, const Savings& savings, const WarpPlan& plan, int wanted, int& cursor) {
     int chosen = -1;
     FOR_TILES(index, cursor, savings.arc_count) {
         unsigned usable =
@@ -32,7 +32,7 @@ DEVICE int draw_arc(const Problem& p, const Savings& savings, const Plan& plan, 
 }
 
 // Writes the routes to plan.spare, and returns their length.
-DEVICE int merge_at_home(const Problem& p, const Savings& savings, const Plan& plan, i64 key) {
+DEVICE int merge_at_home(const Problem& p, const Savings& savings, const WarpPlan& plan, i64 key) {
     FOR_LANES(node, p.depots, p.nodes) {
         plan.start[node] = plan.end[node] = node, plan.after[node] = -1;
         set_head(plan, node, stop(p, node));
@@ -55,7 +55,7 @@ DEVICE int merge_at_home(const Problem& p, const Savings& savings, const Plan& p
 }
 
 // Finds each route's best merge, at any depot. Returns how many of them save something.
-DEVICE int list_merges(const Problem& p, const Plan& plan, const Merges& merges, int length) {
+DEVICE int list_merges(const Problem& p, const WarpPlan& plan, const Merges& merges, int length) {
     int count = 0;
     FOR_TILES(i, 0, length) {
         i64 best = 0;
@@ -87,9 +87,9 @@ DEVICE int entry_of_rank(const Merges& merges, int count, int wanted) {
     return (int)warp_sum(found);
 }
 
-KERNEL merge_savings(Batch batch, Problem problem, Savings start, Plan scratch, Merges listed, Matrix<int> rows) {
+KERNEL merge_savings(Batch batch, Problem problem, Savings start, WarpPlan scratch, Merges listed, Matrix<int> rows) {
     const Problem& p = problem;
-    Plan plan = placed(batch, scratch);
+    WarpPlan plan = placed(batch, scratch);
     Merges merges = placed(batch, listed);
     FOR_ROWS(r, batch) {
         i64 key = row_key(batch, r);

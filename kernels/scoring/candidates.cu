@@ -1,16 +1,18 @@
 // Scores candidate lists of moves against their rows, and applies moves.
+#define RESIDENT_BLOCKS 8
 #include "moves.cuh"
 
 DEVICE bool is_inside(Move move, int length) {
     return (unsigned)move.kind <= MERGE && (unsigned)move.i < (unsigned)length && (unsigned)move.j < (unsigned)length;
 }
 
-DEVICE bool applies(const Problem& p, const int* row, Move move, Span a, Span b) {
+template <class Entry>
+DEVICE bool applies(const Problem& p, const Entry* row, Move move, Span a, Span b) {
     if (move.kind == MERGE) return a.start != b.start && move.depot >= 0 && move.depot < p.depots;
     return move.kind == OPT || (row[move.i] >= p.depots && (move.kind == INSERT || row[move.j] >= p.depots));
 }
 
-DEVICE Indexed read_as_given(const Problem& p, const Plan& plan, const int* row, int width) {
+DEVICE Indexed read_as_given(const Problem& p, const WarpPlan& plan, const int* row, int width) {
     int length = row_length(row, width);
     copy(row, plan.node, length);
     return index_plan(p, plan, length);
@@ -20,9 +22,9 @@ DEVICE Move move_at(const int* moves, i64 index) {
     return {moves[4 * index], moves[4 * index + 1], moves[4 * index + 2], moves[4 * index + 3]};
 }
 
-KERNEL score_moves(Batch batch, Problem problem, Plan scratch, Matrix<const int> rows, Matrix<const int> moves,
+KERNEL score_moves(Batch batch, Problem problem, WarpPlan scratch, Matrix<const int> rows, Matrix<const int> moves,
                    Matrix<i64> scores) {
-    Plan plan = placed(batch, scratch);
+    WarpPlan plan = placed(batch, scratch);
     FOR_ROWS(r, batch) {
         Indexed present = read_as_given(problem, plan, rows[r], rows.width);
         FOR_LANES(index, 0, moves.width / 4) {

@@ -12,7 +12,7 @@ struct Span {
     int start, end;
 };
 
-DEVICE Span span_of(const Plan& plan, int position) { return {plan.start[position], plan.end[position]}; }
+DEVICE Span span_of(const WarpPlan& plan, int position) { return {plan.start[position], plan.end[position]}; }
 
 // a and b are the routes of the move's two positions.
 DEVICE Shuffle shuffle_of(Move move, Span a, Span b) {
@@ -25,7 +25,7 @@ DEVICE Shuffle shuffle_of(Move move, Span a, Span b) {
 }
 
 // Joins the unchanged head, the rearranged stops, and the unchanged tail.
-DEVICE Score score_within(const Problem& p, const Plan& plan, Move move) {
+DEVICE Score score_within(const Problem& p, const WarpPlan& plan, Move move) {
     Shuffle shuffle = shuffle_of(move, span_of(plan, move.i), span_of(plan, move.j));
     Load load = head(plan, shuffle.low - 1);
     int last = plan.node[shuffle.low - 1];
@@ -36,10 +36,11 @@ DEVICE Score score_within(const Problem& p, const Plan& plan, Move move) {
         load = join(load, stop(p, node)), last = node;
     }
     travel += arc(p, last, plan.after[shuffle.high - 1]);
-    return {travel, above(join(load, tail(plan, shuffle.high - 1)).peak, p.capacity) - plan.excess[move.i], 0};
+    return {travel, above(join(load, tail(plan, shuffle.high - 1)).peak, p.capacity) - route_excess(p, plan, move.i),
+            0};
 }
 
-DEVICE Score depot_change(const Problem& p, const Plan& plan, int depot, i64 delivery, i64 pickup, int routes) {
+DEVICE Score depot_change(const Problem& p, const WarpPlan& plan, int depot, i64 delivery, i64 pickup, int routes) {
     i64 had_delivery = plan.depot_delivery[depot], had_pickup = plan.depot_pickup[depot];
     int had = plan.depot_routes[depot];
     i64 cost = routes ? p.opening[depot] * ((had + routes > 0) - (had > 0)) + p.vehicle_cost * routes : 0;
@@ -54,11 +55,12 @@ struct Exchange {
     int a_gain, b_gain;
 };
 
-DEVICE Score score_exchange(const Problem& p, const Plan& plan, int i, int j, Exchange e) {
-    i64 overload = above(e.a.peak, p.capacity) + above(e.b.peak, p.capacity) - plan.excess[i] - plan.excess[j];
+DEVICE Score score_exchange(const Problem& p, const WarpPlan& plan, int i, int j, Exchange e) {
+    i64 overload =
+        above(e.a.peak, p.capacity) + above(e.b.peak, p.capacity) - route_excess(p, plan, i) - route_excess(p, plan, j);
     if (plan.depot[i] == plan.depot[j]) return {e.travel + p.vehicle_cost * (e.a_gain + e.b_gain), overload, 0};
-    i64 delivery = e.b.delivery - plan.head_delivery[j] - plan.tail_delivery[j];
-    i64 pickup = e.b.pickup - plan.head_pickup[j] - plan.tail_pickup[j];
+    i64 delivery = e.b.delivery - plan.head_delivery[plan.end[j]];
+    i64 pickup = e.b.pickup - plan.head_pickup[plan.end[j]];
     Score giver = depot_change(p, plan, plan.depot[i], -delivery, -pickup, e.a_gain);
     Score taker = depot_change(p, plan, plan.depot[j], delivery, pickup, e.b_gain);
     return add_scores({e.travel, overload, 0}, add_scores(giver, taker));
@@ -68,7 +70,7 @@ DEVICE i64 detour(const Problem& p, int before, int node, int after) {
     return arc(p, before, node) + arc(p, node, after);
 }
 
-DEVICE Exchange insert_exchange(const Problem& p, const Plan& plan, int i, int j) {
+DEVICE Exchange insert_exchange(const Problem& p, const WarpPlan& plan, int i, int j) {
     int before = plan.node[i - 1], node = plan.node[i], after = plan.after[i];
     i64 travel = arc(p, before, after) - detour(p, before, node, after);
     travel += detour(p, plan.node[j], node, plan.after[j]) - arc(p, plan.node[j], plan.after[j]);
@@ -76,7 +78,7 @@ DEVICE Exchange insert_exchange(const Problem& p, const Plan& plan, int i, int j
             -(before == after), plan.node[j] == plan.after[j]};
 }
 
-DEVICE Exchange swap_exchange(const Problem& p, const Plan& plan, int i, int j) {
+DEVICE Exchange swap_exchange(const Problem& p, const WarpPlan& plan, int i, int j) {
     int u = plan.node[i], v = plan.node[j];
     i64 travel = detour(p, plan.node[i - 1], v, plan.after[i]) - detour(p, plan.node[i - 1], u, plan.after[i]);
     travel += detour(p, plan.node[j - 1], u, plan.after[j]) - detour(p, plan.node[j - 1], v, plan.after[j]);
@@ -85,12 +87,12 @@ DEVICE Exchange swap_exchange(const Problem& p, const Plan& plan, int i, int j) 
 }
 
 // The arcs that attach the tail of `position` to the node `last`, and lead it to `depot`.
-DEVICE i64 ending(const Problem& p, const Plan& plan, int last, int position, int depot) {
+DEVICE i64 ending(const Problem& p, const WarpPlan& plan, int last, int position, int depot) {
     if (position == plan.end[position]) return arc(p, last, depot);
     return arc(p, last, plan.after[position]) + arc(p, plan.node[plan.end[position]], depot);
 }
 
-DEVICE Exchange opt_exchange(const Problem& p, const Plan& plan, int i, int j) {
+DEVICE Exchange opt_exchange(const Problem& p, const WarpPlan& plan, int i, int j) {
     int u = plan.node[i], v = plan.node[j];
     i64 travel = ending(p, plan, u, j, plan.depot[i]) - ending(p, plan, u, i, plan.depot[i]);
     travel += ending(p, plan, v, i, plan.depot[j]) - ending(p, plan, v, j, plan.depot[j]);
@@ -100,14 +102,14 @@ DEVICE Exchange opt_exchange(const Problem& p, const Plan& plan, int i, int j) {
             -more_tail * (v < p.depots)};
 }
 
-DEVICE Score score_merge(const Problem& p, const Plan& plan, int i, int j, int depot) {
+DEVICE Score score_merge(const Problem& p, const WarpPlan& plan, int i, int j, int depot) {
     i = plan.start[i], j = plan.start[j];
     Load a = tail(plan, i), b = tail(plan, j), both = join(a, b);
     int a_used = plan.end[i] > i, b_used = plan.end[j] > j, a_depot = plan.node[i], b_depot = plan.node[j];
     i64 travel =
         ending(p, plan, a_used ? plan.node[plan.end[i]] : depot, j, depot) + arc(p, depot, plan.after[i]) * a_used;
     travel -= ending(p, plan, a_depot, i, a_depot) + ending(p, plan, b_depot, j, b_depot);
-    Score score = {travel, above(both.peak, p.capacity) - plan.excess[i] - plan.excess[j], 0};
+    Score score = {travel, above(both.peak, p.capacity) - route_excess(p, plan, i) - route_excess(p, plan, j), 0};
     for (int turn = 0; turn < 3; ++turn) {
         int k = turn == 0 ? depot : turn == 1 ? a_depot : b_depot;
         if (turn && (k == depot || (turn == 2 && k == a_depot))) continue;
@@ -121,7 +123,7 @@ DEVICE Score score_merge(const Problem& p, const Plan& plan, int i, int j, int d
 }
 
 // How a valid move changes the plan's score. The three exchanges meet again for their common part.
-DEVICE Score score_move(const Problem& p, const Plan& plan, Move move) {
+DEVICE Score score_move(const Problem& p, const WarpPlan& plan, Move move) {
     int i = move.i, j = move.j;
     if (plan.start[i] == plan.start[j]) return score_within(p, plan, move);
     if (move.kind == MERGE) return score_merge(p, plan, i, j, move.depot);
@@ -131,25 +133,26 @@ DEVICE Score score_move(const Problem& p, const Plan& plan, Move move) {
     return score_exchange(p, plan, i, j, exchange);
 }
 
-DEVICE void write_moved(const int* row, int length, Move move, Span a, Span b, int* target) {
+template <class Entry>
+DEVICE void write_moved(const Entry* row, int length, Move move, Span a, Span b, Entry* target) {
     rearrange(row, length, shuffle_of(move, a, b), target);
     if (move.kind == MERGE)
         alone([&] { target[a.start < b.start ? a.start : a.start - (b.end - b.start)] = move.depot; });
 }
 
 // The whole warp changes the plan itself.
-DEVICE Indexed make_move(const Problem& p, const Plan& plan, int length, Move move, int spare_routes) {
+DEVICE Indexed make_move(const Problem& p, const WarpPlan& plan, int length, Move move, int spare_routes) {
     write_moved(plan.node, length, move, span_of(plan, move.i), span_of(plan, move.j), plan.spare);
     return read_plan(p, plan, plan.spare, length, spare_routes);
 }
 
-DEVICE bool can_merge(const Problem& p, const Plan& plan, int i, int j) {
+DEVICE bool can_merge(const Problem& p, const WarpPlan& plan, int i, int j) {
     int a = plan.start[i], b = plan.start[j];
     return a != b && join(tail(plan, a), tail(plan, b)).peak <= p.capacity;
 }
 
 // Sets the cheapest depot for a merge that overloads nothing more. The cost is NEVER if there is none.
-DEVICE Score best_depot(const Problem& p, const Plan& plan, Move& merge) {
+DEVICE Score best_depot(const Problem& p, const WarpPlan& plan, Move& merge) {
     Score best = {NEVER, 0, 0};
     for (int depot = 0; depot < p.depots; ++depot) {
         Score change = score_merge(p, plan, merge.i, merge.j, depot);

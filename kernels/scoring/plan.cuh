@@ -8,15 +8,25 @@ struct Indexed {
     Score score;
 };
 
-DEVICE Load head(const Plan& plan, int i) { return {plan.head_delivery[i], plan.head_pickup[i], plan.head_peak[i]}; }
-DEVICE Load tail(const Plan& plan, int i) { return {plan.tail_delivery[i], plan.tail_pickup[i], plan.tail_peak[i]}; }
+DEVICE Load head(const WarpPlan& plan, int i) {
+    return {plan.head_delivery[i], plan.head_pickup[i], plan.head_peak[i]};
+}
 
-DEVICE void set_head(const Plan& plan, int i, Load load) {
+DEVICE Load tail(const WarpPlan& plan, int i) {
+    Load before = head(plan, i), whole = head(plan, plan.end[i]);
+    return {whole.delivery - before.delivery, whole.pickup - before.pickup, plan.tail_peak[i]};
+}
+
+DEVICE i64 route_excess(const Problem& p, const WarpPlan& plan, int i) {
+    return above(plan.head_peak[plan.end[i]], p.capacity);
+}
+
+DEVICE void set_head(const WarpPlan& plan, int i, Load load) {
     plan.head_delivery[i] = load.delivery, plan.head_pickup[i] = load.pickup, plan.head_peak[i] = load.peak;
 }
 
 // One scan forwards for the heads, and one backwards for the tails.
-DEVICE Indexed index_plan(const Problem& p, const Plan& plan, int length) {
+DEVICE Indexed index_plan(const Problem& p, const WarpPlan& plan, int length) {
     clear_depots(p, plan);
     RouteScan<false> heads;
     FOR_TILES(i, 0, length) {
@@ -34,13 +44,11 @@ DEVICE Indexed index_plan(const Problem& p, const Plan& plan, int length) {
         int i = length - 1 - from_end, next = i >= 0 && from_end ? plan.node[i + 1] : 0;
         tails.advance(stop(p, next), next < p.depots, i);
         if (i < 0) continue;
-        plan.tail_delivery[i] = tails.load.delivery, plan.tail_pickup[i] = tails.load.pickup;
         plan.tail_peak[i] = tails.load.peak, plan.end[i] = tails.origin;
         plan.after[i] = next < p.depots ? plan.depot[i] : next;
-        plan.excess[i] = above(plan.head_peak[tails.origin], p.capacity);
         mine.cost += arc(p, plan.node[i], plan.after[i]);
         if (i == plan.start[i] && i < tails.origin) {
-            mine.load_excess += plan.excess[i];
+            mine.load_excess += route_excess(p, plan, i);
             add_route(plan, plan.node[i], tails.load);
         }
     }
@@ -48,7 +56,8 @@ DEVICE Indexed index_plan(const Problem& p, const Plan& plan, int length) {
 }
 
 // Copies a row without its padding and empty routes. Returns the new length.
-DEVICE int compact(const Problem& p, const int* row, int width, int* target) {
+template <class Source, class Target>
+DEVICE int compact(const Problem& p, const Source* row, int width, Target* target) {
     __syncwarp();
     int length = 0;
     FOR_TILES(i, 0, width) {
@@ -62,12 +71,13 @@ DEVICE int compact(const Problem& p, const int* row, int width, int* target) {
 }
 
 // Loads a row, adding an empty route for each of the first `spare_routes` depots.
-DEVICE Indexed read_plan(const Problem& p, const Plan& plan, const int* row, int width, int spare_routes) {
+template <class Entry>
+DEVICE Indexed read_plan(const Problem& p, const WarpPlan& plan, const Entry* row, int width, int spare_routes) {
     int length = compact(p, row, width, plan.node);
     FOR_LANES(depot, 0, spare_routes) plan.node[length + depot] = depot;
     return index_plan(p, plan, length + spare_routes);
 }
 
-DEVICE void write_plan(const Problem& p, const Plan& plan, int length, int* row, int width) {
+DEVICE void write_plan(const Problem& p, const WarpPlan& plan, int length, int* row, int width) {
     fill(row, compact(p, plan.node, length, row), width, -1);
 }

@@ -2,51 +2,64 @@
 #define RESIDENT_BLOCKS 5
 #include "tours.cuh"
 
-// One past the last customer that a route starting at `first` can hold.
-DEVICE int reach(const Problem& p, const Tours& t, int first) {
-    Load load = stop(p, t.sequence[first]);
-    int last = first + 1;
-    for (; last < customer_count(p) && t.owner[last] == t.owner[first]; ++last) {
-        load = join(load, stop(p, t.sequence[last]));
-        // Appending never lowers the peak, so the first overload ends the route.
-        if (load.peak > p.capacity) break;
-    }
-    return last;
+constexpr int STARTS = -1;  // in t.link, marks where a route of the result starts
+
+struct Start {
+    i64 label;
+    int position, earliest;
+};
+
+// Grows a route backwards from `last` until it is overloaded, and returns its best start up to `known`.
+// Demands are stored one place late, after a wall that no route passes. The last stop of a tour is such a wall.
+DEVICE Start best_known_start(const Problem& p, const Tours& t, int last, Load own, int known) {
+    wider_load_t delivery = own.delivery, peak = own.peak;
+    Start best = {NEVER, last, last + 1};
+#pragma unroll 1
+    do {
+        i64 label = t.label[min(--best.earliest, known)];
+        if ((best.earliest <= known) & (label <= best.label)) best.label = label, best.position = best.earliest;
+        delivery += t.delivery[best.earliest], peak = max(peak + (wider_load_t)t.pickup[best.earliest], delivery);
+    } while (peak <= (wider_load_t)p.capacity);  // turns: 5
+    return best;
 }
 
-// Prins's shortest path. link[j] is where the last route starts in the best split of the first j customers.
-DEVICE void split(const Problem& p, const Tours& t) {
+DEVICE i64 cut_after(const Problem& p, const Tours& t, int last) {
+    int node = t.sequence[last], depot = t.owner[last], next = last + 1 < customer_count(p) ? t.sequence[last + 1] : 0;
+    return arc(p, node, depot) + p.vehicle_cost + arc(p, depot, next) - arc(p, node, next);
+}
+
+// Prins's shortest path, with the labels of the CPU twin. Each lane finds where the route that ends at its
+// position starts: first among earlier tiles, and then among the labels that its own tile hands on, lane by lane.
+DEVICE void find_starts(const Problem& p, const Tours& t) {
     int customers = customer_count(p);
-    i64 travelled = 0;
-    FOR_TILES(position, 0, customers) {
-        bool inside = position < customers;
-        i64 travel =
-            travelled + sum_up_to_me(inside && position ? arc(p, t.sequence[position - 1], t.sequence[position]) : 0);
-        if (inside)
-            t.travel[position] = travel, t.spare[position] = reach(p, t, position), t.label[position + 1] = NEVER;
-        travelled = from_lane(travel, LANES - 1);
-    }
-    for (int first = 0; first < customers; ++first) {
+    alone([&] { t.label[0] = t.delivery[0] = 0, t.pickup[0] = p.capacity + 1, t.link[0] = STARTS; });
+    FOR_TILES(last, 0, customers) {
+        int tile = last - lane(), at = min(last, customers - 1);
+        Load own = stop(p, t.sequence[at]);
+        bool ends_tour = last + 1 >= customers || t.owner[last + 1] != t.owner[at];
+        if (last < customers)
+            t.delivery[last + 1] = own.delivery, t.pickup[last + 1] = ends_tour ? p.capacity + 1 : own.pickup;
         __syncwarp();
-        int depot = t.owner[first];
-        i64 cost = (first ? t.label[first] : 0) + p.vehicle_cost + arc(p, depot, t.sequence[first]) - t.travel[first];
-        FOR_LANES(last, first, t.spare[first]) {
-            i64 total = cost + t.travel[last] + arc(p, t.sequence[last], depot);
-            if (total < t.label[last + 1]) t.label[last + 1] = total, t.link[last + 1] = first;
+        Start start = best_known_start(p, t, at, own, tile);
+        i64 least = start.label, cut = cut_after(p, t, at);
+        int from = start.position - tile - 1;
+        // Bit k is set if the route may start just after lane k.
+        unsigned sources = ~(ALL_LANES << lane()) & ALL_LANES << max(start.earliest - tile - 1, 0);
+#pragma unroll
+        for (int source = 0; source < LANES - 1; ++source) {
+            if (source % 8 == 7 && tile + source + 1 >= customers) break;
+            i64 label = from_lane(least + cut, source);                                   // share: 0.81
+            if ((sources >> source & 1) & (label < least)) least = label, from = source;  // share: 0.81
         }
+        if (last < customers) t.label[last + 1] = least + cut, t.link[last + 1] = tile + 1 + from;
+        __syncwarp();
     }
 }
 
-DEVICE void write_routes(const Problem& p, const Tours& t, int* row, int width, bool one_for_each_depot) {
+DEVICE void write_routes(const Problem& p, const Tours& t, int* row, int width) {
     int customers = customer_count(p), routes = 0;
-    if (!one_for_each_depot) split(p, t);
-    fill(t.spare, 0, customers, 0);
-    if (!one_for_each_depot)
-        alone([&] {
-            for (int end = customers; end; t.spare[end] = 1) end = t.link[end];
-        });
     FOR_TILES(position, 0, customers) {
-        bool starts = position < customers && (t.spare[position] || starts_tour(t, position));
+        bool starts = position < customers && t.link[position] == STARTS;
         unsigned starters = vote(starts);
         int place = position + routes + __popc(up_to_me(starters));
         if (starts) row[place - 1] = t.owner[position];
@@ -54,6 +67,34 @@ DEVICE void write_routes(const Problem& p, const Tours& t, int* row, int width, 
         routes += __popc(starters);
     }
     fill(row, customers + routes, width, -1);
+}
+
+DEVICE void write_tours(const Problem& p, const Tours& t, int* row, int width) {
+    FOR_LANES(position, 0, customer_count(p)) t.link[position] = starts_tour(t, position) ? STARTS : 0;
+    write_routes(p, t, row, width);
+}
+
+DEVICE void split(const Problem& p, const Tours& t, int* row, int width) {
+    find_starts(p, t);
+    alone([&] {
+#pragma unroll 1
+        for (int end = customer_count(p); end;) {  // turns: 29
+            int start = t.link[end];
+            t.link[end] = STARTS, end = start;
+        }
+    });
+    write_routes(p, t, row, width);
+}
+
+// The most common conversion has a kernel of its own, which needs fewer registers.
+KERNEL split_chromosomes(Batch batch, Problem problem, Tours tours, Matrix<const int> rows, Matrix<int> results) {
+    Tours t = placed(batch, tours);
+    FOR_ROWS(r, batch) {
+        if (read_chromosome(problem, t, rows[r]))
+            split(problem, t, results[r], results.width);
+        else
+            fill(results[r], 0, results.width, -1);  // share: 0
+    }
 }
 
 KERNEL recode(Batch batch, Problem problem, Tours tours, Matrix<const int> rows, Matrix<int> results, i64 given,
@@ -72,7 +113,9 @@ KERNEL recode(Batch batch, Problem problem, Tours tours, Matrix<const int> rows,
             write_chromosome(p, t, results[r]);
         else if (wanted == ASSIGNMENT)
             write_assignment(p, t, results[r]);
+        else if (wanted == ROUTES)
+            split(p, t, results[r], results.width);
         else
-            write_routes(p, t, results[r], results.width, wanted == TOURS);
+            write_tours(p, t, results[r], results.width);
     }
 }

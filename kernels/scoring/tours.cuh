@@ -9,7 +9,7 @@ DEVICE bool read_sequence(const Problem& p, const Tours& t, const int* sequence)
     bool wrong = false;
     FOR_LANES(position, 0, customer_count(p)) {
         int customer = t.sequence[position] = sequence[position];
-        wrong |= customer < p.depots || customer >= p.nodes;
+        wrong |= (unsigned)customer - (unsigned)p.depots >= (unsigned)customer_count(p);
     }
     __syncwarp();
     return !vote(wrong);
@@ -39,7 +39,7 @@ DEVICE void spread_owners(const Problem& p, const Tours& t) {
 DEVICE bool read_chromosome(const Problem& p, const Tours& t, const int* row) {
     fill(t.owner, 0, customer_count(p), -1);
     bool wrong = false;
-    FOR_LANES(depot, 0, p.depots) {
+    FOR_LANES(depot, 0, p.depots) {  // turns: 1
         int start = row[depot];
         wrong |= start < 0 || start > customer_count(p) || (start && atomicExch(t.owner + start - 1, depot) >= 0);
     }

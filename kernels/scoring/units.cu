@@ -1,4 +1,5 @@
 // Converts scores to the user's units, a thread for each. Sets `faults` if one is MALFORMED.
+#define A_THREAD_FOR_EACH_ROW
 #include "../core/score.cuh"
 #include "structs.cuh"
 

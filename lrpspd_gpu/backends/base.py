@@ -47,6 +47,10 @@ class Backend(ABC):
         `work` is roughly the operations for each row.
         """
 
+    def width(self, name: str, shape: Shape) -> int:
+        """How many rows the kernel works on at once."""
+        return self.threads
+
     def for_each(self, action: Callable[[int], None], items: range) -> None:
         """Calls `action`, which may launch kernels, on items that do not depend on each other."""
         for item in items:

@@ -86,6 +86,8 @@ class Engine:
         result = self.new_rows(rows.shape[0], self.nodes if wanted == Encoding.CHROMOSOME else self.width)
         if given == Encoding.STRING:
             self._launch("scoring.strings.decode_strings", every(rows), rows, result, work=10 * self.nodes)
+        elif (given, wanted) == (Encoding.CHROMOSOME, Encoding.ROUTES):
+            self._launch("scoring.split.split_chromosomes", every(rows), rows, result, work=30 * self.nodes)
         else:
             codes = int(given), int(wanted)
             self._launch("scoring.split.recode", every(rows), rows, result, *codes, work=30 * self.nodes)

@@ -18,6 +18,7 @@ Floats = Annotated[Any, "float64"]
 # These have 32 bits where the instance allows it, and otherwise 64.
 Arcs = Annotated[Any, "arc"]
 Loads = Annotated[Any, "load"]
+Places = Annotated[Any, "place"]  # nodes or positions: 16 bits, or 32 in long rows
 
 
 class Shape(NamedTuple):
@@ -29,6 +30,10 @@ class Shape(NamedTuple):
     longest: int = 0  # stops on a route, for a kernel that knows a bound
     arc_type: str = "int32"
     load_type: str = "int32"
+
+    @property
+    def place_type(self) -> str:
+        return "int16" if max(self.width, self.nodes) < 2**15 else "int32"
 
 
 class Length:
@@ -42,6 +47,9 @@ class Length:
 
     def __mul__(self, other: "Length | int") -> "Length":
         return Length(lambda shape: self.of(shape) * _length(other, shape))
+
+    def __floordiv__(self, divisor: int) -> "Length":
+        return Length(lambda shape: self.of(shape) // divisor)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -68,7 +76,7 @@ def is_scratch(struct: Any) -> bool:
 
 def spaces(struct: Any, shape: Shape) -> list[tuple[np.dtype, int]]:
     """The type and length of each array of a scratch struct."""
-    chosen: dict[Any, str] = {"arc": shape.arc_type, "load": shape.load_type}
+    chosen: dict[Any, str] = {"arc": shape.arc_type, "load": shape.load_type, "place": shape.place_type}
     return [
         (np.dtype(chosen.get(kind, kind)), _length(struct._field_defaults[name], shape))
         for name, kind in element_types(struct).items()

@@ -1,5 +1,7 @@
 """The errors that users are meant to see."""
 
+from typing import Any
+
 
 class InputError(ValueError):
     """A file, array or option is wrong. The message names the place and the cause."""
@@ -10,7 +12,16 @@ class InfeasibleError(InputError):
 
 
 class BackendError(RuntimeError):
-    """The requested backend or optional package cannot be used."""
+    """The requested backend or optional package cannot be used.
+
+    If a GPU fails in mid-search, `result` has the best plan so far.
+    """
+
+    result: Any = None
+
+
+class DeviceMemoryError(BackendError):
+    """An allocation failed, and a smaller one may not."""
 
 
 def shown(value: object) -> str:

@@ -1,7 +1,7 @@
 """Packs kernel arguments into the structs that the kernels declare."""
 
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,6 @@ class Pointer(NamedTuple):
     dtype: Any
 
 
-@lru_cache(256)
 def lay_out(structs: tuple[Any, ...], shape: Shape) -> tuple[list[Any], int]:
     """Gives each array of some scratch structs its offset. Also returns the bytes that they take."""
     placed, end = [], 0

@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from ..fields import element_types
+from ..fields import element_types, is_scratch
 
 _C_TYPES = {
     "bool": "bool",
@@ -14,6 +14,7 @@ _C_TYPES = {
     "float64": "double",
     "arc": "arc_t",
     "load": "load_t",
+    "place": "place_t",
 }
 
 
@@ -37,7 +38,11 @@ def declarations(folder: str) -> str:
 def _declaration(name: str, value: Any) -> str:
     if isinstance(value, int):
         return f"constexpr {'int' if abs(value) < 2**31 else 'i64'} {name} = {value};\n"
-    fields = (
-        f"    {_C_TYPES[kind] + '*' if kind else 'i64'} {field};\n" for field, kind in element_types(value).items()
-    )
-    return f"struct {name} {{\n{''.join(fields)}}};\n"
+    types = {field: f"{_C_TYPES[kind]}*" if kind else "i64" for field, kind in element_types(value).items()}
+    text = f"struct {name} {{\n" + "".join(f"    {kind} {field};\n" for field, kind in types.items()) + "};\n"
+    if is_scratch(value):
+        # The host sends scratch as byte offsets, which this turns into pointers to the warp's own memory.
+        pointers = ", ".join(f"({kind})(base + (unsigned)(u64)offsets.{field})" for field, kind in types.items())
+        text += f"DEVICE {name} placed(const Batch& batch, {name} offsets) {{\n"
+        text += f"    signed char* base = warp_scratch(batch);\n    return {{{pointers}}};\n}}\n"
+    return text

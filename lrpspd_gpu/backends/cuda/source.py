@@ -12,9 +12,17 @@ from .declarations import declarations, declared
 _GENERATED = "structs.cuh"
 
 
-def compile_options(shape: Shape) -> tuple[str, ...]:
-    names = {"int32": "int", "int64": "i64"}
-    return "--std=c++17", f"-DARC_TYPE={names[shape.arc_type]}", f"-DLOAD_TYPE={names[shape.load_type]}"
+def compile_options(shape: Shape, shared: bool) -> tuple[str, ...]:
+    names = {"int16": "short", "int32": "int", "int64": "i64"}
+    types = {"ARC": shape.arc_type, "LOAD": shape.load_type, "PLACE": shape.place_type}
+    defined = (f"-D{name}_TYPE={names[kind]}" for name, kind in types.items())
+    return "--std=c++17", *defined, f"-DSCRATCH_IS_SHARED={int(shared)}"
+
+
+@cache
+def rows_in_a_warp(file: str) -> int:
+    """1, or 32 where a thread takes a row."""
+    return 32 if "#define A_THREAD_FOR_EACH_ROW" in _path(file).read_text(encoding="utf-8") else 1
 
 
 def kernel_files() -> list[str]:

@@ -4,8 +4,8 @@ from ...structs import Array, Batch, Problem
 from ..core.jit import inline, kernel, pointers, row_of
 from ..core.score import penalty
 from ..scoring.moves import Move, make_move, score_move
-from ..scoring.plan import read_plan, write_plan
-from ..scoring.structs import INSERT, SWAP, Plan
+from ..scoring.plan import Plan, read_plan, write_plan
+from ..scoring.structs import INSERT, SWAP
 
 
 @inline

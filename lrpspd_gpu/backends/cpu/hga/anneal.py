@@ -6,8 +6,8 @@ from ..core.random import below, mix, row_key, share, tolerance
 from ..core.score import Score
 from ..core.stretch import join
 from ..scoring.moves import Move, make_move, score_merge, score_move
-from ..scoring.plan import read_plan, tail, write_plan
-from ..scoring.structs import MERGE, OPT, SWAP, Plan
+from ..scoring.plan import Plan, read_plan, tail, write_plan
+from ..scoring.structs import MERGE, OPT, SWAP
 
 
 @helper

@@ -9,8 +9,8 @@ from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.random import below, mix, row_key
 from ..core.stretch import join, stop
 from ..scoring.moves import Move, make_move
-from ..scoring.plan import head, read_plan, write_plan
-from ..scoring.structs import MERGE, Plan
+from ..scoring.plan import Plan, head, read_plan, write_plan
+from ..scoring.structs import MERGE
 from .anneal import best_depot, can_merge
 from .structs import Merges, Savings
 

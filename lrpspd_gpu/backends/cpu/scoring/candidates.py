@@ -7,8 +7,8 @@ from ..core.score import Score, add_scores, store_score
 from ..core.vectors import LANES, lowest_bit
 from .cuts import CutTable, score_lanes, table_cuts
 from .moves import Move, Span, score_move, span_of, write_moved
-from .plan import index_plan
-from .structs import INSERT, MERGE, OPT, Plan
+from .plan import Plan, index_plan
+from .structs import INSERT, MERGE, OPT
 
 _MOVES_FOR_A_POSITION = 2  # from here on, tabling a row's cuts pays
 

@@ -27,8 +27,8 @@ from ..core.vectors import (
     widened,
     zeros,
 )
-from .plan import head, tail
-from .structs import INSERT, MERGE, OPT, Plan
+from .plan import Plan, head, tail
+from .structs import INSERT, MERGE, OPT
 
 _NOTHING, _STOP, _TAIL, _ROUTE = range(4)  # what a cut takes out. Numbered so that a move's kind names its second cut
 # CutTable has lines of 16 entries: some for passing lanes to plain loops, one for each depot, four for each position.

@@ -7,8 +7,8 @@ from ..core.jit import helper, inline
 from ..core.score import Score, above, add_scores, depot_excess
 from ..core.shuffle import Shuffle, rearrange, reversal, source, trade
 from ..core.stretch import Load, arc, join, stop
-from .plan import head, read_plan, tail
-from .structs import INSERT, MERGE, OPT, SWAP, Plan
+from .plan import Plan, head, read_plan, tail
+from .structs import INSERT, MERGE, OPT, SWAP
 
 
 class Move(NamedTuple):

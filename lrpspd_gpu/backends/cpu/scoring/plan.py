@@ -1,11 +1,35 @@
 """Indexes a route row by position, so that moves can be scored by joining segments."""
 
+from typing import NamedTuple
+
+from ...fields import DEPOTS, NODES, WIDTH, Ints, Loads, Longs
 from ...structs import Array, Problem
 from ..core.jit import helper, inline
 from ..core.rows import fill
 from ..core.score import Score, above, depot_excess
 from ..core.stretch import Load, arc, join, stop
-from .structs import Plan
+
+
+class Plan(NamedTuple):
+    """Scratch: a route row, indexed by position so that moves can be scored by joining segments."""
+
+    node: Ints = WIDTH
+    after: Ints = WIDTH  # the next node on the route
+    depot: Ints = WIDTH
+    start: Ints = WIDTH  # position of the route's depot
+    end: Ints = WIDTH  # position of the route's last stop
+    spare: Ints = WIDTH
+    position: Ints = NODES  # by customer
+    depot_routes: Ints = DEPOTS
+    head_delivery: Loads = WIDTH  # the head is the route up to and including a position
+    head_pickup: Loads = WIDTH
+    head_peak: Loads = WIDTH
+    tail_delivery: Loads = WIDTH  # the tail is the rest
+    tail_pickup: Loads = WIDTH
+    tail_peak: Loads = WIDTH
+    excess: Loads = WIDTH  # of the whole route
+    depot_delivery: Longs = DEPOTS
+    depot_pickup: Longs = DEPOTS
 
 
 @inline

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ...fields import CUSTOMERS, Ints, Loads, Longs
+from ...fields import CUSTOMERS, Ints, Longs
 from ...structs import NEVER, Array, Batch, Problem
-from ..core.jit import advanced, inline, kernel, pointers, row_of
+from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
 from ..core.rows import copy, fill
 from ..core.stretch import arc
 from ..core.vectors import lane_bits, larger, load, scalar_read, store, where
@@ -15,12 +15,11 @@ _BLOCK = TOUR_BLOCK
 
 
 class Windows(NamedTuple):
-    """Scratch of the CPU alone, by position. A vector may reach past either end of the first three."""
+    """Scratch of the CPU alone, by position. A vector may reach past either end of the owners."""
 
-    delivery: Loads = CUSTOMERS + 2 * _BLOCK
-    pickup: Loads = CUSTOMERS + 2 * _BLOCK
     owner: Ints = CUSTOMERS + 2 * _BLOCK
     room: Ints = CUSTOMERS + _BLOCK  # for how many of the customers before it a route that ends here has room
+    cut: Longs = CUSTOMERS  # what a cut after it costs
     least: Longs = CUSTOMERS  # the least label among those starts
     least_from: Longs = CUSTOMERS
 
@@ -32,8 +31,8 @@ def fetch(p: Problem, t: Tours, w: Windows) -> None:
     t.sequence[customers] = 0
     for position in range(customers):
         following, depot = scalar_read(t.sequence, position + 1), t.owner[position]
-        w.delivery[_BLOCK + position], w.pickup[_BLOCK + position] = p.delivery[node], p.pickup[node]
-        t.travel[position] = arc(p, node, depot) + p.vehicle_cost + arc(p, depot, following) - arc(p, node, following)
+        t.delivery[_BLOCK + position], t.pickup[_BLOCK + position] = p.delivery[node], p.pickup[node]
+        w.cut[position] = arc(p, node, depot) + p.vehicle_cost + arc(p, depot, following) - arc(p, node, following)
         node = following
 
 
@@ -41,7 +40,7 @@ def fetch(p: Problem, t: Tours, w: Windows) -> None:
 def find_windows(p: Problem, t: Tours, w: Windows) -> None:
     """Grows eight routes backwards at a time. A longer one never has a lower peak."""
     customers = p.nodes - p.depots
-    deliveries, pickups, owners = advanced(w.delivery, _BLOCK), advanced(w.pickup, _BLOCK), advanced(w.owner, _BLOCK)
+    deliveries, pickups, owners = advanced(t.delivery, _BLOCK), advanced(t.pickup, _BLOCK), advanced(w.owner, _BLOCK)
     copy(t.owner, owners, customers)
     for offset in range(_BLOCK):
         w.owner[offset], owners[customers + offset] = -1, -2 - offset
@@ -81,7 +80,7 @@ def split(p: Problem, t: Tours, w: Windows) -> None:
                 position -= 1
             tabled_to, newer = last, NEVER
         w.least[last] = least = min(newer, w.least_from[first])
-        label = least + t.travel[last]
+        label = least + w.cut[last]
 
 
 @inline
@@ -101,7 +100,7 @@ def tour_start(t: Tours, last: int) -> int:
     return first
 
 
-@inline
+@helper
 def write_routes(p: Problem, t: Tours, w: Windows, row: Array, width: int, one_for_each_depot: bool) -> None:
     if not one_for_each_depot:
         fetch(p, t, w)
@@ -141,3 +140,15 @@ def recode(
             write_assignment(p, t, result)
         else:
             write_routes(p, t, w, result, results.shape[1], wanted == TOURS)
+
+
+@kernel
+def split_chromosomes(
+    batch: Batch, problem: Problem, tours: Tours, windows: Windows, rows: Array, results: Array
+) -> None:
+    p, t, w = pointers(problem), pointers(tours), pointers(windows)
+    for r in range(batch.first, batch.last):
+        if read_chromosome(p, t, row_of(rows, r)):
+            write_routes(p, t, w, row_of(results, r), results.shape[1], False)
+        else:
+            fill(row_of(results, r), 0, results.shape[1], -1)

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from ...fields import CUSTOMERS, DEPOTS, NODES, WIDTH, Bytes, Flags, Floats, Ints, Loads, Longs
+from ...fields import CUSTOMERS, DEPOTS, NODES, WIDTH, Flags, Floats, Ints, Loads, Longs, Places
 
 INSERT, SWAP, OPT, MERGE = range(4)  # model.encodings.Move
 ROUTES, CHROMOSOME, ASSIGNMENT, STRING, TOURS = range(5)  # model.encodings.Encoding
+TILE_WIDTH = 16
 TOUR_BLOCK = 8  # a sequence and its owners may be read and written this far past their end
 
 
@@ -19,12 +20,12 @@ class Amounts(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """Scratch of `evaluate` on CUDA."""
+    """Scratch of CUDA alone, where a thread scores a row. Each item has an entry for each of the 32 lanes."""
 
-    seen: Bytes = NODES
-    depot_delivery: Longs = DEPOTS
-    depot_pickup: Longs = DEPOTS
-    depot_routes: Ints = DEPOTS
+    tile: Ints = 32 * (TILE_WIDTH + 1)  # the odd stride keeps the lanes in different banks
+    seen: Ints = 32 * (NODES // 32 + 1)  # a bit for each customer, and for each depot in use
+    depot_delivery: Loads = 32 * DEPOTS
+    depot_pickup: Loads = 32 * DEPOTS
 
 
 class Tours(NamedTuple):
@@ -37,28 +38,26 @@ class Tours(NamedTuple):
     seen: Ints = NODES
     genes: Ints = DEPOTS
     label: Longs = CUSTOMERS + 1
-    travel: Longs = CUSTOMERS + 1
+    delivery: Loads = CUSTOMERS + 2 * TOUR_BLOCK  # by position
+    pickup: Loads = CUSTOMERS + 2 * TOUR_BLOCK
     depot_delivery: Longs = DEPOTS
     depot_pickup: Longs = DEPOTS
 
 
-class Plan(NamedTuple):
-    """Scratch: a route row, indexed by position so that moves can be scored by joining segments."""
+class WarpPlan(NamedTuple):
+    """Scratch of CUDA alone: a `Plan` without what a subtraction gives, since its size limits the resident warps."""
 
-    node: Ints = WIDTH
-    after: Ints = WIDTH  # the next node on the route
-    depot: Ints = WIDTH
-    start: Ints = WIDTH  # position of the route's depot
-    end: Ints = WIDTH  # position of the route's last stop
-    spare: Ints = WIDTH
-    position: Ints = NODES  # by customer
+    node: Places = WIDTH
+    after: Places = WIDTH
+    depot: Places = WIDTH
+    start: Places = WIDTH
+    end: Places = WIDTH
+    spare: Places = WIDTH
+    position: Places = NODES
     depot_routes: Ints = DEPOTS
-    head_delivery: Loads = WIDTH  # the head is the route up to and including a position
+    head_delivery: Loads = WIDTH
     head_pickup: Loads = WIDTH
     head_peak: Loads = WIDTH
-    tail_delivery: Loads = WIDTH  # the tail is the rest
-    tail_pickup: Loads = WIDTH
     tail_peak: Loads = WIDTH
-    excess: Loads = WIDTH  # of the whole route
     depot_delivery: Longs = DEPOTS
     depot_pickup: Longs = DEPOTS
