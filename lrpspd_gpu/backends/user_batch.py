@@ -1,16 +1,17 @@
 """Users' arrays, on their way to the kernels."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from ..model.errors import InputError
+from ..model.errors import DeviceMemoryError, InputError
 from .engine import Engine
 from .structs import Array
 
 _BYTES_IN_A_PART = 2**22  # on the CPU, so that what is made on the way stays in the cache
+_BYTES_IN_A_DEVICE_PART = 2**29  # bounds the host's copies too
 
 
 class UserBatch:
@@ -46,13 +47,24 @@ class UserBatch:
 
     def in_parts(self, work: Callable[[slice], None]) -> None:
         if self.backend.name == "cuda":
-            size = max(1, self.backend.free_memory() // 2 // self.row_bytes)
-        else:
-            size = max(self.backend.threads, _BYTES_IN_A_PART // (self.row_bytes if self.copied else 256))
-            if len(self.array) < 4 * self.backend.threads * size:
-                size *= self.backend.threads  # too few parts to go round, so the threads share each one
-        with self.backend.device.current() if self.resident else nullcontext():  # type: ignore[attr-defined]
-            self.backend.for_each(lambda first: work(slice(first, first + size)), range(0, len(self.array), size))
+            self._in_device_parts(work)
+            return
+        size = max(self.backend.threads, _BYTES_IN_A_PART // (self.row_bytes if self.copied else 256))
+        if len(self.array) < 4 * self.backend.threads * size:
+            size *= self.backend.threads  # too few parts to go round, so the threads share each one
+        self.backend.for_each(lambda first: work(slice(first, first + size)), range(0, len(self.array), size))
+
+    def _in_device_parts(self, work: Callable[[slice], None]) -> None:
+        """Free memory is no promise, so a part that does not fit is halved."""
+        first, size = 0, max(1, min(self.backend.free_memory() // 2, _BYTES_IN_A_DEVICE_PART) // self.row_bytes)
+        while first < len(self.array):
+            try:
+                with self.backend.device.current():  # type: ignore[attr-defined]
+                    work(slice(first, first + size))
+                first += size
+            except DeviceMemoryError:
+                if not (size := min(size, len(self.array) - first) // 2):
+                    raise
 
     def send(self, part: slice, allow_wide: bool = False) -> Array:
         rows = self.array[part]

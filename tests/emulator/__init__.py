@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lrpspd_gpu.model.errors import DeviceMemoryError
 from lrpspd_gpu.model.paths import cache_folder
 
 from .signatures import check_arguments
@@ -47,7 +48,8 @@ class EmulatedDevice:
 
     def allocate(self, shape, dtype):
         array = np.empty(shape, dtype)
-        assert array.nbytes <= self.memory, "out of device memory"
+        if array.nbytes > self.memory:
+            raise DeviceMemoryError("the emulator is out of memory")
         array.reshape(-1).view(np.uint8)[:] = 0xA5
         return array.view(DeviceArray)
 
@@ -69,6 +71,9 @@ class EmulatedDevice:
 
     def free_memory(self):
         return self.memory
+
+    def resident_blocks(self, kernel, threads, shared_bytes):
+        return 3
 
     def seconds(self, action):
         began = time.perf_counter()
