@@ -9,7 +9,7 @@ struct Stops {
     int count;
     const int* node;
     int *tour, *best, *pheromone;
-    i64* appeal;
+    i64 *appeal, *shortest;
 };
 
 // (small + 1) / (large + 1) as a fraction, for small <= large.
@@ -70,30 +70,32 @@ DEVICE i64 send_ant(const Problem& p, const Colony& colony, const Stops& s, i64 
 }
 
 // Leaves the best tour in s.best. Pheromone is in units of 1 / (best length), so it starts at 1 / stops.
-DEVICE void route_colony(const Problem& p, const Colony& colony, const Stops& s, i64 key) {
-    for (int origin = 0; origin < s.count; ++origin) {
-        for (int target = 0; target < s.count; ++target) trail(colony, s, origin, target) = (int)ONE / s.count;
+DEVICE void route_colony(const Problem& p, const Colony& colony, const Stops& s, Stage stage, i64 key) {
+    if (stage.first == 0) {
+        *s.shortest = NEVER;
+        EACH(index, 0, s.count * colony.stride) s.pheromone[index] = (int)ONE / s.count;
     }
-    i64 shortest = NEVER;
-    for (int turn = 0; turn < colony.rounds; ++turn) {
-        for (int ant = 0; ant < colony.ants; ++ant) {
-            i64 travel = send_ant(p, colony, s, mix(key, turn * colony.ants + ant));
-            if (travel >= shortest) continue;
-            shortest = travel;
-            for (int index = 0; index < s.count; ++index) s.best[index] = s.tour[index];
+    EACH(ant, stage.first, stage.last) {
+        i64 travel = send_ant(p, colony, s, mix(key, ant));
+        if (travel < *s.shortest) {
+            *s.shortest = travel;
+            EACH(index, 0, s.count) s.best[index] = s.tour[index];
         }
-        for (int index = 1; index < s.count; ++index)
-            blend(colony, trail(colony, s, s.best[index - 1], s.best[index]), ONE);
+        if ((ant + 1) % (int)colony.ants) continue;
+        EACH(index, 1, s.count) blend(colony, trail(colony, s, s.best[index - 1], s.best[index]), ONE);
     }
 }
 
-KERNEL route_ants(Batch batch, Problem problem, Colony colony, Trails trails, Matrix<int> rows) {
+// A step is an ant on every route. A row of `memory` has the best tours, then the pheromone.
+KERNEL route_ants(Batch batch, Problem problem, Trails trails, Stage stage, Colony colony, Matrix<const int> given,
+                  Matrix<int> memory, Matrix<i64> shortest, Matrix<int> rows) {
     Trails t = placed(batch, trails);
     FOR_ROWS(r, batch) {
-        int length = row_length(rows[r], rows.width), routes = 0;
-        copy(rows[r], t.node, length);
+        const int* nodes = given[r - stage.origin];
+        int length = row_length(nodes, rows.width), routes = 0, *best = memory[r - stage.origin];
+        __syncwarp();
         FOR_TILES(position, 0, length) {
-            bool begins = position < length && t.node[position] < problem.depots;
+            bool begins = position < length && nodes[position] < problem.depots;
             unsigned beginnings = vote(begins);
             if (begins) t.starts[routes + count_before_me(beginnings)] = position;
             routes += __popc(beginnings);
@@ -101,10 +103,11 @@ KERNEL route_ants(Batch batch, Problem problem, Colony colony, Trails trails, Ma
         __syncwarp();
         FOR_LANES(route, 0, routes) {
             int at = t.starts[route], count = (route + 1 < routes ? t.starts[route + 1] : length) - at;
-            Stops stops = {count,        t.node + at, t.tour + at, t.best + at, t.pheromone + at * colony.stride,
-                           t.appeal + at};
-            route_colony(problem, colony, stops, mix(row_key(batch, r), at));
-            for (int index = 0; index < count; ++index) rows[r][at + index] = stops.node[stops.best[index]];
+            int* pheromone = best + rows.width + at * colony.stride;
+            Stops stops = {
+                count, nodes + at, t.tour + at, best + at, pheromone, t.appeal + at, shortest[r - stage.origin] + at};
+            route_colony(problem, colony, stops, stage, mix(row_key(batch, r), at));
+            EACH(index, 0, count) rows[r][at + index] = stops.node[stops.best[index]];
         }
     }
 }

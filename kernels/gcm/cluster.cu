@@ -20,24 +20,44 @@ DEVICE int free_customer(const Problem& p, const Clusters& c, int rank) {
     }
 }
 
-// Each cluster grows from a random customer to the nearest one that fits. Returns their number.
-DEVICE int form_clusters(const Problem& p, const Clusters& c, int limit, i64 key) {
+// Takes up what earlier launches have written. Returns the number of clusters.
+DEVICE int read_clusters(const Problem& p, const Clusters& c, const int* row, int length) {
     fill(c.taken, 0, p.nodes, 0);
-    int placed = 0, count = 0;
-    for (; placed < customer_count(p); ++count) {
-        Load load = {0, 0, 0};
-        int start = placed, node = free_customer(p, c, below(key, count, customer_count(p) - placed));
-        while (node >= 0) {
-            alone([&] { c.member[placed] = node, c.taken[node] = 1; });
-            load = join(load, stop(p, node));
-            node = ++placed - start < limit ? nearest_that_fits(p, c, load, node) : -1;
-        }
-        alone([&] {
-            c.start[count] = start, c.start[count + 1] = placed, c.owner[count] = -1;
-            c.delivery[count] = load.delivery, c.pickup[count] = load.pickup;
-        });
+    int count = 0;
+    FOR_TILES(position, 0, length) {
+        int node = position < length ? row[position] : 0;
+        unsigned heads = vote(position < length && node < p.depots);
+        int index = count + count_before_me(heads);
+        if (node >= p.depots)
+            c.member[position - index] = node, c.taken[node] = 1;
+        else if (position < length)
+            c.start[index] = position - index, c.owner[index] = node;
+        count += __popc(heads);
     }
+    alone([&] { c.start[count] = length - count; });
+    FOR_LANES(index, 0, count) {
+        Load load = {0, 0, 0};
+        EACH(at, c.start[index], c.start[index + 1]) load = join(load, stop(p, c.member[at]));
+        c.delivery[index] = load.delivery, c.pickup[index] = load.pickup;
+    }
+    __syncwarp();
     return count;
+}
+
+// A cluster grows from a random customer to the nearest one that fits.
+DEVICE void form_cluster(const Problem& p, const Clusters& c, int count, int limit, i64 key) {
+    Load load = {0, 0, 0};
+    int start = c.start[count], placed = start,
+        node = free_customer(p, c, below(key, count, customer_count(p) - start));
+    while (node >= 0) {
+        alone([&] { c.member[placed] = node, c.taken[node] = 1; });
+        load = join(load, stop(p, node));
+        node = ++placed - start < limit ? nearest_that_fits(p, c, load, node) : -1;
+    }
+    alone([&] {
+        c.start[count + 1] = placed, c.owner[count] = UNOWNED;
+        c.delivery[count] = load.delivery, c.pickup[count] = load.pickup;
+    });
 }
 
 // From a depot to a cluster's centre of gravity or, without coordinates, the mean trip to its customers.
@@ -66,39 +86,64 @@ DEVICE int take_least(i64* values, int count) {
     return best.index;
 }
 
+DEVICE int nearest_cluster(const Problem& p, const Clusters& c, int count, int depot, i64 delivery, i64 pickup) {
+    Choice best;
+    FOR_LANES(index, 0, count) {
+        if (c.distance[index] < NEVER &&
+            !depot_excess(p, depot, delivery + c.delivery[index], pickup + c.pickup[index]))
+            best.consider(c.distance[index], index);
+    }
+    return warp_best(best).index;
+}
+
 // Opens depots by their total distance to the clusters. Each takes its nearest clusters that fit.
-DEVICE void allocate(const Problem& p, const Clusters& c, const Matrix<const int>& points, int count) {
-    for (int depot = 0; depot < p.depots; ++depot) {
+// Takes and returns how many depots are filled.
+DEVICE int allocate(const Problem& p, const Clusters& c, const Matrix<const int>& points, int count, int filled,
+                    int budget) {
+    EACH(depot, 0, p.depots) {
         i64 total = 0;
         FOR_LANES(index, 0, count) total += separation(p, c, points, index, depot);
         total = warp_sum(total);
         if (lane() == 0) c.remoteness[depot] = total;
     }
-    for (int opened = 0, waiting = count; opened < p.depots && waiting; ++opened) {
+    EACH(rank, 0, p.depots) {
         int depot = take_least(c.remoteness, p.depots);
-        FOR_LANES(index, 0, count)
-            c.distance[index] = c.owner[index] < 0 ? separation(p, c, points, index, depot) : NEVER;
+        if (rank < filled) continue;
         i64 delivery = 0, pickup = 0;
-        for (int turns = waiting; turns; --turns) {
-            int index = take_least(c.distance, count);
-            if (depot_excess(p, depot, delivery + c.delivery[index], pickup + c.pickup[index])) continue;
-            delivery += c.delivery[index], pickup += c.pickup[index], --waiting;
-            alone([&] { c.owner[index] = depot; });
+        FOR_LANES(index, 0, count) {
+            c.distance[index] = c.owner[index] < 0 ? separation(p, c, points, index, depot) : NEVER;
+            if (c.owner[index] == depot) delivery += c.delivery[index], pickup += c.pickup[index];
+        }
+        delivery = warp_sum(delivery), pickup = warp_sum(pickup);
+        while (true) {
+            if (budget-- <= 0) return rank;
+            int index = nearest_cluster(p, c, count, depot, delivery, pickup);
+            if (index < 0) break;
+            delivery += c.delivery[index], pickup += c.pickup[index];
+            alone([&] { c.owner[index] = depot, c.distance[index] = NEVER; });
         }
     }
+    return p.depots;
 }
 
 // Writes a route for each cluster. One that no depot has room for overloads depot 0.
-KERNEL cluster(Batch batch, Problem problem, Clusters clusters, Matrix<const int> points, Matrix<const int> limits,
-               Matrix<int> rows) {
+// A step places a customer or a cluster. A cursor is the row's length so far, and the depots that are filled.
+KERNEL cluster(Batch batch, Problem problem, Clusters clusters, Stage stage, Matrix<const int> points,
+               Matrix<const int> limits, Matrix<int> rows, Matrix<int> cursors) {
     Clusters c = placed(batch, clusters);
     FOR_ROWS(r, batch) {
-        int count = form_clusters(problem, c, limits[r][0], row_key(batch, r));
-        allocate(problem, c, points, count);
-        FOR_LANES(index, 0, count) {
-            rows[r][c.start[index] + index] = max(c.owner[index], 0);
-            for (int at = c.start[index]; at < c.start[index + 1]; ++at) rows[r][at + index + 1] = c.member[at];
+        int *cursor = cursors[r - stage.origin], filled = cursor[1], budget = stage.last;
+        int count = read_clusters(problem, c, rows[r], cursor[0]);
+        for (; c.start[count] < customer_count(problem) && budget > 0; ++count) {
+            form_cluster(problem, c, count, limits[r][0], row_key(batch, r));
+            budget -= c.start[count + 1] - c.start[count];
         }
-        fill(rows[r], customer_count(problem) + count, rows.width, -1);
+        if (budget > 0) filled = allocate(problem, c, points, count, filled, budget);
+        alone([&] { cursor[0] = c.start[count] + count, cursor[1] = filled; });
+        FOR_LANES(index, 0, count) {
+            rows[r][c.start[index] + index] = filled == problem.depots ? max(c.owner[index], 0) : c.owner[index];
+            EACH(at, c.start[index], c.start[index + 1]) rows[r][at + index + 1] = c.member[at];
+        }
+        fill(rows[r], c.start[count] + count, rows.width, -1);
     }
 }

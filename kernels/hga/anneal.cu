@@ -48,15 +48,15 @@ DEVICE Candidate best_candidate(const Problem& p, const WarpPlan& plan, int leng
             best.index};
 }
 
-// Replaces each row by the best plan met. `temperatures` is one row of fractions of the present cost.
-KERNEL anneal(Batch batch, Problem problem, WarpPlan scratch, Matrix<int> rows, Matrix<const int> temperatures,
-              i64 candidates) {
+// `temperatures` is one row of fractions of the present cost.
+KERNEL anneal(Batch batch, Problem problem, WarpPlan scratch, Stage stage, Matrix<int> bests, Matrix<int> rows,
+              Matrix<const int> temperatures, i64 candidates) {
     const Problem& p = problem;
     WarpPlan plan = placed(batch, scratch);
     FOR_ROWS(r, batch) {
-        Indexed present = read_plan(p, plan, rows[r], rows.width, p.depots);
-        Score best = present.score;
-        for (int step = 0; step < temperatures.width; ++step) {
+        Score best = read_plan(p, plan, bests[r], rows.width, 0).score;
+        Indexed present = read_plan(p, plan, rows[r - stage.origin], rows.width, p.depots);
+        for (int step = stage.first; step < stage.last; ++step) {
             i64 key = mix(row_key(batch, r), step);
             Candidate chosen = best_candidate(p, plan, present.length, candidates, key);
             i64 temperature = share(present.score.cost, temperatures[0][step]);
@@ -64,8 +64,9 @@ KERNEL anneal(Batch batch, Problem problem, WarpPlan scratch, Matrix<int> rows, 
             present = make_move(p, plan, present.length, chosen.move, p.depots);
             if (ranks_before(present.score, best)) {
                 best = present.score;
-                write_plan(p, plan, present.length, rows[r], rows.width);
+                write_plan(p, plan, present.length, bests[r], rows.width);
             }
         }
+        write_plan(p, plan, present.length, rows[r - stage.origin], rows.width);
     }
 }

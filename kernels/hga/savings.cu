@@ -87,14 +87,23 @@ DEVICE int entry_of_rank(const Merges& merges, int count, int wanted) {
     return (int)warp_sum(found);
 }
 
-KERNEL merge_savings(Batch batch, Problem problem, Savings start, WarpPlan scratch, Merges listed, Matrix<int> rows) {
+// Step 0 makes all the merges at home, and each later one a merge at any depot.
+KERNEL merge_savings(Batch batch, Problem problem, WarpPlan scratch, Merges listed, Stage stage, Savings start,
+                     Matrix<int> rows, Matrix<int> finished) {
     const Problem& p = problem;
     WarpPlan plan = placed(batch, scratch);
     Merges merges = placed(batch, listed);
     FOR_ROWS(r, batch) {
         i64 key = row_key(batch, r);
-        int length = read_plan(p, plan, plan.spare, merge_at_home(p, start, plan, mix(key, 0)), 0).length;
-        while (int count = list_merges(p, plan, merges, length)) {
+        if (stage.first) copy(rows[r], plan.spare, rows.width);
+        int length = stage.first ? rows.width : merge_at_home(p, start, plan, mix(key, 0));
+        length = read_plan(p, plan, plan.spare, length, 0).length;
+        EACH(step, max(stage.first, 1LL), stage.last) {
+            int count = list_merges(p, plan, merges, length);
+            if (count == 0) {
+                if (lane() == 0) finished[r - stage.origin][0] = 1;
+                break;
+            }
             int entry = entry_of_rank(merges, count, below(key, length, min(count, (int)p.depots)));
             length =
                 make_move(p, plan, length, {MERGE, merges.route[entry], merges.partner[entry], merges.depot[entry]}, 0)

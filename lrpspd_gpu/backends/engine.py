@@ -1,5 +1,6 @@
 """The one interface that algorithms call: an instance on a backend, with a method for each kernel."""
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,10 @@ from .cpu.msa.structs import StringSteps
 from .cpu.scoring.structs import Amounts
 from .fields import Shape
 from .fixed_point import FixedPoint
-from .structs import Array, Batch
+from .structs import Array, Batch, Stage
+
+DEPTH = 5_000_000  # the operations on one row that a launch may take, so that none holds up a display or a signal
+_PHEROMONE_ENTRIES = 2**25
 
 
 def every(rows: Array, seed: int = 0, step: int = 0) -> Batch:
@@ -31,10 +35,11 @@ class Engine:
         self.customers = self.nodes - self.depots
         self.width = 2 * self.customers  # of a route row with a route for each customer
         self.shape = Shape(
-            self.depots, self.nodes, self.width, 0, self.host.arcs.dtype.name, self.host.depot_capacity.dtype.name
+            self.depots, self.nodes, self.width, self.host.arcs.dtype.name, self.host.depot_capacity.dtype.name
         )
         self._open_width = self.width + self.depots  # with an empty route for each depot
         self.problem = self.upload_fields(self.host)
+        self.should_stop: Callable[[], bool] = lambda: False  # asked between the launches of a long kernel
         self._scales = backend.upload(np.array([[fixed.cost_scale, fixed.load_scale]]))
 
     def upload_fields(self, fields: Any) -> Any:
@@ -115,13 +120,23 @@ class Engine:
         return results
 
     def anneal(self, batch: Batch, rows: Array, temperatures: Array, candidates: int) -> None:
-        self._launch("hga.anneal.anneal", batch, rows, temperatures, candidates, width=self._open_width)
+        """Replaces each row by the best plan met."""
+        part = rows[batch.first : batch.last]
+        present, work = self.take(part, np.arange(len(part))), candidates * (30 + 5 * self.depots) + 5 * self.nodes
+        for first, last in self._stages(temperatures.shape[1], work):
+            args = Stage(first, last, batch.first), rows, present, temperatures, candidates
+            self._launch("hga.anneal.anneal", batch, *args, work=work * (last - first), width=self._open_width)
 
     def descend(self, batch: Batch, rows: Array, cursors: Array, weight: int, budget: int) -> None:
-        self._launch("gails.descend.descend", batch, rows, cursors, weight, budget, width=self._open_width)
+        self._launch("gails.descend.descend", batch, rows, cursors, weight, budget, work=DEPTH, width=self._open_width)
 
     def merge_savings(self, batch: Batch, savings: Savings, rows: Array) -> None:
-        self._launch("hga.savings.merge_savings", batch, savings, rows, width=self._open_width)
+        finished, work = self.upload(np.zeros((batch.last - batch.first, 1))), self.nodes**2 // 25 + 50 * self.nodes
+        for first, last in self._stages(self.customers + 1, work):
+            args = Stage(first, last, batch.first), savings, rows, finished
+            self._launch("hga.savings.merge_savings", batch, *args, work=work * (last - first), width=self._open_width)
+            if last <= self.customers and self.backend.download(finished).all():
+                break
 
     def breed_chromosomes(self, batch: Batch, parents: Array, mates: Array, crossover: int, mutation: int) -> Array:
         children = self.new_rows(mates.shape[0], self.nodes)
@@ -142,19 +157,45 @@ class Engine:
         self._launch("operators.breed.perturb_assignments", batch, assignments, work=5 * self.nodes)
 
     def anneal_strings(self, batch: Batch, steps: StringSteps, strings: Array, bests: Array, records: Array) -> None:
-        self._launch("msa.strings.anneal_strings", batch, steps, strings, bests, records, width=strings.shape[1])
+        width = strings.shape[1]
+        for first, last in self._stages(steps.last - steps.first, 10 * width):
+            args = steps._replace(first=steps.first + first, last=steps.first + last), strings, bests, records
+            self._launch("msa.strings.anneal_strings", batch, *args, work=10 * width * (last - first), width=width)
 
     def cluster(self, batch: Batch, points: Array, limits: Array, rows: Array) -> None:
-        self._launch("gcm.cluster.cluster", batch, points, limits, rows)
+        """It has no plan before its end, so it does not stop early."""
+        cursors = self.upload(np.zeros((batch.last - batch.first, 2)))
+        stage = Stage(0, max(1, DEPTH // self.nodes), batch.first)
+        while True:
+            self._launch("gcm.cluster.cluster", batch, stage, points, limits, rows, cursors, work=self.nodes**2)
+            if self.backend.download(cursors)[:, 1].min() == self.depots:
+                return
 
     def route_ants(self, batch: Batch, colony: Colony, rows: Array) -> None:
-        self._launch("gcm.ants.route_ants", batch, colony, rows, longest=colony.stride)
+        work = 30 * self.nodes * colony.stride // min(32, 1 + self.nodes // colony.stride)
+        rows_at_once = max(1, _PHEROMONE_ENTRIES // (self.width * colony.stride))
+        for origin in range(batch.first, batch.last, rows_at_once):
+            part = batch._replace(first=origin, last=min(origin + rows_at_once, batch.last))
+            count = part.last - origin
+            given = self.take(rows, np.arange(origin, part.last))
+            memory = self.new_rows(count, self.width * (colony.stride + 1)), self.backend.empty(given.shape, np.int64)
+            for first, last in self._stages(colony.rounds * colony.ants, work):
+                args = Stage(first, last, origin), colony, given, *memory, rows
+                self._launch("gcm.ants.route_ants", part, *args, work=work * (last - first))
 
     def ruin_recreate(
         self, batch: Batch, settings: Ruin, chains: tuple[Array, ...], steps: int, temperature: int
     ) -> None:
         """`chains` is their rows, best rows, allowed depots and states."""
         self._launch("lns.ruin_recreate.ruin_recreate", batch, settings, *chains, steps, temperature)
+
+    def _stages(self, steps: int, work: int) -> Iterator[tuple[int, int]]:
+        """Cuts steps of `work` each into ranges for one launch. The kernels' results do not depend on the cuts."""
+        size = max(1, DEPTH // work)
+        for first in range(0, max(steps, 1), size):
+            if first and self.should_stop():
+                return
+            yield first, min(first + size, steps)
 
     def _launch(self, name: str, batch: Batch, *args: Any, work: int = 2**20, **sizes: Any) -> None:
         self.backend.launch(name, batch, self.shape._replace(**sizes), self.problem, *args, work=work)

@@ -27,7 +27,6 @@ class Shape(NamedTuple):
     depots: int
     nodes: int
     width: int  # of the rows
-    longest: int = 0  # stops on a route, for a kernel that knows a bound
     arc_type: str = "int32"
     load_type: str = "int32"
 
@@ -58,7 +57,6 @@ DEPOTS = Length(lambda shape: shape.depots)
 NODES = Length(lambda shape: shape.nodes)
 CUSTOMERS = Length(lambda shape: shape.nodes - shape.depots)
 WIDTH = Length(lambda shape: shape.width)
-LONGEST = Length(lambda shape: shape.longest)
 
 
 def _length(length: Length | int, shape: Shape) -> int:

@@ -36,3 +36,11 @@ class Batch(NamedTuple):
     last: int
     seed: int
     step: int
+
+
+class Stage(NamedTuple):
+    """The steps of a long kernel that one launch makes. What it keeps between launches starts with row `origin`."""
+
+    first: int
+    last: int
+    origin: int

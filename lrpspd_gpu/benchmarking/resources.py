@@ -29,7 +29,7 @@ ARCHITECTURES = {
     90: Limits(64, 32, 228 << 10, 1024),
     120: Limits(48, 24, 100 << 10, 1024),
 }
-TYPICAL = Shape(depots=10, nodes=110, width=210, longest=7)  # the widest rows that a search makes
+TYPICAL = Shape(depots=10, nodes=110, width=210)  # the widest rows that a search makes
 _REGISTERS = 65536
 _REPORT = re.compile(
     r"Function properties for (\w+)\n\D*(\d+) bytes stack frame, "

@@ -77,6 +77,7 @@ class Run:
         """
         count, done = rows.shape[0], 0
         backend, batch = self.engine.backend, self.batch(count)
+        self.engine.should_stop = self._gives_up
         while done < count:
             size = self._slice_sizes.get(launch.__name__, backend.threads)
             part, compiled = batch._replace(first=done, last=min(count, done + size)), backend.compile_seconds
@@ -87,10 +88,13 @@ class Run:
                 self._slice_sizes[launch.__name__] = size * 2
             done = part.last
             self.heartbeat()
-            if done < count and self.must_stop:
-                self.cut_short = True
+            if done < count and self._gives_up():
                 break
         return done
+
+    def _gives_up(self) -> bool:
+        self.cut_short |= self.must_stop
+        return self.must_stop
 
     def offer(self, rows: Array, scores: np.ndarray | None = None) -> np.ndarray:
         """Keeps the best of some route rows if it beats the best so far. Returns their scores."""

@@ -8,6 +8,7 @@ import pytest
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.algorithms.lns import settings
+from lrpspd_gpu.backends import engine
 from lrpspd_gpu.backends.cuda import backend
 from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_parameters, scratch_parameters
 from lrpspd_gpu.backends.fields import is_scratch
@@ -61,6 +62,16 @@ def test_scratch_in_global_memory_gives_the_same(cuda, algorithm, monkeypatch):
     monkeypatch.setattr(backend, "_MOST_SHARED_FOR_A_WARP", 0)
     assert_same_on_both(awkward(7, 14, 3), algorithm)
     assert not any(getattr(cuda, "shared_bytes", []))
+
+
+@pytest.mark.parametrize("algorithm", HEURISTICS)
+def test_how_launches_are_cut_does_not_matter(cuda, algorithm, monkeypatch):
+    instance = awkward(3, 16, 3)
+    whole = final_state(instance, algorithm, backend="cpu")
+    monkeypatch.setattr(engine, "DEPTH", 20_000 if algorithm == "msa" else 50)
+    monkeypatch.setattr(backend, "_WORK_OF_A_LAUNCH", 1)
+    for name in "cpu", "cuda":
+        np.testing.assert_equal(final_state(instance, algorithm, backend=name), whole)
 
 
 def test_neighbour_lists_give_the_same(cuda, monkeypatch):

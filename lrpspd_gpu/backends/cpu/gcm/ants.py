@@ -5,12 +5,23 @@ A route's stops are numbered from 0, its depot. Its scratch begins at its own po
 
 from typing import NamedTuple
 
-from ...structs import FRACTION_BITS, NEVER, ONE, Array, Batch, Problem
-from ..core.jit import helper, inline, kernel, pointers, row_of
+from ...structs import FRACTION_BITS, NEVER, ONE, Array, Batch, Problem, Stage
+from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
 from ..core.random import below, chance, mix, row_key, share
-from ..core.rows import copy, row_length
+from ..core.rows import copy, fill, row_length
 from ..core.stretch import arc
 from .structs import Colony, Trails
+
+
+class Nest(NamedTuple):
+    """The scratch, and what the ants remember between launches. All is by position in the row."""
+
+    node: Array
+    tour: Array
+    appeal: Array
+    best: Array
+    pheromone: Array
+    shortest: Array
 
 
 class Stops(NamedTuple):
@@ -32,7 +43,7 @@ def trail(colony: Colony, stops: Stops, origin: int, target: int) -> int:
 
 
 @inline
-def choose(p: Problem, colony: Colony, t: Trails, stops: Stops, place: int, load: int, key: int) -> int:
+def choose(p: Problem, colony: Colony, t: Nest, stops: Stops, place: int, load: int, key: int) -> int:
     """Which of the unvisited stops, tour[place:], comes next.
 
     One always fits: a net delivery does, and once only net pickups are left the load rises to the route's pickup.
@@ -66,12 +77,12 @@ def choose(p: Problem, colony: Colony, t: Trails, stops: Stops, place: int, load
 
 
 @inline
-def blend(colony: Colony, t: Trails, at: int, level: int) -> None:
+def blend(colony: Colony, t: Nest, at: int, level: int) -> None:
     t.pheromone[at] = share(t.pheromone[at], ONE - colony.evaporation) + share(level, colony.evaporation)
 
 
 @helper
-def send_ant(p: Problem, colony: Colony, t: Trails, stops: Stops, key: int) -> int:
+def send_ant(p: Problem, colony: Colony, t: Nest, stops: Stops, key: int) -> int:
     """Builds t.tour, with the local update after each step. Returns its travel."""
     start, load, travel = stops.start, 0, 0
     for place in range(stops.size):
@@ -88,33 +99,43 @@ def send_ant(p: Problem, colony: Colony, t: Trails, stops: Stops, key: int) -> i
 
 
 @helper
-def route_colony(p: Problem, colony: Colony, t: Trails, stops: Stops, key: int) -> None:
+def route_colony(p: Problem, colony: Colony, t: Nest, stops: Stops, stage: Stage, key: int) -> None:
     """Leaves the best tour in t.best. Pheromone is in units of 1 / (best length), so it starts at 1 / stops."""
-    start, shortest = stops.start, NEVER
-    for origin in range(stops.size):
-        for target in range(stops.size):
-            t.pheromone[trail(colony, stops, origin, target)] = ONE // stops.size
-    for turn in range(colony.rounds):
-        for ant in range(colony.ants):
-            travel = send_ant(p, colony, t, stops, mix(key, turn * colony.ants + ant))
-            if travel < shortest:
-                shortest = travel
-                for index in range(start, start + stops.size):
-                    t.best[index] = t.tour[index]
-        for index in range(start + 1, start + stops.size):
-            blend(colony, t, trail(colony, stops, t.best[index - 1], t.best[index]), ONE)
+    start = stops.start
+    if stage.first == 0:
+        t.shortest[start] = NEVER
+        fill(t.pheromone, trail(colony, stops, 0, 0), trail(colony, stops, stops.size, 0), ONE // stops.size)
+    for ant in range(stage.first, stage.last):
+        travel = send_ant(p, colony, t, stops, mix(key, ant))
+        if travel < t.shortest[start]:
+            t.shortest[start] = travel
+            copy(advanced(t.tour, start), advanced(t.best, start), stops.size)
+        if (ant + 1) % colony.ants == 0:
+            for index in range(start + 1, start + stops.size):
+                blend(colony, t, trail(colony, stops, t.best[index - 1], t.best[index]), ONE)
 
 
 @kernel
-def route_ants(batch: Batch, problem: Problem, colony: Colony, trails: Trails, rows: Array) -> None:
-    p, t = pointers(problem), pointers(trails)
+def route_ants(
+    batch: Batch,
+    problem: Problem,
+    trails: Trails,
+    stage: Stage,
+    colony: Colony,
+    given: Array,
+    memory: Array,
+    shortest: Array,
+    rows: Array,
+) -> None:
+    """A step is an ant on every route. A row of `memory` has the best tours, then the pheromone."""
+    p, own, width = pointers(problem), pointers(trails), rows.shape[1]
     for r in range(batch.first, batch.last):
-        row = row_of(rows, r)
-        length, start = row_length(row, rows.shape[1]), 0
-        copy(row, t.node, length)
+        row, best, start = row_of(rows, r), row_of(memory, r - stage.origin), 0
+        nodes, lengths = row_of(given, r - stage.origin), row_of(shortest, r - stage.origin)
+        t, length = Nest(nodes, own.tour, own.appeal, best, advanced(best, width), lengths), row_length(nodes, width)
         for end in range(1, length + 1):
-            if end == length or t.node[end] < p.depots:
-                route_colony(p, colony, t, Stops(start, end - start), mix(row_key(batch, r), start))
+            if end == length or nodes[end] < p.depots:
+                route_colony(p, colony, t, Stops(start, end - start), stage, mix(row_key(batch, r), start))
                 for position in range(start, end):
-                    row[position] = t.node[start + t.best[position]]
+                    row[position] = nodes[start + best[position]]
                 start = end

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from ...fields import CUSTOMERS, DEPOTS, LONGEST, NODES, WIDTH, Ints, Longs
+from ...fields import CUSTOMERS, DEPOTS, NODES, WIDTH, Ints, Longs
+
+UNOWNED = -2  # in a row under construction, the depot of a cluster that has none yet
 
 
 class Clusters(NamedTuple):
@@ -33,9 +35,6 @@ class Colony(NamedTuple):
 class Trails(NamedTuple):
     """Scratch of `route_ants`, by position in the row."""
 
-    node: Ints = WIDTH
     starts: Ints = WIDTH
     tour: Ints = WIDTH
-    best: Ints = WIDTH
-    pheromone: Ints = WIDTH * LONGEST
     appeal: Longs = WIDTH

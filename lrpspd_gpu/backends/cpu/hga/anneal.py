@@ -1,6 +1,6 @@
 """The hGA's simulated annealing over candidate lists (Karaoglan and Altiparmak, section 3.4)."""
 
-from ...structs import NEVER, Array, Batch, Problem
+from ...structs import NEVER, Array, Batch, Problem, Stage
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.random import below, mix, row_key, share, tolerance
 from ..core.score import Score
@@ -50,13 +50,22 @@ def ranks_before(a: Score, b: Score) -> bool:
 
 
 @kernel
-def anneal(batch: Batch, problem: Problem, scratch: Plan, rows: Array, temperatures: Array, candidates: int) -> None:
-    """Replaces each row by the best plan met. `temperatures` is one row of fractions of the present cost."""
+def anneal(
+    batch: Batch,
+    problem: Problem,
+    scratch: Plan,
+    stage: Stage,
+    bests: Array,
+    rows: Array,
+    temperatures: Array,
+    candidates: int,
+) -> None:
+    """`temperatures` is one row of fractions of the present cost."""
     p, plan, width = pointers(problem), pointers(scratch), rows.shape[1]
     for r in range(batch.first, batch.last):
-        length, present = read_plan(p, plan, row_of(rows, r), width, p.depots)
-        best = present
-        for step in range(temperatures.shape[1]):
+        best, row = read_plan(p, plan, row_of(bests, r), width, 0)[1], row_of(rows, r - stage.origin)
+        length, present = read_plan(p, plan, row, width, p.depots)
+        for step in range(stage.first, stage.last):
             key = mix(row_key(batch, r), step)
             chosen, change = Move(0, 0, 0, 0), Score(NEVER, 0, 0)
             for kind in range(MERGE + 1):
@@ -69,4 +78,5 @@ def anneal(batch: Batch, problem: Problem, scratch: Plan, rows: Array, temperatu
                 length, present = make_move(p, plan, length, chosen, p.depots)
                 if ranks_before(present, best):
                     best = present
-                    write_plan(p, plan, length, row_of(rows, r), width)
+                    write_plan(p, plan, length, row_of(bests, r), width)
+        write_plan(p, plan, length, row, width)

@@ -4,9 +4,10 @@ Each merge is drawn from the best few. Merges that keep their depot come first, 
 are fixed and can be sorted once for all rows. Until then the plan's arrays are indexed by customer.
 """
 
-from ...structs import Array, Batch, Problem
+from ...structs import Array, Batch, Problem, Stage
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.random import below, mix, row_key
+from ..core.rows import copy
 from ..core.stretch import join, stop
 from ..scoring.moves import Move, make_move
 from ..scoring.plan import Plan, head, read_plan, write_plan
@@ -89,14 +90,29 @@ def rank_of(merges: Merges, count: int, entry: int) -> int:
 
 
 @kernel
-def merge_savings(batch: Batch, problem: Problem, start: Savings, scratch: Plan, listed: Merges, rows: Array) -> None:
+def merge_savings(
+    batch: Batch,
+    problem: Problem,
+    scratch: Plan,
+    listed: Merges,
+    stage: Stage,
+    start: Savings,
+    rows: Array,
+    finished: Array,
+) -> None:
+    """Step 0 makes all the merges at home, and each later one a merge at any depot."""
     p, savings, plan, merges = pointers(problem), pointers(start), pointers(scratch), pointers(listed)
     for r in range(batch.first, batch.last):
-        key = row_key(batch, r)
-        length = read_plan(p, plan, plan.spare, merge_at_home(p, savings, plan, mix(key, 0)), 0)[0]
-        while True:
+        key, length = row_key(batch, r), rows.shape[1]
+        if stage.first:
+            copy(row_of(rows, r), plan.spare, length)
+        else:
+            length = merge_at_home(p, savings, plan, mix(key, 0))
+        length = read_plan(p, plan, plan.spare, length, 0)[0]
+        for _ in range(max(stage.first, 1), stage.last):
             count = list_merges(p, plan, merges, length)
             if count == 0:
+                row_of(finished, r - stage.origin)[0] = 1
                 break
             wanted, entry = below(key, length, min(count, p.depots)), 0
             while rank_of(merges, count, entry) != wanted:
