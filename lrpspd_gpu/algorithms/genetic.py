@@ -1,6 +1,6 @@
 """What the two genetic algorithms share: a population on the device, and its fitness on the host."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,6 +17,10 @@ class GeneticSearch(Search):
     population: Array
     fitness: np.ndarray
     weight: int
+
+    @classmethod
+    def width(cls, parameters: Any, repeatable: bool) -> tuple[float, str | None]:
+        return parameters.offspring or max(1, (parameters.population or 0) // 10_000), "--set offspring="
 
     def allocate(self, size: int, width: int) -> None:
         self.population = self.engine.new_rows(size, width)

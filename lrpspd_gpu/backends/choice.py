@@ -5,13 +5,15 @@ import warnings
 
 from ..model.errors import BackendError, InputError, shown
 from ..model.numbers import whole
-from .base import Backend, usable_cores
+from .base import Backend, log, usable_cores
 
 BACKENDS = ("auto", "cuda", "cpu")
 
 
-def open_backend(name: str = "auto", threads: int | None = None, device: int | None = None) -> Backend:
-    """ "auto" takes a GPU that passes the self-test, and otherwise the CPU. "cuda" never falls back."""
+def open_backend(
+    name: str = "auto", threads: int | None = None, device: int | None = None, why_not: str | None = None
+) -> Backend:
+    """ "auto" takes a GPU that passes the self-test, unless there is a reason `why_not`. "cuda" never falls back."""
     if name not in BACKENDS:
         raise InputError(f"the backend is 'auto', 'cuda' or 'cpu', not {shown(name)}")
     threads = usable_cores() if threads is None else whole(threads, "threads", 1, 4096)
@@ -20,7 +22,11 @@ def open_backend(name: str = "auto", threads: int | None = None, device: int | N
     if name == "cuda" or device is not None:
         return _open_cuda(None if device is None else whole(device, "device"))
     reason = "it was asked for"
-    if name == "auto":
+    if name == "auto" and why_not:
+        reason = why_not
+        if _has_cupy():
+            log.info(f"Using the CPU, because {reason}.")
+    elif name == "auto":
         try:
             return _open_cuda(None)
         except BackendError as error:

@@ -11,7 +11,6 @@ from typing import Any
 from tqdm import tqdm
 
 from ..backends.base import usable_cores
-from ..backends.choice import open_backend
 from ..io.files import StrPath
 from ..io.reader import read
 from ..model.digest import instance_digest
@@ -36,7 +35,7 @@ def run_campaign(
     must call this under `if __name__ == "__main__":`.
     """
     trials, store = campaign.trials(), Store(Path(folder))
-    local_workers = 0 if scheduler is not None else _worker_count(campaign, workers)
+    local_workers = 0 if scheduler is not None else _worker_count(campaign, trials, workers)
 
     @lru_cache(64)
     def load(name: str) -> Instance | InputError:
@@ -84,9 +83,10 @@ def run_campaign(
     return store.sorted_rows()
 
 
-def _worker_count(campaign: Campaign, workers: int | None) -> int:
+def _worker_count(campaign: Campaign, trials: list[Trial], workers: int | None) -> int:
     """One run fills a GPU."""
-    on_gpu = open_backend(campaign.backend).name == "cuda"
+    jobs = {trial.variant: trial.job for trial in trials}.values()
+    on_gpu = any(job.open_backend().name == "cuda" for job in jobs)
     if workers is not None:
         return whole(workers, "workers", 1, 4096)
     return 1 if on_gpu else max(1, usable_cores() // campaign.threads)

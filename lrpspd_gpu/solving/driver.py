@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..backends.choice import open_backend
 from ..backends.engine import Engine
 from ..backends.fixed_point import to_fixed_point
 from ..io.files import located
@@ -26,7 +25,7 @@ class Driver:
         self.instance, self.job = instance, job
         searched = job.searched_instance(instance)
         require_solvable(searched)
-        backend = open_backend(job.backend, job.threads, job.device)
+        backend = job.open_backend()
         engine = Engine(to_fixed_point(searched, for_search=True), backend)
         self.run = run = Run(searched, engine, job.seed, job.time_limit, job.iterations)
         self.engine = run.engine = sharpened(run)

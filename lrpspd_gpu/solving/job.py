@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from ..backends.base import Backend, usable_cores
+from ..backends.choice import open_backend
 from ..model.distance import Distance
 from ..model.errors import InputError, shown
 from ..model.instance import Instance
@@ -22,6 +24,7 @@ ALGORITHMS = {
     "mip-flow": "mip.MipFlow",
     "mip-node": "mip.MipNode",
 }
+_ROWS_FOR_A_CORE = 16
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,21 @@ class Job:
 
     def loaded_parameters(self) -> Parameters:
         return self.search_type.parameter_type.load(self.algorithm, self.parameters)
+
+    def why_not_the_gpu(self) -> str | None:
+        """A GPU runs a row at about a tenth of a core's speed, so narrow work is faster on the CPU."""
+        width, option = self.search_type.width(self.loaded_parameters(), self.iterations is not None)
+        enough = _ROWS_FOR_A_CORE * (self.threads or usable_cores())
+        if self.backend != "auto" or self.device is not None or width >= enough:
+            return None
+        remedy = f"{option}{' ' * (option[-1] != '=')}{enough} or " if option else ""
+        return (
+            f"{self.algorithm} works on {width} plan{'s' * (width != 1)} at a time, too few to fill a GPU; "
+            f"{remedy}--backend cuda would use one"
+        )
+
+    def open_backend(self) -> Backend:
+        return open_backend(self.backend, self.threads, self.device, self.why_not_the_gpu())
 
     def recipe(self) -> dict[str, Any]:
         """What decides the result, which the hardware does not."""

@@ -106,7 +106,7 @@ def _choose_fillings(
     if answer.values is None:
         return None, answer.status == "kInfeasible"
     counts, free = np.zeros((len(groups), len(depots)), int), list(range(len(depots)))
-    for column in np.repeat(np.arange(len(fillings)), np.rint(answer.values).astype(int)):
+    for column in np.repeat(np.arange(len(fillings)), np.rint(answer.values).astype(int)).tolist():
         capacity, taken = fillings[column]
         nodes = [groups[index][0] for index in taken]
         suited = (k for k in free if depots[k] == capacity)

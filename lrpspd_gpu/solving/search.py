@@ -28,6 +28,11 @@ class Search(ABC):
         self.outcome: str | None = None  # set when the method's own stopping rule ends the run
         self.lower_bound: float | None = None
 
+    @classmethod
+    def width(cls, parameters: Any, repeatable: bool) -> tuple[float, str | None]:
+        """How many rows its launches have, and the option that raises that."""
+        return parameters.population, "--population"
+
     @abstractmethod
     def start(self, initial: np.ndarray | None) -> None:
         """Builds the state, from a route row if there is one, and offers the run a first plan."""

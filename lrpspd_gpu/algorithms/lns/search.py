@@ -1,6 +1,7 @@
 """The outer loop of `lns`: depot sets race by successive halving, and the winner is annealed and recombined."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,10 @@ class Lns(ChainSearch):
         else:
             self.steps, total = parameters.steps, run.iterations * parameters.steps * self.population
         self.budget = max(1.0, total / engine.customers)  # steps for each customer, over all chains
+
+    @classmethod
+    def width(cls, parameters: Any, repeatable: bool) -> tuple[float, str | None]:
+        return parameters.population or (2 if repeatable else math.inf), "--population"
 
     def start(self, initial: np.ndarray | None) -> None:
         engine, empty = self.engine, np.full(self.engine.width, -1)

@@ -44,6 +44,10 @@ class _Mip(Search):
         self.best_cost = math.inf  # of the best checked plan, in the model's unrounded costs
         self.bound = 0.0
 
+    @classmethod
+    def width(cls, parameters: Any, repeatable: bool) -> tuple[float, str | None]:
+        return 1, None
+
     def start(self, initial: np.ndarray | None) -> None:
         if self.parameters.warm_start and not self.run.feasible:
             row = short_search(self.run, 10 + self.engine.customers, _WARM_START_SHARE_OF_TIME)
