@@ -8,7 +8,7 @@ from ..experiments.islands import solve_islands
 from ..io.files import check_writable, read_toml
 from ..io.outputs.writer import check_plan_path
 from ..io.solution_json import read_solution
-from ..model.errors import InputError, printable
+from ..model.errors import BackendError, InputError, printable
 from ..model.instance import Instance
 from ..model.numbers import display
 from ..model.result import Result
@@ -57,9 +57,14 @@ def run(options: Namespace) -> int:
         check_plan_path(instance, path)
     for path in options.plot:
         check_writable(path, SUFFIXES)
-    result = _search(instance, options)
+    try:
+        result, faults = _search(instance, options), []
+    except BackendError as error:
+        if error.result is None:
+            raise
+        result, faults = error.result, [f"error: {error}. The best plan so far is kept."]
     with catching_signals(patient=True):
-        faults = write_outputs(instance, result, options.output, options.plot)
+        faults += write_outputs(instance, result, options.output, options.plot)
     for fault in faults:
         logging.getLogger("lrpspd_gpu").error(printable(fault))
     _print(instance, result, options)

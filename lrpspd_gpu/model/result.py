@@ -19,8 +19,8 @@ class Improvement(NamedTuple):
 class Result:
     """The best plan of a run, with the checker's report on it. See `feasible` before using the plan.
 
-    `status` is why the run ended: "finished", "optimal", "infeasible", "time limit", "iteration limit"
-    or "interrupted". `settings` has the algorithm, seed, limits, parameters and backend.
+    `status` is why the run ended: "finished", "optimal", "infeasible", "time limit", "iteration limit",
+    "interrupted" or "failed". `settings` has the algorithm, seed, limits, parameters and backend.
     """
 
     solution: Solution = field(repr=False)

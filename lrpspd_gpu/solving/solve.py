@@ -2,11 +2,12 @@
 
 import logging
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..io.files import StrPath, check_writable
-from ..model.errors import InputError
+from ..model.errors import BackendError, InputError
 from ..model.instance import Instance
 from ..model.numbers import number
 from ..model.result import Result
@@ -100,11 +101,15 @@ def run_job(
 
     with catching_signals(patient=True) as run.stop, progress_bar(job.algorithm, progress) as show:
         run.heartbeat = lambda: show(run.progress, run.history[-1].cost if run.history else None)
-        if checkpoint and checkpoint.exists():
-            checkpoints.restore(driver, checkpoint)
-        else:
-            driver.start(row)
-        keep_checkpoint()
-        driver.advance(between=keep_checkpoint)
-        keep_checkpoint(0)
+        try:
+            if checkpoint and checkpoint.exists():
+                checkpoints.restore(driver, checkpoint)
+            else:
+                driver.start(row)
+            keep_checkpoint()
+            driver.advance(between=keep_checkpoint)
+            keep_checkpoint(0)
+        except BackendError as error:
+            error.result = None if run.best_row is None else replace(driver.result(), status="failed")
+            raise
     return driver.result()
