@@ -3,7 +3,7 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
-from lrpspd_gpu.backends import selftest
+from lrpspd_gpu.backends import choice, selftest
 from lrpspd_gpu.backends.cuda import device
 from lrpspd_gpu.cli import main
 from lrpspd_gpu.model.errors import BackendError
@@ -19,6 +19,12 @@ settings.load_profile("seeded")
 def no_downloads(monkeypatch):
     """An address that is no URL, so that no test reaches the network by accident."""
     monkeypatch.setenv("LRPSPD_MIRROR", "offline")
+
+
+@pytest.fixture(autouse=True)
+def no_warning_about_cupy(monkeypatch):
+    """CuPy may be installed only for the stand-in."""
+    monkeypatch.setattr(choice, "_has_cupy", lambda: False)
 
 
 @pytest.fixture

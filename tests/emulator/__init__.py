@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import subprocess
+import tempfile
 import time
 from contextlib import nullcontext
 from pathlib import Path
@@ -18,7 +19,14 @@ from .signatures import check_arguments
 
 COMPILER = os.environ.get("CXX", "g++")
 SANITIZE = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
-_RUNTIME = Path(__file__).with_name("cuda_runtime.h").read_text()
+WATCH = ("-fsanitize=thread", "--param=tsan-instrument-func-entry-exit=0")
+_RUNTIME, _RACES = (
+    Path(__file__)
+    .with_name(name)
+    .read_text()
+    .replace('#include "races.h"', Path(__file__).with_name("races.h").read_text())
+    for name in ("cuda_runtime.h", "races.cpp")
+)
 _ENTRY = """
 extern "C" __attribute__((visibility("default")))
 int launch_{0}(void** args, unsigned blocks, unsigned threads, unsigned shared, int reverse) {{
@@ -36,7 +44,7 @@ class EmulatedDevice:
     name = "emulator"
     multiprocessors = 1
 
-    def __init__(self, index=None, reverse=False, sanitize=False, memory=2**30, edit=lambda source: source):
+    def __init__(self, index=None, reverse=False, sanitize=(), memory=2**30, edit=lambda source: source):
         self.reverse, self.sanitize, self.memory, self.edit = reverse, sanitize, memory, edit
         self.launched, self.transferred, self.shared_bytes = [], 0, []
 
@@ -83,16 +91,8 @@ class EmulatedDevice:
     def compile(self, source, function, options):
         source = self.edit(source)
         entries = "".join(_ENTRY.format(name) for name in re.findall(r"^KERNEL (\w+)\(", source, re.MULTILINE))
-        flags = [
-            *options,
-            "-O1",
-            "-shared",
-            "-fPIC",
-            "-fvisibility=hidden",
-            "-fno-strict-aliasing",
-            "-fcf-protection=none",
-        ]
-        library = _build(_RUNTIME + "#line 1\n" + source + entries, flags + list(SANITIZE) * self.sanitize)
+        flags = [*options, "-O1", "-fPIC", "-fvisibility=hidden", "-fno-strict-aliasing", "-fcf-protection=none"]
+        library = _build(_RUNTIME + "#line 1\n" + source + entries, flags + list(self.sanitize))
         return function, getattr(ctypes.CDLL(str(library)), f"launch_{function}"), source, options
 
     def launch(self, kernel, blocks, threads, shared_bytes, args):
@@ -106,18 +106,27 @@ class EmulatedDevice:
         self.shared_bytes.append(shared_bytes)
         pointers = (ctypes.c_void_p * len(args))(*(arg.ctypes.data for arg in args))
         stuck = entry(pointers, blocks, threads, shared_bytes, int(self.reverse))
+        assert stuck >= 0, f"{function}: lanes race before `{source.splitlines()[-stuck - 1].strip()}`"
         assert not stuck, f"{function}: not all threads reached `{source.splitlines()[stuck - 1].strip()}`"
 
 
 def _build(text, flags):
-    digest = hashlib.sha256(repr((text, flags, COMPILER)).encode()).hexdigest()[:20]
+    digest = hashlib.sha256(repr((text, _RACES, flags, COMPILER)).encode()).hexdigest()[:20]
     library = cache_folder() / "emulator" / f"{digest}.so"
     if not library.exists():
         library.parent.mkdir(parents=True, exist_ok=True)
         partial = library.with_suffix(f".{os.getpid()}")
-        clean = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
-        command = [COMPILER, *flags, "-x", "c++", "-", "-o", partial]
-        done = subprocess.run(command, input=text, text=True, capture_output=True, env=clean)
-        assert done.returncode == 0, done.stderr[:3000]
+        # The sanitizer's flags stay out of a watched link, so that its hooks are ours and not its library's.
+        objects = [(text, flags), *[(_RACES, ["-O2", "-fPIC", "-fvisibility=hidden"])] * (WATCH[0] in flags)]
+        with tempfile.TemporaryDirectory() as folder:
+            for index, (code, options) in enumerate(objects):
+                _compiler(*options, "-c", "-x", "c++", "-", "-o", f"{folder}/{index}.o", input=code)
+            _compiler("-shared", *(set(flags) & set(SANITIZE)), *Path(folder).iterdir(), "-o", partial)
         partial.replace(library)
     return library
+
+
+def _compiler(*arguments, input=None):
+    clean = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
+    done = subprocess.run([COMPILER, *arguments], input=input, text=True, capture_output=True, env=clean)
+    assert done.returncode == 0, done.stderr[:3000]

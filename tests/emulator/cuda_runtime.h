@@ -7,6 +7,13 @@
 #include <cmath>
 #include <utility>
 
+#include "races.h"
+
+#ifndef __SANITIZE_THREAD__
+Watch watch;
+void note_access(void*, long, Access) {}
+#endif
+
 #define __device__
 #define __global__
 #define __forceinline__ inline
@@ -22,7 +29,7 @@ struct Index {
 
 namespace emulator {
 constexpr size_t STACK_BYTES = 256 << 10;
-enum State { FRESH, READY, AT_WARP_BARRIER, AT_BLOCK_BARRIER, DONE };
+enum State { FRESH, READY, AT_COLLECTIVE, AT_WARP_BARRIER, AT_BLOCK_BARRIER, DONE };
 
 struct Fiber {
     void* resume[5];
@@ -36,12 +43,12 @@ struct Fiber {
 void* scheduler[5];
 void (*body)();
 
-#define UNINSTRUMENTED __attribute__((noinline, no_sanitize("address", "undefined")))
+#define UNINSTRUMENTED __attribute__((noinline, no_sanitize("address", "undefined", "thread")))
 UNINSTRUMENTED void jump(void** target) { __builtin_longjmp(target, 1); }
 
 UNINSTRUMENTED void wait(State state, int line) {
     Fiber& me = fibers[threadIdx.x];
-    me.state = state, me.line = line;
+    me.state = state, me.line = line, watch.running = false;
     if (!__builtin_setjmp(me.resume)) jump(scheduler);
 }
 
@@ -55,8 +62,10 @@ UNINSTRUMENTED void run(unsigned thread) {
     threadIdx.x = thread;
     if (__builtin_setjmp(scheduler)) return;
     Fiber& fiber = fibers[threadIdx.x];
-    if (fiber.state == READY) jump(fiber.resume);
     if (!fiber.stack) fiber.stack = (char*)malloc(STACK_BYTES);
+    watch.running = true, watch.thread = threadIdx.x;
+    watch.stack_low = fiber.stack, watch.stack_high = fiber.stack + STACK_BYTES;
+    if (fiber.state == READY) jump(fiber.resume);
     getcontext(&context);
     context.uc_stack.ss_sp = fiber.stack, context.uc_stack.ss_size = STACK_BYTES, context.uc_link = nullptr;
     makecontext(&context, enter, 0);
@@ -68,19 +77,22 @@ bool release(unsigned first, unsigned count, State state) {
         if (fibers[t].state != state || fibers[t].line != fibers[first].line) return false;
     }
     for (unsigned t = first; t < first + count; ++t) fibers[t].state = READY;
+    for (unsigned t = first; t < first + count && state != AT_COLLECTIVE; t += 32) watch.epochs[t / 32] = ++watch.clock;
     return true;
 }
 
-// Returns 0, or the line of a barrier that not all threads reached.
+// Returns 0, the line of a barrier that not all threads reached, or minus the line of one that a race came before.
 int run_block(bool reverse) {
     for (unsigned t = 0; t < blockDim.x; ++t) fibers[t].state = FRESH, fibers[t].turn = 0;
+    for (unsigned long& epoch : watch.epochs) epoch = ++watch.clock;
     for (bool moving = true; moving;) {
         for (unsigned k = 0; k < blockDim.x; ++k) {
             unsigned t = reverse ? blockDim.x - 1 - k : k;
             if (fibers[t].state <= READY) run(t);
+            if (std::exchange(watch.raced, false)) return -std::max(fibers[t].line, 1);
         }
         moving = release(0, blockDim.x, AT_BLOCK_BARRIER);
-        for (unsigned t = 0; t < blockDim.x; t += 32) moving |= release(t, 32, AT_WARP_BARRIER);
+        for (unsigned t = 0; t < blockDim.x; t += 32) moving |= release(t, 32, AT_WARP_BARRIER) || release(t, 32, AT_COLLECTIVE);
     }
     for (unsigned t = 0; t < blockDim.x; ++t) {
         if (fibers[t].state != DONE) return fibers[t].line;
@@ -118,12 +130,12 @@ int launch(void (*kernel)(Parameters...), void** args, unsigned blocks, unsigned
 struct Shown {
     Fiber* warp;
     unsigned slot;
-    Shown(long long value, int line) : warp(fibers + threadIdx.x / 32 * 32), slot(fibers[threadIdx.x].turn++ % 2) {
+    UNINSTRUMENTED Shown(long long value, int line) : warp(fibers + threadIdx.x / 32 * 32), slot(fibers[threadIdx.x].turn++ % 2) {
         fibers[threadIdx.x].slots[slot] = value;
-        wait(AT_WARP_BARRIER, line);
+        wait(AT_COLLECTIVE, line);
     }
-    long long operator[](unsigned lane) const { return warp[lane % 32].slots[slot]; }
-    unsigned equal_to(long long value) const {
+    UNINSTRUMENTED long long operator[](unsigned lane) const { return warp[lane % 32].slots[slot]; }
+    UNINSTRUMENTED unsigned equal_to(long long value) const {
         unsigned lanes = 0;
         for (unsigned lane = 0; lane < 32; ++lane) lanes |= unsigned((*this)[lane] == value) << lane;
         return lanes;
@@ -145,9 +157,10 @@ template <class T> T __shfl_up_sync(unsigned, T value, unsigned by, HERE) {
 template <class T> T min(T a, T b) { return b < a ? b : a; }
 template <class T> T max(T a, T b) { return a < b ? b : a; }
 template <class T> T __ldg(const T* at) { return *at; }
-template <class T> T atomicExch(T* at, T value) { return std::exchange(*at, value); }
-template <class T> T atomicAdd(T* at, T value) { return atomicExch(at, T(*at + value)); }
-template <class T> T atomicMin(T* at, T value) { return atomicExch(at, min(*at, value)); }
+template <class T> UNINSTRUMENTED T atomic_read(T* at) { return note_access(at, sizeof(T), ATOMIC), *at; }
+template <class T> UNINSTRUMENTED T atomicExch(T* at, T value) { T old = atomic_read(at); return *at = value, old; }
+template <class T> T atomicAdd(T* at, T value) { return atomicExch(at, T(atomic_read(at) + value)); }
+template <class T> T atomicMin(T* at, T value) { return atomicExch(at, min(atomic_read(at), value)); }
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __ffs(unsigned bits) { return __builtin_ffs(bits); }
 inline int __clz(unsigned bits) { return bits ? __builtin_clz(bits) : 32; }

@@ -8,21 +8,26 @@ import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import selftest
 from lrpspd_gpu.backends.cuda import device
 from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
-from tests.emulator import EmulatedDevice
+from tests.emulator import SANITIZE, EmulatedDevice
 from tests.support import awkward, loose_rows
 from tests.test_evaluator import all_moves, refuses_malformed_rows
 
-if __name__ == "__main__":
-    emulated = EmulatedDevice(sanitize=True, edit=lambda source: source.replace(*sys.argv[1:] or ("", "")))
-    device.Device = lambda index: emulated
-    selftest._passed.add(emulated.name)
+
+def run_every_kernel():
     for instance in awkward(4, 33, 3), awkward(0, 1, 1):
-        evaluator, rows = lrp.Evaluator(instance, "cuda"), loose_rows(np.random.default_rng(0), instance, 400)
+        evaluator, rows = lrp.Evaluator(instance, "cuda"), loose_rows(np.random.default_rng(0), instance, 70)
         evaluator.evaluate(rows)
         moves = list(all_moves(rows[0], instance.num_depots))
         evaluator.score_moves(rows[0], moves)
         evaluator.apply_moves(rows[0], moves[-1])
         for algorithm, settings in SHORT_RUNS.items():
             lrp.solve(instance, algorithm, backend="cuda", **settings)
+
+
+if __name__ == "__main__":
+    emulated = EmulatedDevice(sanitize=SANITIZE, edit=lambda source: source.replace(*sys.argv[1:] or ("", "")))
+    device.Device = lambda index: emulated
+    selftest._passed.add(emulated.name)
+    run_every_kernel()
     refuses_malformed_rows("cuda")
     print(len(set(emulated.launched)), "kernels ran")

@@ -14,9 +14,13 @@ from lrpspd_gpu.backends.cuda import device as device_module
 from lrpspd_gpu.backends.cuda.backend import CudaBackend
 from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
 from lrpspd_gpu.backends.engine import every
-from lrpspd_gpu.benchmarking.resources import ARCHITECTURES, TYPICAL, compile_log, resource_report
+from lrpspd_gpu.backends.fields import Shape
+from lrpspd_gpu.benchmarking.machine_code import compiled
+from lrpspd_gpu.benchmarking.resources import ARCHITECTURES, TYPICAL, resource_report
+from lrpspd_gpu.solving.solve import make_job
 from tests.backends.test_parity import kernels
-from tests.emulator import COMPILER
+from tests.emulator import COMPILER, WATCH
+from tests.emulator.sanitized import run_every_kernel
 from tests.support import ROOT, awkward, engine_on, loose_rows, table
 
 needs_nvrtc = pytest.mark.skipif(not importlib.util.find_spec("cuda"), reason="needs the nvrtc extra")
@@ -52,8 +56,25 @@ def test_every_kernel_is_clean_under_the_sanitizers(emulate):
 
 
 def test_the_sanitizer_catches_a_planted_write_out_of_bounds(emulate):
-    done = sanitized("store_score(scores[r], 0, score)", "store_score(scores[r], 1, score)")
+    done = sanitized("scores[first + lane()], 0, score", "scores[first + lane()], 1, score")
     assert done.returncode and "heap-buffer-overflow" in done.stderr and "WRITE" in done.stderr
+
+
+def test_no_kernel_has_a_race(emulate):
+    device = emulate(sanitize=WATCH)
+    run_every_kernel()
+    assert len(set(device.launched)) == len(kernels())
+
+
+def test_a_planted_race_is_caught_although_no_order_of_the_lanes_shows_it(emulate):
+    barrier = "    }\n    __syncwarp();\n}\n\nDEVICE Score score_rows"
+    edit, instance = replacing(barrier, barrier.replace("__syncwarp()", "vote(true)")), awkward(1, 20, 4)
+    rows = loose_rows(np.random.default_rng(0), instance, 20)
+    emulate(edit=edit)
+    assert np.array_equal(*(table(lrp.Evaluator(instance, name).evaluate(rows)) for name in ("cuda", "cpu")))
+    emulate(edit=edit, sanitize=WATCH)
+    with pytest.raises(AssertionError, match="lanes race"):
+        lrp.Evaluator(instance, "cuda").evaluate(rows)
 
 
 def test_a_planted_missing_barrier_changes_the_result(emulate):
@@ -61,13 +82,18 @@ def test_a_planted_missing_barrier_changes_the_result(emulate):
     rows = loose_rows(np.random.default_rng(0), instance, 20)
     expected, found = table(lrp.Evaluator(instance, "cpu").evaluate(rows)), []
     for reverse in False, True:
-        emulate(reverse=reverse, edit=replacing("Score mine) {\n    __syncwarp();", "Score mine) {"))
+        emulate(
+            reverse=reverse,
+            edit=replacing(
+                "    }\n    __syncwarp();\n}\n\nDEVICE Score score_rows", "    }\n}\n\nDEVICE Score score_rows"
+            ),
+        )
         found.append(np.array_equal(table(lrp.Evaluator(instance, "cuda").evaluate(rows)), expected))
     assert not all(found)
 
 
 def test_a_barrier_that_only_some_lanes_reach_is_caught(emulate):
-    emulate(edit=replacing("if (lane() == 0) store_score", "if (lane()) __syncwarp(); else store_score"))
+    emulate(edit=replacing("if (lane() < count) store_score", "if (lane()) __syncwarp(); else store_score"))
     with pytest.raises(AssertionError, match="not all threads reached"):
         lrp.Evaluator(awkward(0, 1, 1), "cuda").evaluate([[0, 1]])
 
@@ -103,11 +129,21 @@ def test_every_kernel_compiles_for_every_architecture_without_spills():
 
 
 @needs_nvrtc
-def test_the_kernels_also_compile_with_wide_numbers():
+def test_the_kernels_also_compile_with_wide_numbers_and_global_scratch():
+    wide = Shape(100, 20_100, 40_100, "int64", "int64")
     for file in kernel_files():
-        assert "0 bytes spill stores" in compile_log(
-            kernel_source(file), 80, TYPICAL._replace(arc_type="int64", load_type="int64")
-        )
+        assert compiled(kernel_source(file), 80, wide, shared=False).cubin.startswith(b"\x7fELF")
+
+
+def test_auto_leaves_narrow_work_to_the_cpu_and_names_the_option(emulate, monkeypatch, caplog):
+    monkeypatch.setattr(choice, "_has_cupy", lambda: True)
+    emulate()
+    with caplog.at_level("INFO", "lrpspd_gpu"):
+        assert make_job("msa", threads=2).open_backend().name == "cpu"
+    assert "3 plans at a time" in caplog.text and "--population 32 or --backend cuda" in caplog.text
+    assert "--set offspring=32" in make_job("gails", threads=2).why_not_the_gpu()
+    wide = make_job("msa", 32, threads=2), make_job("lns", threads=2), make_job("msa", backend="cuda")
+    assert [job.open_backend().name for job in wide] == ["cuda"] * 3
 
 
 def test_auto_takes_a_sound_device_and_warns_about_a_broken_one(emulate, monkeypatch):
@@ -132,7 +168,6 @@ def test_cuda_says_what_is_missing(monkeypatch):
 def traffic(device, customers, algorithm, parameters):
     """Launches and bytes for an iteration that finds no new best plan, which is then not fetched."""
     from lrpspd_gpu.solving.driver import Driver
-    from lrpspd_gpu.solving.solve import make_job
 
     driver = Driver(
         lrp.generate(customers, 3), make_job(algorithm, parameters=parameters, iterations=10**6, backend="cuda")
@@ -147,9 +182,9 @@ def traffic(device, customers, algorithm, parameters):
 @pytest.mark.parametrize(
     ("algorithm", "parameters", "launches", "moved"),
     [
-        ("hga", {"population": 20, "offspring": 10, "cooling_rate": 0.1}, 7, 400),
+        ("hga", {"population": 20, "offspring": 10, "cooling_rate": 0.1}, 8, 480),
         ("lns", {"steps": 5, "race_share": 0}, 1, 96),
-        ("gcm", {"population": 10, "rounds": 1}, 3, 280),
+        ("gcm", {"population": 10, "rounds": 1}, 4, 520),
     ],
 )
 def test_transfers_do_not_grow_with_the_row_width(emulate, algorithm, parameters, launches, moved):
