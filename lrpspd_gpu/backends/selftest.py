@@ -1,5 +1,9 @@
 """The short parity check that a GPU passes before it is used."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 import numpy as np
 
 from ..model.encodings import Encoding
@@ -13,10 +17,21 @@ from .fixed_point import to_fixed_point
 from .samples import moves_between_routes, random_rows
 
 _passed: set[str] = set()
+_skipped = ContextVar("skipped", default=False)
+
+
+@contextmanager
+def skipping_selftest(skip: bool) -> Iterator[None]:
+    """For a diagnosis, which wants to see each kernel of a device that may fail."""
+    token = _skipped.set(skip)
+    try:
+        yield
+    finally:
+        _skipped.reset(token)
 
 
 def require_parity(backend: Backend) -> None:
-    if backend.description in _passed:
+    if backend.description in _passed or _skipped.get():
         return
     try:
         found = _answers(backend)

@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from ..model.errors import BackendError, InputError, printable
 from ..model.version import __version__
 from ..solving.signals import Stop, catching_signals
-from . import bench, check, convert, experiment, fetch, generate, info, plot, solve
+from . import bench, check, convert, experiment, fetch, generate, info, plot, selftest, solve
 from .options import BAD_INPUT
 
-_COMMANDS = solve, check, convert, generate, plot, fetch, experiment, bench, info
+_COMMANDS = solve, check, convert, generate, plot, fetch, experiment, bench, info, selftest
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
