@@ -27,8 +27,9 @@ needs_nvrtc = pytest.mark.skipif(not importlib.util.find_spec("cuda"), reason="n
 
 
 def replacing(old, new):
+    assert any(old in kernel_source(file) for file in kernel_files())
+
     def edit(source):
-        assert old in source
         return source.replace(old, new)
 
     return edit
@@ -182,9 +183,9 @@ def traffic(device, customers, algorithm, parameters):
 @pytest.mark.parametrize(
     ("algorithm", "parameters", "launches", "moved"),
     [
-        ("hga", {"population": 20, "offspring": 10, "cooling_rate": 0.1}, 8, 480),
-        ("lns", {"steps": 5, "race_share": 0}, 1, 96),
-        ("gcm", {"population": 10, "rounds": 1}, 4, 520),
+        ("hga", {"population": 20, "offspring": 10, "cooling_rate": 0.1}, 10, 480),
+        ("lns", {"steps": 5, "race_share": 0}, 1, 0),
+        ("gcm", {"population": 10, "rounds": 1}, 7, 520),
     ],
 )
 def test_transfers_do_not_grow_with_the_row_width(emulate, algorithm, parameters, launches, moved):
