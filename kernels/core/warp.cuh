@@ -77,6 +77,15 @@ DEVICE T sum_up_to_me(T value) {
     return value;
 }
 
+// The value of the nearest lane at or before this one that `has` one, or else the one carried over.
+DEVICE int latest(int value, bool has, int& carried) {
+    unsigned holders = up_to_me(vote(has));
+    value = from_lane(value, holders ? last_lane(holders) : 0);
+    value = holders ? value : carried;
+    carried = from_lane(value, LANES - 1);
+    return value;
+}
+
 // Ties go to the lowest index, as they do in a serial scan.
 struct Choice {
     i64 value = NEVER;

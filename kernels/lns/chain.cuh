@@ -1,163 +1,177 @@
-// The linked routes that ruin and recreate works on, with a journal to undo a step.
-// Editing a ring is serial, so one lane does it. Functions marked "warp" are collective.
+// The routes that ruin and recreate works on. Every function here is collective.
+// The plan is kept by stop. A step copies the near routes into a draft and edits that, so it has nothing to undo.
 #pragma once
 #include "../core/score.cuh"
 #include "structs.cuh"
 
-// Indices of Chain::counts.
-enum {
-    ROUTING,
-    LOAD_EXCESS,
-    DEPOT_EXCESS,
-    ROUTES,
-    HEADS_END,
-    OPEN_DEPOTS,
-    REMOVED,
-    JOURNAL,
-    LOAD_WEIGHT,
-    DEPOT_WEIGHT
+// One region, and the chain's scratch.
+struct Area {
+    const Problem& p;
+    const WarpChain& c;
+    int depots, nodes;
+    const i64 *delivery, *pickup, *opening;
+    const int* neighbours;
 };
 
-// Adds a route to the chain's totals, or with sign -1 takes it out.
-DEVICE void book(const Problem& p, const Chain& c, int head, int sign) {
-    if (c.size[head] == 0) return;
-    int depot = c.site[head];
-    i64 before = depot_excess(p, depot, c.depot_delivery[depot], c.depot_pickup[depot]);
-    c.depot_delivery[depot] += sign * c.delivery[head];
-    c.depot_pickup[depot] += sign * c.pickup[head];
-    c.depot_routes[depot] += sign;
-    c.counts[DEPOT_EXCESS] += depot_excess(p, depot, c.depot_delivery[depot], c.depot_pickup[depot]) - before;
-    c.counts[LOAD_EXCESS] += sign * above(c.delivery[head] + c.tail_rise[head], p.capacity);
-    c.counts[ROUTING] += sign * (c.travel[head] + p.vehicle_cost);
-    c.counts[ROUTES] += sign;
+// The same in every lane.
+struct Counts {
+    i64 routing = 0, overload = 0, overfill = 0;
+    int routes = 0;
+};
+
+DEVICE i64 leg(const Area& a, int origin, int target) { return arc(a.p, a.c.exit[origin], a.c.entry[target]); }
+
+DEVICE Load demand(const Area& a, int node) {
+    if (node < a.depots) return {0, 0, 0};
+    load_t delivery = __ldg(a.delivery + node), pickup = __ldg(a.pickup + node);
+    return {delivery, pickup, max(delivery, pickup)};
 }
 
-// Recomputes a route's totals and its prefix and suffix peaks.
-DEVICE void measure(const Problem& p, const Chain& c, int head) {
-    i64 delivery = 0, travel = 0, level = 0, rise = 0;
-    int size = 0, slot = head;
-    while (true) {
-        int following = c.next[slot];
-        travel += c.arc[slot] = arc(p, c.site[slot], c.site[following]);
-        c.head_rise[slot] = rise, c.tail_rise[slot] = level;
-        if (following == head) break;
-        slot = following, ++size;
-        delivery += __ldg(p.delivery + slot), level -= __ldg(p.surplus + slot), rise = max(rise, level);
+// What a depot's excess would gain from more load.
+DEVICE i64 overfill(const Area& a, int depot, Load more) {
+    i64 free_delivery = __ldg(a.delivery + depot) - a.c.totals[3 * depot];
+    i64 free_pickup = __ldg(a.pickup + depot) - a.c.totals[3 * depot + 1];
+    return above(more.delivery, max(free_delivery, 0LL)) + above(more.pickup, max(free_pickup, 0LL));
+}
+
+DEVICE void add_to(int* total, int amount) { atomicAdd(total, amount); }
+
+// Finds the loads along the whole routes from `first` up to `last` in the draft.
+// With a `sign`, also adds the routes to the counts and the depots' totals, or takes them out.
+DEVICE void survey(const Area& a, int first, int last, int sign, Counts& counts) {
+    const WarpChain& c = a.c;
+    __syncwarp();
+    RouteScan<false> heads;
+    FOR_TILES(at, first, last) {  // turns: 1
+        int node = at < last ? c.node[at] : 0;
+        heads.advance(demand(a, node), node < a.depots, node);
+        if (at < last) c.head[at] = heads.load.peak, c.tail[at] = heads.load.pickup, c.depot[at] = heads.origin;
     }
-    c.size[head] = size, c.delivery[head] = delivery, c.pickup[head] = delivery + level, c.travel[head] = travel;
-    while (slot != head) {
-        slot = c.previous[slot];
-        c.tail_rise[slot] = level = max(level, (i64)c.tail_rise[slot]);
+    __syncwarp();
+    RouteScan<true> tails;
+    i64 routing = 0, overload = 0;
+    FOR_TILES(from_end, 0, last - first) {  // turns: 1
+        int at = last - 1 - from_end, next = at >= first && from_end ? c.node[at + 1] : 0;
+        tails.advance(demand(a, next), next < a.depots, 0);
+        if (at >= first) c.head[at] += tails.load.delivery, c.tail[at] += tails.load.peak;
+        if (!sign) continue;
+        bool begins = at >= first && c.node[at] < a.depots;
+        counts.routes += sign * __popc(vote(begins));
+        if (at >= first) routing += leg(a, c.node[at], next < a.depots ? c.depot[at] : next);
+        if (!begins) continue;
+        routing += a.p.vehicle_cost, overload += above(tails.load.peak, a.p.capacity);
+        load_t* totals = c.totals + 3 * c.node[at];
+        add_to(totals, sign * tails.load.delivery), add_to(totals + 1, sign * tails.load.pickup);
+        add_to(totals + 2, (load_t)sign);
     }
+    __syncwarp();
+    if (sign) counts.routing += sign * warp_sum(routing), counts.overload += sign * warp_sum(overload);
 }
 
-DEVICE void refresh(const Problem& p, const Chain& c, int head) {
-    book(p, c, head, -1);
-    measure(p, c, head);
-    book(p, c, head, 1);
-}
-
-// Puts a customer after a slot.
-DEVICE void link(const Chain& c, int slot, int customer) {
-    int following = c.next[slot];
-    c.next[slot] = c.previous[following] = customer;
-    c.previous[customer] = slot, c.next[customer] = following, c.route[customer] = c.route[slot];
-}
-
-DEVICE void clear_route(const Chain& c, int head, int depot) {
-    c.next[head] = c.previous[head] = head, c.site[head] = depot;
-}
-
-DEVICE void start_route(const Chain& c, int head, int depot) {
-    c.size[head] = c.saved[head] = 0, c.route[head] = head;
-    clear_route(c, head, depot);
-}
-
-// The lowest head without customers, moved to `depot`.
-DEVICE int new_route(const Problem& p, const Chain& c, int depot) {
-    int head = p.nodes;
-    while (head < c.counts[HEADS_END] && c.size[head]) ++head;
-    if (head == c.counts[HEADS_END])
-        start_route(c, c.counts[HEADS_END]++, depot);
-    else
-        clear_route(c, head, depot);
-    return head;
-}
-
-// Journals a route before its first change in a step: its customers, its depot, its size, its head.
-DEVICE void save(const Chain& c, int head) {
-    if (c.saved[head]) return;
-    c.saved[head] = 1;
-    int end = c.counts[JOURNAL];
-    for (int slot = c.next[head]; slot != head; slot = c.next[slot]) c.journal[end++] = slot;
-    c.journal[end] = c.site[head], c.journal[end + 1] = end - c.counts[JOURNAL], c.journal[end + 2] = head;
-    c.counts[JOURNAL] = end + 3;
-}
-
-DEVICE void end_step(const Problem& p, const Chain& c, bool undo) {
-    for (int end = c.counts[JOURNAL]; end;) {
-        int depot = c.journal[end - 3], size = c.journal[end - 2], head = c.journal[end - 1];
-        end -= size + 3;
-        c.saved[head] = 0;
-        if (!undo) continue;
-        book(p, c, head, -1);
-        clear_route(c, head, depot);
-        for (int index = end + size - 1; index >= end; --index) link(c, head, c.journal[index]);
-        measure(p, c, head);
-        book(p, c, head, 1);
+DEVICE i64 total_overfill(const Area& a) {
+    i64 excess = 0;
+    FOR_LANES(depot, 0, a.depots) {  // turns: 1
+        excess += above(a.c.totals[3 * depot], __ldg(a.delivery + depot));
+        excess += above(a.c.totals[3 * depot + 1], __ldg(a.pickup + depot));
     }
-    c.counts[JOURNAL] = 0;
+    return warp_sum(excess);
 }
 
-// Leaves out the opening costs: a chain's depots count as paid for.
-DEVICE i64 objective(const Problem& p, const Chain& c) {
-    i64 overload = penalty(p, c.counts[LOAD_EXCESS], c.counts[LOAD_WEIGHT]);
-    return c.counts[ROUTING] + overload + penalty(p, c.counts[DEPOT_EXCESS], c.counts[DEPOT_WEIGHT]);
-}
-
-// Warp.
-DEVICE i64 true_cost(const Problem& p, const Chain& c) {
+DEVICE i64 true_cost(const Area& a, const Counts& counts) {
     i64 opening = 0;
-    FOR_LANES(depot, 0, p.depots)
-        if (c.depot_routes[depot]) opening += p.opening[depot];
-    return c.counts[ROUTING] + warp_sum(opening);
+    FOR_LANES(depot, 0, a.depots) opening += a.c.totals[3 * depot + 2] ? __ldg(a.opening + depot) : 0;  // turns: 1
+    return counts.routing + warp_sum(opening);
 }
 
-// Warp. Customers that the row lacks, or serves from a depot that is not allowed, are left removed.
-DEVICE void read_chain(const Problem& p, const Chain& c, const int* row, int width, const int* allowed) {
-    clear_depots(p, c);
-    FOR_LANES(node, 0, p.nodes) c.site[node] = node, c.route[node] = -1;
-    fill(c.counts, 0, LOAD_WEIGHT, 0);
-    int heads_end = p.nodes;
-    alone([&] {
-        for (int depot = 0; depot < p.depots; ++depot) {
-            if (allowed[depot]) c.open_depots[c.counts[OPEN_DEPOTS]++] = depot;
-        }
-        for (int position = 0, head = -1, depot = -1; position < width; ++position) {
-            int node = row[position];
-            if (node < p.depots) {
-                head = -1, depot = node;
-            } else if (allowed[depot]) {
-                if (head < 0) start_route(c, head = heads_end++, depot);
-                link(c, c.previous[head], node);
-            }
-        }
-        c.counts[HEADS_END] = heads_end;
-    });
-    FOR_LANES(head, p.nodes, c.counts[HEADS_END]) measure(p, c, head);
-    alone([&] {
-        for (int head = p.nodes; head < heads_end; ++head) book(p, c, head, 1);
-    });
+// The first position after `at` where a route starts, or the end of the draft.
+DEVICE int route_end(const Area& a, int at, int length) {
+    FOR_TILES(next, at + 1, length) {  // turns: 1
+        unsigned heads = vote(next >= length || a.c.node[next] < a.depots);
+        if (heads) return next - lane() + first_lane(heads);
+    }
+    return length;
 }
 
-// Warp: each lane writes a route.
-DEVICE void write_chain(const Problem& p, const Chain& c, int* row, int width) {
-    int length = 0, heads_end = c.counts[HEADS_END];
-    FOR_TILES(head, p.nodes, heads_end) {
-        int entries = head < heads_end && c.size[head] ? c.size[head] + 1 : 0, end = length + sum_up_to_me(entries);
-        for (int position = end - entries, slot = head; position < end; ++position, slot = c.next[slot])
-            row[position] = c.site[slot];
+DEVICE int route_start(const Area& a, int at) {
+    FOR_TILES(back, 0, at + 1) {  // turns: 1
+        unsigned heads = vote(back <= at && a.c.node[at - back] < a.depots);
+        if (heads) return at - (back - lane() + first_lane(heads));
+    }
+    return 0;
+}
+
+// Puts each stop whose route has an offset there, after its depot, and clears the offsets.
+template <class Entry>
+DEVICE void scatter(const Area& a, Entry* row) {
+    const WarpChain& c = a.c;
+    __syncwarp();
+    FOR_LANES(stop, a.depots, a.nodes) {
+        int leader = c.leader[stop], offset = leader < 0 ? -1 : c.offset[leader];
+        if (offset >= 0) row[offset + 1 + c.rank[stop]] = stop;
+        if (offset >= 0 && leader == stop) row[offset] = c.home[stop];
+    }
+    fill(c.offset, a.depots, a.nodes, -1);
+}
+
+struct Draft {
+    int length, near;
+};
+
+// Copies the routes of the stops around `centre` to the draft, nearest first.
+DEVICE Draft draft_near_routes(const Area& a, int centre) {
+    const WarpChain& c = a.c;
+    Draft draft = {0, 0};
+    int count = min(NEIGHBOURS, a.nodes - a.depots);
+    FOR_TILES(index, 0, count) {  // turns: 2
+        __syncwarp();
+        int stop = index < count ? __ldg(a.neighbours + centre * NEIGHBOURS + index) : 0;
+        int leader = index < count ? c.leader[stop] : -1;
+        bool is_first = first_lane(__match_any_sync(ALL_LANES, leader)) == lane();
+        bool is_new = is_first && leader >= 0 && c.offset[leader] < 0;
+        unsigned found = vote(is_new);
+        int entries = is_new ? c.size[leader] + 1 : 0, end = draft.length + sum_up_to_me(entries);
+        if (is_new) c.offset[leader] = end - entries, c.seeds[draft.near + count_before_me(found)] = stop;
+        draft = {from_lane(end, LANES - 1), draft.near + __popc(found)};
+    }
+    scatter(a, c.node);
+    return draft;
+}
+
+// Makes the draft's routes the plan's.
+DEVICE void accept(const Area& a, int length) {
+    const WarpChain& c = a.c;
+    int carried = 0;
+    FOR_TILES(at, 0, length) {  // turns: 2
+        int node = at < length ? c.node[at] : 0, start = latest(at, node < a.depots, carried);
+        if (node < a.depots) continue;
+        int leader = c.node[start + 1];
+        c.leader[node] = leader, c.rank[node] = at - start - 1;
+        if (at + 1 == length || c.node[at + 1] < a.depots) c.size[leader] = at - start, c.home[leader] = c.node[start];
+    }
+    copy(c.totals, c.totals + 3 * a.depots, 3 * a.depots);
+}
+
+// The row has no empty routes.
+DEVICE Counts read_chain(const Area& a, const int* row, int width) {
+    Counts counts;
+    int length = row_length(row, width);
+    fill(a.c.leader, 0, a.nodes, -1), fill(a.c.offset, 0, a.nodes, -1), fill(a.c.totals, 0, 3 * a.depots, 0);
+    copy(row, a.c.node, length);
+    survey(a, 0, length, 1, counts);
+    counts.overfill = total_overfill(a);
+    accept(a, length);
+    return counts;
+}
+
+// Routes come in the order of their first stops.
+DEVICE void write_chain(const Area& a, int* row, int width) {
+    int length = 0;
+    FOR_TILES(stop, a.depots, a.nodes) {
+        int entries = stop < a.nodes && a.c.leader[stop] == stop ? a.c.size[stop] + 1 : 0;
+        int end = length + sum_up_to_me(entries);
+        if (entries) a.c.offset[stop] = end - entries;
         length = from_lane(end, LANES - 1);
     }
+    scatter(a, row);
     fill(row, length, width, -1);
 }

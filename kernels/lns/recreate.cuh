@@ -1,82 +1,95 @@
 // Greedy insertion with blinks, under soft capacities. Each lane prices one position in constant time.
-// A place is a slot to insert after, or a depot for a new route.
 #pragma once
 #include "../core/random.cuh"
 #include "chain.cuh"
 
-// Notes each depot's penalty for taking the customer, and returns this lane's cheapest new route.
-DEVICE Choice price_depots(const Problem& p, const Ruin& settings, const Chain& c, int customer, Load own) {
+struct Weights {
+    i64 load, depot;
+};
+
+// Leaves out the opening costs: a chain's depots count as paid for.
+DEVICE i64 objective(const Area& a, const Counts& counts, Weights weights) {
+    return counts.routing + penalty(a.p, counts.overload, weights.load) + penalty(a.p, counts.overfill, weights.depot);
+}
+
+DEVICE int following(const Area& a, int at, int length) {
+    return at + 1 < length && a.c.node[at + 1] >= a.depots ? a.c.node[at + 1] : a.c.depot[at];
+}
+
+DEVICE i64 detour(const Area& a, int before, int stop, int after) {
+    return leg(a, before, stop) + leg(a, stop, after) - leg(a, before, after);
+}
+
+DEVICE i64 added_overload(const Area& a, int at, Load own) {
+    load_t head = a.c.head[at], tail = a.c.tail[at];
+    return above(max(head + own.delivery, tail + own.pickup), max(max(head, tail), (load_t)a.p.capacity));
+}
+
+// A position of the draft to insert after or, counting up to -1, the open depot of a new route.
+DEVICE int best_place(const Area& a, const Ruin& settings, Weights weights, int length, int open, int stop, i64 key) {
+    const WarpChain& c = a.c;
+    Load own = demand(a, stop);
     Choice best;
-    FOR_LANES(index, 0, c.counts[OPEN_DEPOTS]) {
-        int depot = c.open_depots[index];
-        i64 delivery = c.depot_delivery[depot], pickup = c.depot_pickup[depot];
-        i64 added = depot_excess(p, depot, delivery + own.delivery, pickup + own.pickup) -
-                    depot_excess(p, depot, delivery, pickup);
-        i64 trip = arc(p, customer, depot) + __ldg(settings.arcs_in + customer * p.nodes + depot);
-        c.surcharge[depot] = penalty(p, added, c.counts[DEPOT_WEIGHT]);
-        best.consider(p.vehicle_cost + trip + c.surcharge[depot], depot);
-    }
-    __syncwarp();
-    return best;
-}
-
-// Both arcs come from the customer's own row of a matrix, so the lanes' reads fall close together.
-DEVICE void try_slot(const Problem& p, const Ruin& settings, const Chain& c, int customer, Load own, int slot,
-                     Choice& best, i64 key) {
-    int head = c.route[slot];
-    if (head < 0 || c.size[head] == 0) return;
-    i64 detour = __ldg(settings.arcs_in + customer * p.nodes + c.site[slot]) + arc(p, customer, c.site[c.next[slot]]) -
-                 c.arc[slot];
-    i64 rise = max(c.head_rise[slot] + own.delivery, c.tail_rise[slot] + own.pickup);
-    i64 added = above(rise, max(p.capacity - c.delivery[head], (i64)c.tail_rise[head]));
-    i64 price = max(detour, 0LL) + c.surcharge[c.site[head]] + penalty(p, added, c.counts[LOAD_WEIGHT]);
-    if (best.loses_to(price, slot) && !chance(key, slot, settings.blink_rate)) best = {price, slot};
-}
-
-// Looks beside the `nearest` neighbours, or everywhere if that is 0.
-DEVICE int best_place(const Problem& p, const Ruin& settings, const Chain& c, int customer, int nearest, i64 key) {
-    Load own = stop(p, customer);
-    Choice best = price_depots(p, settings, c, customer, own);
-    const int* neighbours = settings.neighbours + (customer - p.depots) * settings.neighbour_count;
-    FOR_LANES(index, 0, nearest ? 2 * nearest : c.counts[HEADS_END] - p.depots) {
-        int slot = nearest ? __ldg(neighbours + index / 2) : p.depots + index;
-        if (nearest && index % 2 && c.route[slot] >= 0) slot = c.previous[slot];
-        try_slot(p, settings, c, customer, own, slot, best, key);
+    FOR_LANES(at, -open, length) {  // turns: 3
+        int depot = at < 0 ? c.open_depots[at + open] : c.depot[at];
+        int before = at < 0 ? depot : c.node[at], after = at < 0 ? depot : following(a, at, length);
+        i64 price = max(detour(a, before, stop, after), 0LL) + penalty(a.p, overfill(a, depot, own), weights.depot);
+        price += at < 0 ? a.p.vehicle_cost : penalty(a.p, added_overload(a, at, own), weights.load);
+        if (price < best.value && (at < 0 || !chance(key, before * a.nodes + after, settings.blink_rate)))
+            best = {price, at};
     }
     return warp_best(best).index;
 }
 
-DEVICE void insert(const Problem& p, const Chain& c, int customer, int slot) {
-    if (slot < p.depots) slot = new_route(p, c, slot);
-    save(c, c.route[slot]);
-    link(c, slot, customer);
-    refresh(p, c, c.route[slot]);
+// `depot` is that of a new route, if `at` is negative.
+DEVICE void insert(const Area& a, int stop, int at, int depot, int& length, Counts& counts) {
+    const WarpChain& c = a.c;
+    Load own = demand(a, stop);
+    if (at < 0) {
+        at = length++, ++counts.routes, counts.routing += a.p.vehicle_cost;
+        alone([&] {  // share: 0.1
+            c.node[at] = c.depot[at] = depot, c.head[at] = c.tail[at] = 0, ++c.totals[3 * depot + 2];
+        });
+    }
+    depot = c.depot[at];
+    counts.routing += detour(a, c.node[at], stop, following(a, at, length));
+    counts.overload += added_overload(a, at, own), counts.overfill += overfill(a, depot, own);
+    int first = route_start(a, at), last = route_end(a, at, length) + 1;
+    FOR_TILES(back, 0, length - at - 1) {  // turns: 2
+        int from = max(length - 1 - back, at), node = c.node[from], home = c.depot[from];
+        load_t head = c.head[from], tail = c.tail[from];
+        __syncwarp();
+        if (from > at)
+            c.node[from + 1] = node, c.depot[from + 1] = home, c.head[from + 1] = head, c.tail[from + 1] = tail;
+    }
+    alone([&] { c.node[at + 1] = stop, c.totals[3 * depot] += own.delivery, c.totals[3 * depot + 1] += own.pickup; });
+    ++length;
+    survey(a, first, last, 0, counts);
 }
 
-// Random, largest, farthest or nearest first, in the ratio 4:4:2:1. One lane runs this.
-DEVICE void sort_removed(const Problem& p, const Ruin& settings, const Chain& c, i64 key) {
+// Random, largest, farthest or nearest first, in the ratio 4:4:2:1.
+DEVICE i64 order_of(const Area& a, int stop, int rule, i64 key) {
+    i64 rank = rule < 4    ? below(key, stop, ONE)
+               : rule < 8  ? -(demand(a, stop).peak >> a.p.load_shift)
+               : rule < 10 ? 0
+                           : -stop;
+    return rank * 65536 + stop;
+}
+
+// Each stop's place is counted. The draft's c.depot is free until the next survey.
+DEVICE void sort_removed(const Area& a, int count, i64 key) {
+    const WarpChain& c = a.c;
     int rule = below(key, 0, 11);
-    for (int index = 0; index < c.counts[REMOVED]; ++index) {
-        int customer = c.removed[index], place = index;
-        i64 rank = rule < 4   ? mix(key, customer)
-                   : rule < 8 ? -stop(p, customer).peak
-                              : settings.remoteness[customer] * (rule < 10 ? -1 : 1);
-        for (; place && c.order[place - 1] > rank; --place)
-            c.order[place] = c.order[place - 1], c.removed[place] = c.removed[place - 1];
-        c.order[place] = rank, c.removed[place] = customer;
+    __syncwarp();
+    FOR_TILES(index, 0, count) {  // turns: 1
+        int stop = c.removed[min(index, count - 1)], place = 0;
+        i64 own = order_of(a, stop, rule, key);
+        FOR_TILES(other, 0, count) {  // turns: 1
+            i64 theirs = order_of(a, c.removed[min(other, count - 1)], rule, key);
+            EACH(source, 0, min(LANES, count - (other - lane())))
+                place += from_lane(theirs, source) < own;  // turns: 10
+        }
+        if (index < count) c.depot[place] = stop;
     }
-}
-
-// Inserts the removed customers, and gives up once the objective passes `limit`.
-// The first one starts a route at `first_depot`, unless that is negative.
-DEVICE bool recreate(const Problem& p, const Ruin& settings, const Chain& c, int nearest, i64 limit, int first_depot,
-                     i64 key) {
-    for (int index = 0, count = c.counts[REMOVED]; index < count; ++index) {
-        int customer = c.removed[index];
-        int slot =
-            index || first_depot < 0 ? best_place(p, settings, c, customer, nearest, mix(key, customer)) : first_depot;
-        alone([&] { insert(p, c, customer, slot); });
-        if (index + 1 < count && objective(p, c) > limit) return false;
-    }
-    return true;
+    copy(c.depot, c.removed, count);
 }

@@ -1,39 +1,41 @@
 // Ruin and recreate under annealing, with penalties that adapt at every step. A warp runs a chain.
-#include "../core/random.cuh"
+#define RESIDENT_BLOCKS 3
 #include "recreate.cuh"
 #include "ruin.cuh"
 
-// Inserts the customers that a chain lacks, without overloading a vehicle.
-DEVICE void complete(const Problem& p, const Ruin& settings, const Chain& c, i64 depot_weight, i64 key) {
-    int count = 0;
-    FOR_TILES(index, 0, customer_count(p)) {
-        bool lacking = index < customer_count(p) && c.route[settings.build_order[index]] < 0;
-        unsigned listed = vote(lacking);
-        if (lacking) c.removed[count + count_before_me(listed)] = settings.build_order[index];
-        count += __popc(listed);
-    }
-    alone([&] {
-        c.counts[REMOVED] = count, c.counts[LOAD_WEIGHT] = settings.max_weight, c.counts[DEPOT_WEIGHT] = depot_weight;
-    });
-    recreate(p, settings, c, 0, NEVER, -1, key);
-    alone([&] { end_step(p, c, false); });
+DEVICE Area area_of(const Problem& p, const Regions& regions, const WarpChain& c, int region) {
+    int depots = regions.depots, nodes = depots + regions.size[region];
+    i64 first = region * regions.nodes;
+    copy(regions.entry + first, c.entry, nodes), copy(regions.exit + first, c.exit, nodes);
+    const int* neighbours = regions.neighbours + (region * (regions.nodes - depots) - depots) * NEIGHBOURS;
+    return {p,
+            c,
+            depots,
+            nodes,
+            regions.delivery + first,
+            regions.pickup + first,
+            regions.opening + region * depots,
+            neighbours};
 }
 
-// Changes the chain. Returns whether it has all its customers again.
-DEVICE bool propose(const Problem& p, const Ruin& settings, const Chain& c, i64 limit, i64 key) {
-    int centre = p.depots + below(key, 1, customer_count(p));
-    if (chance(key, 2, settings.reroot_rate)) {
-        alone([&] { reroot(p, c, c.route[centre], mix(key, 3)); });
-        return true;
+// Returns how many there are.
+DEVICE int list_open_depots(const Area& a, const int* allowed) {
+    int count = 0;
+    FOR_TILES(depot, 0, a.depots) {
+        bool is_open = depot < a.depots && allowed[depot];
+        unsigned listed = vote(is_open);
+        if (is_open) a.c.open_depots[count + count_before_me(listed)] = depot;
+        count += __popc(listed);
     }
-    alone([&] {
-        c.counts[REMOVED] = 0;
-        ruin(p, settings, c, centre, mix(key, 3));
-        sort_removed(p, settings, c, mix(key, 4));
-    });
-    int first_depot =
-        chance(key, 5, settings.new_route_rate) ? c.open_depots[below(key, 6, c.counts[OPEN_DEPOTS])] : -1;
-    return recreate(p, settings, c, settings.insertion_neighbours, limit, first_depot, mix(key, 7));
+    return count;
+}
+
+DEVICE int first_missing(const Area& a, int from) {
+    FOR_TILES(stop, from, a.nodes) {
+        unsigned missing = vote(stop < a.nodes && a.c.leader[stop] < 0);
+        if (missing) return stop - lane() + first_lane(missing);
+    }
+    return a.nodes;
 }
 
 DEVICE i64 adapted(const Ruin& settings, i64 weight, i64 excess, i64 rise, i64 fall) {
@@ -41,48 +43,87 @@ DEVICE i64 adapted(const Ruin& settings, i64 weight, i64 excess, i64 rise, i64 f
     return max(weight - share(weight, fall), settings.min_weight);
 }
 
-DEVICE void keep_if_best(const Problem& p, const Chain& c, i64& best_cost, int* best, int width) {
-    if (c.counts[LOAD_EXCESS] || c.counts[DEPOT_EXCESS]) return;
-    i64 cost = true_cost(p, c);
-    if (cost < best_cost) best_cost = cost, write_chain(p, c, best, width);
+DEVICE bool is_record(const Area& a, const Counts& counts, i64 best_cost) {
+    return (counts.overload | counts.overfill) == 0 && true_cost(a, counts) < best_cost;
 }
 
-// Advances each chain by `steps` steps, using only its `allowed` depots.
-KERNEL ruin_recreate(Batch batch, Problem problem, Ruin ruin_settings, Chain chain, Matrix<int> rows, Matrix<int> bests,
-                     Matrix<const int> allowed, Matrix<i64> states, i64 steps, i64 temperature) {
-    const Problem& p = problem;
-    const Ruin& settings = ruin_settings;
-    Chain c = placed(batch, chain);
-    // Writing a long row at every improvement would cost more than the steps.
-    int width = rows.width, record_every = 1 + width / 2048;
-    FOR_ROWS(r, batch) {
-        i64 *state = states[r], best_cost = state[STATE_BEST_COST], chain_key = row_key(batch, r);
-        read_chain(p, c, rows[r], width, allowed[r]);
-        complete(p, settings, c, state[STATE_DEPOT_WEIGHT], mix(chain_key, steps));
-        keep_if_best(p, c, best_cost, bests[r], width);
-        alone([&] {
-            c.counts[LOAD_WEIGHT] = state[STATE_LOAD_WEIGHT], c.counts[DEPOT_WEIGHT] = state[STATE_DEPOT_WEIGHT];
-        });
-        for (int step = 0; step < steps; ++step) {
-            i64 key = mix(chain_key, step), limit = objective(p, c) + tolerance(p, key, 0, temperature);
-            bool whole = propose(p, settings, c, limit, key);
-            if (whole && step % record_every == 0) keep_if_best(p, c, best_cost, bests[r], width);
-            alone([&] {
-                end_step(p, c, !whole || objective(p, c) > limit);
-                c.counts[LOAD_WEIGHT] =
-                    adapted(settings, c.counts[LOAD_WEIGHT], c.counts[LOAD_EXCESS] - settings.load_slack,
-                            settings.load_rise, settings.load_fall);
-                c.counts[DEPOT_WEIGHT] = adapted(settings, c.counts[DEPOT_WEIGHT], c.counts[DEPOT_EXCESS],
-                                                 settings.depot_rise, settings.depot_fall);
-            });
+// Changes the draft, or puts the `missing` stop in it. Returns its length, or 0 once the objective has passed `limit`.
+DEVICE int propose(const Area& a, const Ruin& settings, Weights weights, int open, int missing, i64 limit,
+                   Counts& counts, i64 key) {
+    const WarpChain& c = a.c;
+    Draft draft = draft_near_routes(a, missing < a.nodes ? missing : a.depots + below(key, 1, a.nodes - a.depots));
+    Ruined left = {draft.length, 1, 0};
+    int first_depot = -1;
+    if (missing < a.nodes) {
+        alone([&] { c.removed[0] = missing; });  // share: 0
+    } else if (chance(key, 2, settings.reroot_rate)) {
+        int depot = c.open_depots[below(mix(key, 3), 0, open)];
+        left = {draft.length, 0, reroot(a, depot, below(mix(key, 3), 1, 2), counts)};  // share: 0.05
+    } else {
+        left = ruin(a, settings, draft, counts, mix(key, 3));
+        sort_removed(a, left.removed, mix(key, 4));
+        if (chance(key, 5, settings.new_route_rate)) first_depot = c.open_depots[below(key, 6, open)];
+    }
+    survey(a, 0, left.changed, 1, counts);
+    survey(a, left.changed, left.length, 0, counts);
+    counts.overfill = total_overfill(a);
+    EACH(index, 0, left.removed) {  // turns: 8
+        int stop = c.removed[index], at = -1, depot = first_depot;
+        if (index || first_depot < 0) {
+            at = best_place(a, settings, weights, left.length, open, stop, mix(mix(key, 7), stop));
+            depot = c.open_depots[at < 0 ? at + open : 0];
         }
-        keep_if_best(p, c, best_cost, bests[r], width);
-        write_chain(p, c, rows[r], width);
-        i64 cost = true_cost(p, c);
-        alone([&] {
-            state[STATE_LOAD_WEIGHT] = c.counts[LOAD_WEIGHT], state[STATE_DEPOT_WEIGHT] = c.counts[DEPOT_WEIGHT];
-            state[STATE_BEST_COST] = best_cost, state[STATE_COST] = cost;
-            state[STATE_LOAD_EXCESS] = c.counts[LOAD_EXCESS], state[STATE_DEPOT_EXCESS] = c.counts[DEPOT_EXCESS];
+        insert(a, stop, at, depot, left.length, counts);
+        if (index + 1 < left.removed && objective(a, counts, weights) > limit) return 0;
+    }
+    return left.length;
+}
+
+// Advances each chain, using only its `allowed` depots.
+// A step with a negative number inserts a stop that the row lacks, if there is one. The others need a whole row.
+KERNEL ruin_recreate(Batch batch, Problem problem, WarpChain chain, Stage stage, Ruin settings, Cooling cooling,
+                     Regions tables, Matrix<int> rows, Matrix<int> bests, Matrix<const int> allowed,
+                     Matrix<i64> states) {
+    WarpChain c = placed(batch, chain);
+    FOR_ROWS(r, batch) {
+        i64 *state = states[r], best_cost = state[BEST_COST], chain_key = row_key(batch, r);  // share: 0
+        Area a = area_of(problem, tables, c, state[REGION]);                                  // share: 0
+        int open = list_open_depots(a, allowed[r]);                                           // share: 0
+        Counts counts = read_chain(a, rows[r], rows.width);                                   // share: 0
+        int missing = first_missing(a, a.depots);                                             // share: 0
+        Weights weights = {state[LOAD_WEIGHT], state[DEPOT_WEIGHT]};
+        i64 slack = share(state[SLACK], cooling.leniency), hot = share(state[HEAT], cooling.hot);
+        i64 fall = share(state[HEAT], cooling.hot - cooling.cold) / cooling.steps;  // share: 0
+        bool record = missing == a.nodes && is_record(a, counts, best_cost);        // share: 0
+        for (int step = stage.first;; ++step) {
+            if (record) best_cost = true_cost(a, counts), write_chain(a, bests[r], bests.width);  // share: 0.01
+            if (missing == a.nodes) step = max(step, 0);
+            if (step >= stage.last) break;
+            bool building = step < 0;
+            i64 key = mix(chain_key, step);
+            Weights used = {building ? settings.max_weight : weights.load, weights.depot};
+            i64 limit = building ? NEVER : objective(a, counts, used) + tolerance(problem, key, 0, hot - fall * step);
+            Counts changed = counts;
+            int length = propose(a, settings, used, open, missing, limit, changed, key);
+            record = length && is_record(a, changed, best_cost);
+            if (record || (length && objective(a, changed, used) <= limit))
+                counts = changed, accept(a, length);  // share: 0.3
+            else
+                copy(c.totals + 3 * a.depots, c.totals, 3 * a.depots);
+            if (building) {
+                missing = first_missing(a, missing), record &= missing == a.nodes;  // share: 0
+            } else {
+                weights.load =
+                    adapted(settings, weights.load, counts.overload - slack, settings.load_rise, settings.load_fall);
+                weights.depot =
+                    adapted(settings, weights.depot, counts.overfill, settings.depot_rise, settings.depot_fall);
+            }
+        }
+        write_chain(a, rows[r], rows.width);  // share: 0
+        i64 cost = true_cost(a, counts);      // share: 0
+        alone([&] {                           // share: 0
+            state[LOAD_WEIGHT] = weights.load, state[DEPOT_WEIGHT] = weights.depot, state[BEST_COST] = best_cost;
+            state[COST] = cost, state[LOAD_EXCESS] = counts.overload, state[DEPOT_EXCESS] = counts.overfill;
         });
     }
 }

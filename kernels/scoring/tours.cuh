@@ -15,15 +15,6 @@ DEVICE bool read_sequence(const Problem& p, const Tours& t, const int* sequence)
     return !vote(wrong);
 }
 
-// The value of the nearest lane at or before this one that `has` one, or else the one carried over.
-DEVICE int latest(int value, bool has, int& carried) {
-    unsigned holders = up_to_me(vote(has));
-    value = from_lane(value, holders ? last_lane(holders) : 0);
-    value = holders ? value : carried;
-    carried = from_lane(value, LANES - 1);
-    return value;
-}
-
 // Gives each position without an owner the owner before it.
 DEVICE void spread_owners(const Problem& p, const Tours& t) {
     __syncwarp();

@@ -9,7 +9,7 @@ from ..model.encodings import Encoding
 from .base import Backend
 from .cpu.gcm.structs import Colony
 from .cpu.hga.structs import Savings
-from .cpu.lns.structs import Ruin
+from .cpu.lns.structs import Cooling, Regions, Ruin
 from .cpu.msa.structs import StringSteps
 from .cpu.scoring.structs import Amounts
 from .fields import Shape
@@ -18,6 +18,7 @@ from .structs import Array, Batch, Stage
 
 DEPTH = 5_000_000  # the operations on one row that a launch may take, so that none holds up a display or a signal
 _PHEROMONE_ENTRIES = 2**25
+_RUIN_RECREATE = "lns.ruin_recreate.ruin_recreate"
 
 
 def every(rows: Array, seed: int = 0, step: int = 0) -> Batch:
@@ -184,16 +185,27 @@ class Engine:
                 self._launch("gcm.ants.route_ants", part, *args, work=work * (last - first))
 
     def ruin_recreate(
-        self, batch: Batch, settings: Ruin, chains: tuple[Array, ...], steps: int, temperature: int
+        self, batch: Batch, settings: Ruin, cooling: Cooling, regions: Regions, chains: tuple[Array, ...], build: bool
     ) -> None:
-        """`chains` is their rows, best rows, allowed depots and states."""
-        self._launch("lns.ruin_recreate.ruin_recreate", batch, settings, *chains, steps, temperature)
+        """`chains` is their rows, best rows, allowed depots and states. With `build` it only completes the rows."""
+        stops = regions.nodes - regions.depots
+        origin, work = -stops * build, 100 * settings.mean_removed + regions.nodes
+        for first, last in self._stages(stops if build else cooling.steps, work, may_stop=not build):
+            args = Stage(origin + first, origin + last, 0), settings, cooling, regions, *chains
+            sizes = self._region_sizes(regions.depots, regions.nodes)
+            self._launch(_RUIN_RECREATE, batch, *args, work=work * (last - first), **sizes)
 
-    def _stages(self, steps: int, work: int) -> Iterator[tuple[int, int]]:
+    def resident_chains(self, depots: int, stops: int) -> int:
+        return self.backend.width(_RUIN_RECREATE, self.shape._replace(**self._region_sizes(depots, depots + stops)))
+
+    def _region_sizes(self, depots: int, nodes: int) -> dict[str, Any]:
+        return {"depots": depots, "nodes": nodes, "width": 2 * (nodes - depots)}
+
+    def _stages(self, steps: int, work: int, may_stop: bool = True) -> Iterator[tuple[int, int]]:
         """Cuts steps of `work` each into ranges for one launch. The kernels' results do not depend on the cuts."""
         size = max(1, DEPTH // work)
         for first in range(0, max(steps, 1), size):
-            if first and self.should_stop():
+            if first and may_stop and self.should_stop():
                 return
             yield first, min(first + size, steps)
 

@@ -23,6 +23,7 @@ class Subject(NamedTuple):
 SUBJECTS = (
     Subject("scoring.evaluate.evaluate", "entry of a row", 32 * 120),
     Subject("scoring.split.split_chromosomes", "entry of a row", 110),
+    Subject("lns.ruin_recreate.ruin_recreate", "step", 1),
 )
 
 
@@ -87,11 +88,11 @@ def executions(code: list[Instruction], loops: dict[int, int], source: list[str]
 
 def _turns(source: list[str], line: int) -> float:
     depth = math.inf
-    for text in source[line:0:-1]:
+    for text, after in zip(source[line:0:-1], [*source, ""][line + 1 : 1 : -1]):
         indent = len(text) - len(text.lstrip())
         if not text.strip() or text.startswith("#") or indent >= depth:
             continue
-        if turns := re.search(r"// turns: ([\d.]+)", text):
+        if turns := re.search(r"// turns: ([\d.]+)", text + after * text.endswith(")")):
             return float(turns[1])
         if re.match(r"\s*(FOR_LANES|FOR_TILES)", text):
             return _TURNS_OF_A_LOOP_OVER_LANES

@@ -161,7 +161,7 @@ class CpuBackend(Backend):
         kept = vars(self._local).setdefault("scratch", {})
         if struct not in kept or kept[struct][0] != shape:
             # The padding aligns each array, and keeps two threads off one cache line.
-            padded = (np.empty(length + 2 * _CACHE_LINE, dtype) for dtype, length in spaces(struct, shape))
+            padded = (np.zeros(length + 2 * _CACHE_LINE, dtype) for dtype, length in spaces(struct, shape))
             aligned = (array[-array.ctypes.data % _CACHE_LINE // array.itemsize :] for array in padded)
             kept[struct] = shape, struct(*aligned)
         return kept[struct][1]

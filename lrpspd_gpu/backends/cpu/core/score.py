@@ -1,6 +1,6 @@
 """Scores, excesses and their penalties."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...structs import Array, Problem
 from .jit import inline
@@ -23,7 +23,7 @@ def depot_excess(p: Problem, depot: int, delivery: int, pickup: int) -> int:
 
 
 @inline
-def penalty(p: Problem, excess: int, weight: int) -> int:
+def penalty(p: Any, excess: int, weight: int) -> int:
     """Rounds the excess up, so that the smallest one is paid for."""
     return -(-excess >> p.load_shift) * weight
 
@@ -38,3 +38,14 @@ def store_score(scores: Array, index: int, score: Score) -> None:
     scores[3 * index] = score.cost
     scores[3 * index + 1] = score.load_excess
     scores[3 * index + 2] = score.depot_excess
+
+
+@inline
+def lesser(a: int, b: int) -> int:
+    """LLVM turns a chain of `min` into branches, which the processor often mispredicts."""
+    return b + ((a - b) & (a - b) >> 63)
+
+
+@inline
+def greater(a: int, b: int) -> int:
+    return a - ((a - b) & (a - b) >> 63)

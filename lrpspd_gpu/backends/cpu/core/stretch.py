@@ -1,6 +1,6 @@
 """A stretch of a route: one small value with one `join`."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...structs import Problem
 from .jit import inline
@@ -26,5 +26,5 @@ def stop(p: Problem, node: int) -> Load:
 
 
 @inline
-def arc(p: Problem, origin: int, target: int) -> int:
+def arc(p: Any, origin: int, target: int) -> int:
     return p.arcs[origin * p.nodes + target]

@@ -2,125 +2,149 @@
 
 from typing import NamedTuple
 
-from ...structs import NEVER, Problem
-from ..core.jit import helper, inline
+from ...structs import NEVER, ONE
+from ..core.jit import advanced, inline
 from ..core.random import below, chance, mix
-from ..core.score import above, depot_excess, penalty
-from .chain import DEPOT_WEIGHT, HEADS_END, LOAD_WEIGHT, OPEN_DEPOTS, REMOVED, link, new_route, objective, refresh, save
-from .structs import Chain, Ruin
+from ..core.score import above, penalty
+from ..core.vectors import scalar_read
+from .chain import (
+    NEAR,
+    OPEN_DEPOTS,
+    OVERFILL,
+    OVERLOAD,
+    REMOVED,
+    ROUTING,
+    Area,
+    Chain,
+    find_peaks,
+    new_route,
+    overfill,
+    serve,
+)
+from .structs import Ruin
+
+
+class Weights(NamedTuple):
+    load: int
+    depot: int
 
 
 class Place(NamedTuple):
-    """After a slot, or on a new route if `slot` is a depot. Ties go to the lowest slot."""
+    """After a position of a near route, or on a new route from depot `position`. Ties go to the first."""
 
     price: int
-    slot: int
+    near: int  # among the near routes; one past them for a new route
+    position: int
 
 
 @inline
-def price_depots(p: Problem, settings: Ruin, c: Chain, customer: int) -> Place:
-    """Notes each depot's penalty for taking the customer, and returns the cheapest new route."""
-    best = Place(NEVER, 0)
+def objective(a: Area, c: Chain, weights: Weights) -> int:
+    """Leaves out the opening costs: a chain's depots count as paid for."""
+    overload = penalty(a, c.counts[OVERLOAD], weights.load)
+    return c.counts[ROUTING] + overload + penalty(a, c.counts[OVERFILL], weights.depot)
+
+
+@inline
+def best_place(a: Area, settings: Ruin, c: Chain, weights: Weights, stop: int, key: int) -> Place:
+    into, out = advanced(a.arcs_in, stop * a.nodes), advanced(a.arcs, stop * a.nodes)
+    delivery, pickup, best = a.delivery[stop], a.pickup[stop], Place(NEVER, 0, 0)
     for index in range(c.counts[OPEN_DEPOTS]):
-        depot = c.open_depots[index]
-        delivery, pickup = c.depot_delivery[depot], c.depot_pickup[depot]
-        added = depot_excess(p, depot, delivery + p.delivery[customer], pickup + p.pickup[customer])
-        c.surcharge[depot] = penalty(p, added - depot_excess(p, depot, delivery, pickup), c.counts[DEPOT_WEIGHT])
-        trip = p.arcs[customer * p.nodes + depot] + settings.arcs_in[customer * p.nodes + depot]
-        if p.vehicle_cost + trip + c.surcharge[depot] < best.price:
-            best = Place(p.vehicle_cost + trip + c.surcharge[depot], depot)
+        depot = scalar_read(c.open_depots, index)
+        price = a.vehicle_cost + into[depot] + out[depot]
+        if price < best.price:
+            price += penalty(a, overfill(a, c, depot, delivery, pickup), weights.depot)
+            best = Place(price, c.counts[NEAR], depot) if price < best.price else best
+    for index in range(c.counts[NEAR]):
+        route = c.near[index]
+        # Wherever the stop goes, the route starts with its delivery and ends with its pickup.
+        ceiling = max(a.capacity, c.peak[route])
+        added = above(max(c.delivery[route] + delivery, c.pickup[route] + pickup), ceiling)
+        least = penalty(a, added, weights.load)
+        if (least >= best.price) | (c.size[route] == 0):
+            continue
+        surcharge = penalty(a, overfill(a, c, c.depot[route], delivery, pickup), weights.depot)
+        start, least, last = c.start[route], least + surcharge, c.depot[route]
+        at, end, bar = start, start + c.size[route], best.price - least
+        while at <= end and bar > 0:
+            following = c.node[at + 1]
+            detour = into[last] + out[following] - c.arc[at]
+            if detour < bar:
+                # A shortcut counts as free, so that a route's penalties alone can rule it out.
+                price = max(detour, 0) + least
+                if a.has_pickups:
+                    peak = c.delivery[route] + max(c.head_rise[at] + delivery, c.tail_rise[at] + pickup)
+                    price = max(detour, 0) + surcharge + penalty(a, above(peak, ceiling), weights.load)
+                if price < best.price and not chance(key, last * a.nodes + following, settings.blink_rate):
+                    best, bar = Place(price, index, at - start), price - least
+            at, last = at + 1, following
     return best
 
 
 @inline
-def route_price(p: Problem, c: Chain, head: int, rise: int) -> int:
-    """The penalties for an insertion after which a route's peak is `rise` above its present delivery."""
-    room = p.capacity - c.delivery[head]
-    added = above(rise, max(room, c.tail_rise[head]))
-    return c.surcharge[c.site[head]] + penalty(p, added, c.counts[LOAD_WEIGHT])
+def insert(a: Area, c: Chain, stop: int, place: Place, first_copy: int) -> None:
+    position = place.position
+    if place.near == c.counts[NEAR]:
+        c.near[place.near], c.counts[NEAR], position = new_route(c, position, 0), place.near + 1, 0
+        serve(a, c, place.position, 0, 0, 1)
+    route = old = c.near[place.near]
+    size, source = c.size[old], c.start[old]
+    if old < first_copy or size == c.room[old]:
+        c.near[place.near] = route = new_route(c, c.depot[old], size + size * (old >= first_copy))
+        for offset in range(position + 1):
+            c.node[c.start[route] + offset] = scalar_read(c.node, source + offset)
+            c.arc[c.start[route] + offset] = c.arc[source + offset]
+    start, offset = c.start[route], size + 1
+    while offset > position:
+        c.node[start + offset + 1], c.arc[start + offset + 1] = (
+            scalar_read(c.node, source + offset),
+            c.arc[source + offset],
+        )
+        offset -= 1
+    at = start + position
+    into, out = a.arcs_in[stop * a.nodes + c.node[at]], a.arcs[stop * a.nodes + c.node[at + 2]]
+    detour, overload = into + out - c.arc[at], above(c.peak[old], a.capacity)
+    c.node[at + 1], c.arc[at], c.arc[at + 1] = stop, into, out
+    c.size[route], c.travel[route] = size + 1, c.travel[old] + detour
+    c.delivery[route], c.pickup[route] = c.delivery[old] + a.delivery[stop], c.pickup[old] + a.pickup[stop]
+    find_peaks(a, c, route)
+    serve(a, c, c.depot[route], a.delivery[stop], a.pickup[stop], 0)
+    c.counts[ROUTING] += detour
+    c.counts[OVERLOAD] += above(c.peak[route], a.capacity) - overload
 
 
 @inline
-def try_slot(p: Problem, settings: Ruin, c: Chain, customer: int, head: int, slot: int, best: Place, key: int) -> Place:
-    row = customer * p.nodes
-    detour = settings.arcs_in[row + c.site[slot]] + p.arcs[row + c.site[c.next[slot]]] - c.arc[slot]
-    if detour > best.price:
-        return best
-    rise = max(c.head_rise[slot] + p.delivery[customer], c.tail_rise[slot] + p.pickup[customer])
-    # A shortcut counts as free, so that a route's penalties alone can rule it out.
-    price = max(detour, 0) + route_price(p, c, head, rise)
-    better = price < best.price or (price == best.price and slot < best.slot)
-    return Place(price, slot) if better and not chance(key, slot, settings.blink_rate) else best
-
-
-@inline
-def try_route(p: Problem, settings: Ruin, c: Chain, customer: int, head: int, best: Place, key: int) -> Place:
-    least_rise = max(p.delivery[customer], c.pickup[head] - c.delivery[head] + p.pickup[customer])
-    if c.size[head] and route_price(p, c, head, least_rise) <= best.price:
-        slot = head
-        for _ in range(c.size[head] + 1):
-            best = try_slot(p, settings, c, customer, head, slot, best, key)
-            slot = c.next[slot]
-    return best
-
-
-@inline
-def best_place(p: Problem, settings: Ruin, c: Chain, customer: int, nearest: int, key: int) -> Place:
-    """Looks beside the `nearest` neighbours, or everywhere if that is 0."""
-    best = price_depots(p, settings, c, customer)
-    for index in range(nearest):
-        slot = settings.neighbours[(customer - p.depots) * settings.neighbour_count + index]
-        if c.route[slot] >= 0:
-            best = try_slot(p, settings, c, customer, c.route[slot], slot, best, key)
-            best = try_slot(p, settings, c, customer, c.route[slot], c.previous[slot], best, key)
-    if nearest == 0:
-        # The routes that this step changed have room, so trying them first rules out most others.
-        for changed in range(1, -1, -1):
-            for head in range(p.nodes, c.counts[HEADS_END]):
-                if c.saved[head] == changed:
-                    best = try_route(p, settings, c, customer, head, best, key)
-    return best
-
-
-@inline
-def insert(p: Problem, c: Chain, customer: int, slot: int) -> None:
-    if slot < p.depots:
-        slot = new_route(p, c, slot)
-    save(c, c.route[slot])
-    link(c, slot, customer)
-    refresh(p, c, c.route[slot])
-
-
-@inline
-def sort_removed(p: Problem, settings: Ruin, c: Chain, key: int) -> None:
-    """Random, largest, farthest or nearest first, in the ratio 4:4:2:1."""
-    rule = below(key, 0, 11)
-    for index in range(c.counts[REMOVED]):
-        customer = c.removed[index]
+def sort_removed(a: Area, c: Chain, key: int) -> None:
+    """Random, largest, farthest or nearest first, in the ratio 4:4:2:1. Each stop's place is counted."""
+    rule, count = below(key, 0, 11), c.counts[REMOVED]
+    for index in range(count):
+        stop = scalar_read(c.removed, index)
         if rule < 4:
-            rank = mix(key, customer)
+            rank = below(key, stop, ONE)
         elif rule < 8:
-            rank = -max(p.delivery[customer], p.pickup[customer])
+            rank = -(max(a.delivery[stop], a.pickup[stop]) >> a.load_shift)
         else:
-            rank = settings.remoteness[customer] * (-1 if rule < 10 else 1)
-        place = index
-        while place and c.order[place - 1] > rank:
-            c.order[place], c.removed[place] = c.order[place - 1], c.removed[place - 1]
-            place -= 1
-        c.order[place], c.removed[place] = rank, customer
+            rank = 0 if rule < 10 else -stop
+        c.order[index] = rank << 16 | stop
+    for index in range(count):
+        place = 0
+        for other in range(count):
+            place += scalar_read(c.order, other) < c.order[index]
+        c.removed[place] = c.order[index] & 0xFFFF
 
 
-@helper
-def recreate(p: Problem, settings: Ruin, c: Chain, nearest: int, limit: int, first_depot: int, key: int) -> bool:
-    """Inserts the removed customers, and gives up once the objective passes `limit`.
+@inline
+def recreate(
+    a: Area, settings: Ruin, c: Chain, weights: Weights, limit: int, first_depot: int, first_copy: int, key: int
+) -> bool:
+    """Inserts the removed stops, and gives up once the objective passes `limit`.
 
     The first one starts a route at `first_depot`, unless that is negative.
     """
     for index in range(c.counts[REMOVED]):
-        customer, slot = c.removed[index], first_depot
-        if index or slot < 0:
-            slot = best_place(p, settings, c, customer, nearest, mix(key, customer)).slot
-        insert(p, c, customer, slot)
-        if index + 1 < c.counts[REMOVED] and objective(p, c) > limit:
+        stop, place = c.removed[index], Place(0, c.counts[NEAR], first_depot)
+        if index or first_depot < 0:
+            place = best_place(a, settings, c, weights, stop, mix(key, stop))
+        insert(a, c, stop, place, first_copy)
+        if index + 1 < c.counts[REMOVED] and objective(a, c, weights) > limit:
             return False
     return True

@@ -1,78 +1,62 @@
 """String removal, after Christiaens and Vanden Berghe, and moving a route to another depot."""
 
-from ...structs import NEVER, Problem
-from ..core.jit import inline
+from ...structs import NEVER
+from ..core.jit import advanced, inline
 from ..core.random import below, mix
 from ..core.stretch import arc
-from .chain import OPEN_DEPOTS, REMOVED, ROUTES, book, clear_route, link, measure, refresh, save
-from .structs import Chain, Ruin
+from ..core.vectors import scalar_read
+from .chain import NEAR, OPEN_DEPOTS, REMOVED, ROUTES, Area, Chain, book, finish_route, new_route
+from .structs import Ruin
 
 
 @inline
-def remove(c: Chain, customer: int) -> None:
-    before, after = c.previous[customer], c.next[customer]
-    c.next[before], c.previous[after], c.route[customer] = after, before, -1
-    c.removed[c.counts[REMOVED]] = customer
-    c.counts[REMOVED] += 1
-
-
-@inline
-def remove_string(p: Problem, c: Chain, customer: int, longest: int, key: int) -> None:
-    """Removes a run of customers around `customer`; half the time a stretch inside it stays."""
-    head = c.route[customer]
-    size = c.size[head]
+def remove_string(a: Area, c: Chain, index: int, longest: int, key: int) -> None:
+    """Removes a run of stops around a near route's seed; half the time a stretch inside it stays."""
+    old = c.near[index]
+    size, stops, rank = c.size[old], advanced(c.node, c.start[old] + 1), 0
+    while stops[rank] != c.seeds[index]:
+        rank += 1
     length = 1 + below(key, 0, min(size, longest))
-    kept = 1 + below(key, 2, size - length) if 1 < length < size and below(key, 1, 2) else 0
-    rank, slot = 0, c.next[head]
-    while slot != customer:
-        rank, slot = rank + 1, c.next[slot]
+    kept = (1 + below(key, 2, size - length)) * ((length > 1) & (length < size) & below(key, 1, 2))
     earliest, latest = max(0, rank - length - kept + 1), min(rank, size - length - kept)
-    for _ in range(rank - earliest - below(key, 3, latest - earliest + 1)):
-        slot = c.previous[slot]
-    gap = 1 + below(key, 4, length - 1)
-    save(c, head)
-    for index in range(length + kept):
-        following = c.next[slot]
-        if not gap <= index < gap + kept:
-            remove(c, slot)
-        slot = following
-    refresh(p, c, head)
+    first, gap = earliest + below(key, 3, latest - earliest + 1), 1 + below(key, 4, length - 1)
+    book(a, c, old, -1)
+    c.near[index] = route = new_route(c, c.depot[old], size)
+    staying, removed, count = advanced(c.node, c.start[route] + 1), advanced(c.removed, c.counts[REMOVED]), 0
+    for rank in range(size):
+        staying[rank - count] = removed[count] = scalar_read(stops, rank)
+        offset = rank - first
+        count += (offset >= 0) & (offset < length + kept) & ((offset < gap) | (offset >= gap + kept))
+    c.counts[REMOVED] += length
+    finish_route(a, c, route, size - length)
 
 
 @inline
-def ruin(p: Problem, settings: Ruin, c: Chain, centre: int, key: int) -> None:
-    """Takes one string from each of a few routes near `centre`."""
-    customers = p.nodes - p.depots
-    longest = min(settings.max_string, -(-customers // c.counts[ROUTES]) + 1)
+def ruin(a: Area, settings: Ruin, c: Chain, key: int) -> None:
+    """Takes one string from each of the first few near routes."""
+    # Half the steps take shorter strings from more routes, which long routes need to trade customers.
+    allowed = settings.max_string // 2 + 1 if below(key, -1, 2) else settings.max_string
+    longest = min(allowed, (a.nodes - a.depots - 1) // c.counts[ROUTES] + 2)
     strings = 1 + below(key, 0, max(16, 64 * settings.mean_removed // (1 + longest) - 16)) // 16
-    for index in range(settings.neighbour_count):
-        customer = settings.neighbours[(centre - p.depots) * settings.neighbour_count + index]
-        if c.route[customer] >= 0 and not c.saved[c.route[customer]]:
-            remove_string(p, c, customer, longest, mix(key, index + 1))
-            strings -= 1
-            if strings == 0:
-                break
+    c.counts[REMOVED] = 0
+    for index in range(min(strings, c.counts[NEAR])):
+        remove_string(a, c, index, longest, mix(key, index + 1))
 
 
 @inline
-def reroot(p: Problem, c: Chain, head: int, key: int) -> None:
-    """Moves a route to a random depot of the chain, at its cheapest rotation, half the time backwards."""
-    depot = c.open_depots[below(key, 0, c.counts[OPEN_DEPOTS])]
-    size, backwards = c.size[head], below(key, 1, 2)
-    slot = head
+def reroot(a: Area, c: Chain, key: int) -> None:
+    """Moves the nearest route to a random depot of the chain, at its cheapest rotation, half the time backwards."""
+    old, depot, backwards = c.near[0], c.open_depots[below(key, 0, c.counts[OPEN_DEPOTS])], below(key, 1, 2)
+    size, best, first = c.size[old], NEVER, 0
     for index in range(size):
-        slot = c.previous[slot] if backwards else c.next[slot]
-        c.removed[index] = slot
-    best, first = NEVER, 0
+        c.removed[index] = scalar_read(c.node, c.start[old] + (size - index if backwards else index + 1))
     for index in range(size):
-        before, after = c.removed[(index + size - 1) % size], c.removed[index]
-        detour = arc(p, before, depot) + arc(p, depot, after) - arc(p, before, after)
+        before, after = c.removed[(index if index else size) - 1], c.removed[index]
+        detour = arc(a, before, depot) + arc(a, depot, after) - arc(a, before, after)
         if detour < best:
             best, first = detour, index
-    save(c, head)
-    book(p, c, head, -1)
-    clear_route(c, head, depot)
+    book(a, c, old, -1)
+    c.near[0] = route = new_route(c, depot, size)
     for index in range(size):
-        link(c, c.previous[head], c.removed[(first + index) % size])
-    measure(p, c, head)
-    book(p, c, head, 1)
+        c.node[c.start[route] + 1 + index] = scalar_read(c.removed, first + index - size * (first + index >= size))
+    finish_route(a, c, route, size)

@@ -1,62 +1,57 @@
 """Ruin and recreate under annealing, with penalties that adapt at every step."""
 
-from ...structs import NEVER, Array, Batch, Problem
-from ..core.jit import helper, inline, kernel, pointers, row_of
+from ...structs import NEVER, Array, Batch, Problem, Stage
+from ..core.jit import advanced, inline, kernel, pointers, row_of
 from ..core.random import below, chance, mix, row_key, share, tolerance
+from ..core.rows import copy
 from .chain import (
-    DEPOT_EXCESS,
-    DEPOT_WEIGHT,
-    LOAD_EXCESS,
-    LOAD_WEIGHT,
+    FULL_POOL,
+    IDS_END,
     OPEN_DEPOTS,
+    OVERFILL,
+    OVERLOAD,
+    POOL_END,
     REMOVED,
-    end_step,
-    objective,
+    ROUTES,
+    ROUTING,
+    STAMP,
+    Area,
+    Chain,
+    accept,
+    area_of,
+    find_near_routes,
     read_chain,
     true_cost,
     write_chain,
 )
-from .recreate import recreate, sort_removed
+from .recreate import Weights, objective, recreate, sort_removed
 from .ruin import reroot, ruin
 from .structs import (
-    STATE_BEST_COST,
-    STATE_COST,
-    STATE_DEPOT_EXCESS,
-    STATE_DEPOT_WEIGHT,
-    STATE_LOAD_EXCESS,
-    STATE_LOAD_WEIGHT,
-    Chain,
+    BEST_COST,
+    COST,
+    DEPOT_EXCESS,
+    DEPOT_WEIGHT,
+    HEAT,
+    LOAD_EXCESS,
+    LOAD_WEIGHT,
+    REGION,
+    SLACK,
+    Cooling,
+    Regions,
     Ruin,
 )
 
 
 @inline
-def complete(p: Problem, settings: Ruin, c: Chain, depot_weight: int, key: int) -> None:
-    """Inserts the customers that a chain lacks, without overloading a vehicle."""
-    for index in range(p.nodes - p.depots):
-        customer = settings.build_order[index]
-        if c.route[customer] < 0:
-            c.removed[c.counts[REMOVED]] = customer
-            c.counts[REMOVED] += 1
-    c.counts[LOAD_WEIGHT], c.counts[DEPOT_WEIGHT] = settings.max_weight, depot_weight
-    recreate(p, settings, c, 0, NEVER, -1, key)
-    end_step(p, c, False)
-
-
-@helper
-def propose(p: Problem, settings: Ruin, c: Chain, limit: int, key: int) -> bool:
-    """Changes the chain. Returns whether it has all its customers again."""
-    c.counts[REMOVED] = 0
-    centre = p.depots + below(key, 1, p.nodes - p.depots)
+def take_apart(a: Area, settings: Ruin, c: Chain, key: int) -> int:
+    """Returns the depot from which the first removed stop must start a route, or -1."""
     if chance(key, 2, settings.reroot_rate):
-        reroot(p, c, c.route[centre], mix(key, 3))
-        return True
-    ruin(p, settings, c, centre, mix(key, 3))
-    sort_removed(p, settings, c, mix(key, 4))
-    first_depot = -1
-    if chance(key, 5, settings.new_route_rate):
-        first_depot = c.open_depots[below(key, 6, c.counts[OPEN_DEPOTS])]
-    return recreate(p, settings, c, settings.insertion_neighbours, limit, first_depot, mix(key, 7))
+        reroot(a, c, mix(key, 3))
+        c.counts[REMOVED] = 0
+        return -1
+    ruin(a, settings, c, mix(key, 3))
+    sort_removed(a, c, mix(key, 4))
+    return c.open_depots[below(key, 6, c.counts[OPEN_DEPOTS])] if chance(key, 5, settings.new_route_rate) else -1
 
 
 @inline
@@ -67,55 +62,87 @@ def adapted(settings: Ruin, weight: int, excess: int, rise: int, fall: int) -> i
 
 
 @inline
-def keep_if_best(p: Problem, c: Chain, state: Array, best: Array, width: int) -> None:
-    if c.counts[LOAD_EXCESS] == 0 and c.counts[DEPOT_EXCESS] == 0 and true_cost(p, c) < state[STATE_BEST_COST]:
-        state[STATE_BEST_COST] = true_cost(p, c)
-        write_chain(p, c, best, width)
+def is_record(a: Area, c: Chain, state: Array) -> bool:
+    return (c.counts[OVERLOAD] | c.counts[OVERFILL]) == 0 and true_cost(a, c) < state[BEST_COST]
+
+
+@inline
+def first_missing(a: Area, c: Chain, stop: int) -> int:
+    while stop < a.nodes and c.route[stop]:
+        stop += 1
+    return stop
 
 
 @kernel
 def ruin_recreate(
     batch: Batch,
     problem: Problem,
-    ruin_settings: Ruin,
     chain: Chain,
+    stage: Stage,
+    settings: Ruin,
+    cooling: Cooling,
+    tables: Regions,
     rows: Array,
     bests: Array,
     allowed: Array,
     states: Array,
-    steps: int,
-    temperature: int,
 ) -> None:
-    """Advances each chain by `steps` steps, using only its `allowed` depots."""
-    p, settings, c = pointers(problem), pointers(ruin_settings), pointers(chain)
-    width = rows.shape[1]
-    # Writing a long row at every improvement would cost more than the steps.
-    record_every = 1 + width // 2048
+    """Advances each chain, using only its `allowed` depots.
+
+    A step with a negative number inserts a stop that the row lacks, if there is one. The others need a whole row.
+    """
+    p, regions, c, width = pointers(problem), pointers(tables), pointers(chain), rows.shape[1]
+    kept = advanced(c.totals, 3 * regions.depots)
     for r in range(batch.first, batch.last):
-        state, chain_key = row_of(states, r), row_key(batch, r)
-        read_chain(p, c, row_of(rows, r), width, row_of(allowed, r))
-        complete(p, settings, c, state[STATE_DEPOT_WEIGHT], mix(chain_key, steps))
-        keep_if_best(p, c, state, row_of(bests, r), width)
-        c.counts[LOAD_WEIGHT], c.counts[DEPOT_WEIGHT] = state[STATE_LOAD_WEIGHT], state[STATE_DEPOT_WEIGHT]
-        for step in range(steps):
-            key = mix(chain_key, step)
-            limit = objective(p, c) + tolerance(p, key, 0, temperature)
-            whole = propose(p, settings, c, limit, key)
-            if whole and step % record_every == 0:
-                keep_if_best(p, c, state, row_of(bests, r), width)
-            end_step(p, c, not whole or objective(p, c) > limit)
-            c.counts[LOAD_WEIGHT] = adapted(
-                settings,
-                c.counts[LOAD_WEIGHT],
-                c.counts[LOAD_EXCESS] - settings.load_slack,
-                settings.load_rise,
-                settings.load_fall,
-            )
-            c.counts[DEPOT_WEIGHT] = adapted(
-                settings, c.counts[DEPOT_WEIGHT], c.counts[DEPOT_EXCESS], settings.depot_rise, settings.depot_fall
-            )
-        keep_if_best(p, c, state, row_of(bests, r), width)
-        write_chain(p, c, row_of(rows, r), width)
-        state[STATE_LOAD_WEIGHT], state[STATE_DEPOT_WEIGHT] = c.counts[LOAD_WEIGHT], c.counts[DEPOT_WEIGHT]
-        state[STATE_COST] = true_cost(p, c)
-        state[STATE_LOAD_EXCESS], state[STATE_DEPOT_EXCESS] = c.counts[LOAD_EXCESS], c.counts[DEPOT_EXCESS]
+        state, row, chain_key = row_of(states, r), row_of(rows, r), row_key(batch, r)
+        a = area_of(p, regions, c, state[REGION])
+        c.counts[OPEN_DEPOTS] = c.counts[STAMP] = 0
+        for depot in range(a.depots):
+            c.open_depots[c.counts[OPEN_DEPOTS]] = depot
+            c.counts[OPEN_DEPOTS] += row_of(allowed, r)[depot] != 0
+        read_chain(a, c, row, width)
+        copy(c.totals, kept, 3 * a.depots)
+        missing, slack = first_missing(a, c, a.depots), share(state[SLACK], cooling.leniency)
+        hot, fall = share(state[HEAT], cooling.hot), share(state[HEAT], cooling.hot - cooling.cold) // cooling.steps
+        record, step = missing == a.nodes and is_record(a, c, state), stage.first
+        while True:
+            if record:
+                state[BEST_COST] = true_cost(a, c)
+                write_chain(a, c, row_of(bests, r), width)
+            step = max(step, 0) if missing == a.nodes else step
+            if step >= stage.last:
+                break
+            if c.counts[POOL_END] > FULL_POOL * a.nodes:
+                write_chain(a, c, row, width)
+                read_chain(a, c, row, width)
+            key, building, first_depot = mix(chain_key, step), step < 0, -1
+            weights = Weights(settings.max_weight if building else state[LOAD_WEIGHT], state[DEPOT_WEIGHT])
+            limit = NEVER if building else objective(a, c, weights) + tolerance(p, key, 0, hot - fall * step)
+            before = c.counts[ROUTING], c.counts[OVERLOAD], c.counts[OVERFILL], c.counts[ROUTES], c.counts[POOL_END]
+            first_copy = c.counts[IDS_END]
+            find_near_routes(a, c, missing if building else a.depots + below(key, 1, a.nodes - a.depots))
+            if building:
+                c.removed[0], c.counts[REMOVED] = missing, 1
+            else:
+                first_depot = take_apart(a, settings, c, key)
+            whole = recreate(a, settings, c, weights, limit, first_depot, first_copy, mix(key, 7))
+            record = whole and is_record(a, c, state)
+            if record or (whole and objective(a, c, weights) <= limit):
+                accept(c, first_copy)
+                copy(c.totals, kept, 3 * a.depots)
+            else:
+                c.counts[ROUTING], c.counts[OVERLOAD], c.counts[OVERFILL], c.counts[ROUTES], c.counts[POOL_END] = before
+                c.counts[IDS_END] = first_copy
+                copy(kept, c.totals, 3 * a.depots)
+            if building:
+                missing = first_missing(a, c, missing)
+                record = record and missing == a.nodes
+            else:
+                overload, overfill = c.counts[OVERLOAD] - slack, c.counts[OVERFILL]
+                state[LOAD_WEIGHT] = adapted(settings, weights.load, overload, settings.load_rise, settings.load_fall)
+                state[DEPOT_WEIGHT] = adapted(
+                    settings, weights.depot, overfill, settings.depot_rise, settings.depot_fall
+                )
+            step += 1
+        write_chain(a, c, row, width)
+        state[COST], state[LOAD_EXCESS], state[DEPOT_EXCESS] = true_cost(a, c), c.counts[OVERLOAD], c.counts[OVERFILL]

@@ -6,6 +6,7 @@ from ...fields import CUSTOMERS, Ints, Longs
 from ...structs import NEVER, Array, Batch, Problem
 from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
 from ..core.rows import copy, fill
+from ..core.score import lesser
 from ..core.stretch import arc
 from ..core.vectors import lane_bits, larger, load, scalar_read, store, where
 from .structs import ASSIGNMENT, CHROMOSOME, ROUTES, TOUR_BLOCK, TOURS, Tours
@@ -55,12 +56,6 @@ def find_windows(p: Problem, t: Tours, w: Windows) -> None:
             fits = fits & (load(owners, first, _BLOCK) == owner) & ~(peak > p.capacity)
             room = where(fits, room + 1, room)
         store(w.room, block, room)
-
-
-@inline
-def lesser(a: int, b: int) -> int:
-    """LLVM turns a chain of `min` into branches, which labels would mispredict."""
-    return b + ((a - b) & (a - b) >> 63)
 
 
 @inline
