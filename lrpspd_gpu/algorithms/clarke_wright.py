@@ -9,7 +9,7 @@ _ARCS_FOR_EACH_CUSTOMER = 24
 
 
 def starting_savings(p: Problem) -> Savings:
-    home = _assign_by_regret(p)
+    home = assign_by_regret(p)
     origins, targets, savings = [], [], []
     for node in range(p.depots, p.nodes):
         depot = home[node]
@@ -27,7 +27,7 @@ def starting_savings(p: Problem) -> Savings:
     return Savings(len(order), home.astype(np.int32), origin, target)
 
 
-def _assign_by_regret(p: Problem) -> np.ndarray:
+def assign_by_regret(p: Problem) -> np.ndarray:
     """Customers who would lose most at their second closest depot choose first, until all are placed."""
     m = p.depots
     trips = p.arcs[:, :m].astype(float) + p.arcs[:m].T

@@ -6,8 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from ..algorithms.lns.settings import LnsParameters, kernel_settings, upload_settings
-from ..backends.cpu.lns.structs import STATE_COST
+from ..algorithms.lns.chains import Chains, Task
+from ..algorithms.lns.regions import cut, joined
+from ..algorithms.lns.routes import Routes
+from ..algorithms.lns.settings import LnsParameters, tuning_for
+from ..backends.cpu.lns.structs import COST, Cooling
 from ..backends.cpu.msa.structs import StringSteps
 from ..backends.engine import Engine, every
 from ..backends.samples import moves_between_routes, random_rows
@@ -17,6 +20,7 @@ from ..model.encodings import Encoding
 from ..model.errors import BackendError
 from ..model.instance import Instance
 from ..model.solution import Solution
+from ..solving.run import Run
 
 _DISTINCT_ENTRIES = 2**20  # larger batches repeat these rows, still too many for a branch predictor to learn
 _MOVES, _ANNEALING_STEPS, _STRING_STEPS, _RUIN_STEPS = 1000, 10, 1000, 200
@@ -134,27 +138,36 @@ def _anneal_strings(engine: Engine, count: int) -> Workload:
 
 
 def _ruin_recreate(engine: Engine, count: int) -> Workload:
-    settings, spacing = kernel_settings(engine.fixed, LnsParameters())
-    settings = upload_settings(engine, settings)
-
-    def run(*chains: Array) -> Array:
-        engine.ruin_recreate(every(chains[0]), settings, chains, _RUIN_STEPS, int(spacing / 10))
-        return chains[3]
-
-    rows, states = (
-        np.full((count, engine.width), -1, np.int32),
-        np.tile([settings.max_weight] * 2 + [NEVER] * 4, (count, 1)),
+    """The chains work on one region, of about 100 customers, of a plan."""
+    p, tuning, run = (
+        engine.host,
+        tuning_for(engine.fixed, LnsParameters()),
+        Run(engine.fixed.costs.instance, engine, 0, None, 1),
     )
-    built = [
-        engine.backend.upload(array[:1].copy()) for array in (rows, rows, np.ones((1, engine.depots), np.int32), states)
-    ]
-    run(*built)
-    return Workload(
-        tuple(np.repeat(engine.backend.download(array), count, axis=0) for array in built),
-        run,
-        lambda current, *rest: (current, engine.backend.download(rest[-1])[:, STATE_COST:]),
-        _RUIN_STEPS,
-    )
+    plan = _feasibly_loaded(engine, 1)[0]
+    region = cut(Routes(p, plan), 100, 1, run.random())[0]
+    chains = Chains.line_up(run, tuning, [region], [Task(0, np.ones(p.depots, bool), plan)], 1, tuning.fair_weight)
+    chains.advance(20 * _RUIN_STEPS, 1, 0.1, 0)
+
+    def advance(*arrays: Array) -> Array:
+        cooling = Cooling(_RUIN_STEPS, ONE // 10, ONE // 10, 0)
+        engine.ruin_recreate(every(arrays[0]), tuning.ruin, cooling, chains.tables, arrays, False)
+        return arrays[3]
+
+    def whole(row: np.ndarray) -> np.ndarray:
+        return joined(p, plan, [region.nodes_of(row, chains.tables.depots)])
+
+    def claim(rows: Array, *rest: Array) -> tuple[Array, np.ndarray]:
+        """A chain's change of cost, added to the plan's cost before."""
+        ends = [0, count - 1]
+        plans = engine.upload([whole(row) for row in engine.backend.download(engine.take(rows, ends))])
+        scores = engine.scores(plans)
+        scores[:, 0] = before + engine.backend.download(rest[-1])[ends, COST]
+        return plans, scores
+
+    inputs = [engine.backend.download(array) for array in chains.arrays]
+    before = engine.scores(engine.upload([whole(inputs[0][0])]))[0, 0] - inputs[3][0, COST]
+    return Workload(tuple(np.repeat(array, count, axis=0) for array in inputs), advance, claim, _RUIN_STEPS)
 
 
 # Each kernel's workload, and the unit that its speed is given in.

@@ -21,8 +21,7 @@ def save(driver: Driver, path: Path) -> None:
     run, search, engine = driver.run, driver.search, driver.engine
     if run.best_row is None or (run.cut_short and driver.job.iterations is not None):
         return
-    arrays = {f"search.{name}": np.asarray(getattr(search, name)) for name in search.host_state}
-    arrays |= {f"search.{name}": engine.backend.download(getattr(search, name)) for name in search.device_state}
+    arrays = {f"search.{name}": np.asarray(value) for name, value in search.state().items()}
     arrays |= {"best_row": np.asarray(run.best_row), "history": np.array(run.history).reshape(-1, 3)}
     header = driver.job.recipe() | {"instance": instance_digest(run.instance), "scaling": _digest(engine.host)}
     outcome = None if run.cut_short else search.outcome
@@ -45,11 +44,8 @@ def restore(driver: Driver, path: Path) -> None:
     stored = {name.removeprefix("search."): array for name, array in arrays.items() if name.startswith("search.")}
     run.iteration, run.draws = header["iteration"], header["draws"]
     run.set_clock(header["seconds"])
-    if header["scaling"] == _digest(engine.host) and stored.keys() == {*search.host_state, *search.device_state}:
-        for name in search.host_state:
-            setattr(search, name, stored[name] if stored[name].ndim else stored[name].item())
-        for name in search.device_state:
-            setattr(search, name, engine.backend.upload(stored[name]))
+    state = {name: array if array.ndim else array.item() for name, array in stored.items()}
+    if header["scaling"] == _digest(engine.host) and search.load_state(state):
         run.offer(engine.upload([arrays["best_row"]]))
     else:
         driver.start(arrays["best_row"])

@@ -45,6 +45,19 @@ class Search(ABC):
     def adopt(self, row: np.ndarray) -> None:
         """Takes in a route row from outside, such as a migrant from another island."""
 
+    def state(self) -> dict[str, Any]:
+        """Numbers and NumPy arrays."""
+        arrays = {name: self.engine.backend.download(getattr(self, name)) for name in self.device_state}
+        return {name: getattr(self, name) for name in self.host_state} | arrays
+
+    def load_state(self, state: dict[str, Any]) -> bool:
+        """Returns False for a state that an earlier release laid out otherwise."""
+        if state.keys() != {*self.host_state, *self.device_state}:
+            return False
+        for name, value in state.items():
+            setattr(self, name, self.engine.backend.upload(value) if name in self.device_state else value)
+        return True
+
     def require_memory(self, what: str, count: int, device_bytes: int, host_bytes: int = 0) -> None:
         """Refuses `count` members of the given size each if they cannot fit."""
         backend = self.engine.backend

@@ -1,22 +1,79 @@
-import math
+from dataclasses import replace
 
 import numpy as np
+import pytest
 
 import lrpspd_gpu as lrp
+from lrpspd_gpu.algorithms.lns.chains import Chains, Task
+from lrpspd_gpu.algorithms.lns.contest import Contest
 from lrpspd_gpu.algorithms.lns.depot_sets import DepotSets
-from lrpspd_gpu.algorithms.lns.recombine import recombine
+from lrpspd_gpu.algorithms.lns.regions import cut, joined, tables
+from lrpspd_gpu.algorithms.lns.routes import Routes, rehomed
+from lrpspd_gpu.algorithms.lns.settings import LnsParameters, tuning_for
+from lrpspd_gpu.backends.cpu.backend import CpuBackend
 from lrpspd_gpu.backends.fixed_point import to_fixed_point
+from lrpspd_gpu.solving.run import Run
+from tests.support import awkward, checked, engine_on, rectangle
 
 
 def towns(customer_points, depot_points, **facts):
     return lrp.from_arrays(customer_points=customer_points, depot_points=depot_points, **facts)
 
 
-def test_recombination_takes_the_good_half_of_each_plan():
-    points = [(x * side, y) for side in (1, -1) for x, y in ((10, 0), (10, 1), (10, 20), (10, 21))]
-    p = to_fixed_point(towns(points, [(0, 0)], delivery=[1] * 8, depot_costs=[0], vehicle=lrp.Vehicle(2))).problem
-    rows = np.array([[0, 1, 2, 0, 3, 4, 0, 5, 7, 0, 6, 8, -1], [0, 1, 3, 0, 2, 4, 0, 5, 6, 0, 7, 8, -1]])
-    assert recombine(p, rows, math.inf).tolist() == [0, 1, 2, 0, 3, 4, 0, 5, 6, 0, 7, 8, -1]
+def planned(seed, capacity):
+    instance = replace(awkward(seed, 150, 5), vehicle=lrp.Vehicle(capacity, 9))
+    row = lrp.solve(instance, backend="cpu", iterations=4).solution.to_row(instance, 300)
+    return instance, engine_on(CpuBackend(1), instance), row
+
+
+@pytest.mark.parametrize("capacity", [25, 200])
+@pytest.mark.parametrize("seed", range(4))
+def test_regions_hold_each_customer_once_and_share_out_exactly_the_depots_room(seed, capacity):
+    instance, engine, row = planned(seed, capacity)
+    p = engine.host
+    regions = cut(Routes(p, row), 15, 1, np.random.default_rng(seed))
+    assert sorted(np.concatenate([region.customers for region in regions])) == list(range(5, 155))
+    rooms = np.zeros((2, 5), int)
+    for region in regions:
+        rooms[:, region.depots] += region.rooms
+    used = np.unique(row[(row >= 0) & (row < 5)])
+    assert (rooms[:, used] == p.depot_capacity[used]).all()
+    depots = tables(p, regions).depots
+    parts = [region.nodes_of(region.local_row(row, depots, p), depots) for region in regions]
+    assert checked(instance, joined(p, row, parts)) == pytest.approx(checked(instance, row))
+    assert (len(regions) > 1) if capacity == 25 else (len(regions[0].starts) < len(regions[0].customers))
+
+
+@pytest.mark.parametrize("capacity", [25, 200])
+@pytest.mark.parametrize("seed", range(4))
+def test_what_the_chains_gain_in_their_regions_the_checker_finds_in_the_joined_plan(seed, capacity):
+    instance, engine, row = planned(seed, capacity)
+    p, tuning = engine.host, tuning_for(engine.fixed, LnsParameters())
+    regions = cut(Routes(p, row), 15, 1, np.random.default_rng(seed))
+    regions = [region._replace(opening=0 * region.opening) for region in regions]
+    tasks = [Task(index, np.ones(5, bool), row) for index in range(len(regions))]
+    chains = Chains.line_up(Run(instance, engine, seed, None, 1), tuning, regions, tasks, 40, tuning.fair_weight)
+    before = chains.best_costs().sum()
+    for _ in range(3):
+        chains.advance(300, 0.3, 0.05, 0)
+        chains.resample()
+    plan = joined(p, row, [outcome.nodes for outcome in chains.outcomes()])
+    old, new = (lrp.check(instance, lrp.Solution.from_row(instance, each)) for each in (row, plan))
+    gain = (old.travel_cost + old.vehicle_cost) - (new.travel_cost + new.vehicle_cost)
+    assert new.feasible and 0 < gain == pytest.approx((before - chains.best_costs().sum()) / engine.fixed.cost_scale)
+
+
+def test_a_route_of_a_closed_depot_moves_to_its_cheapest_rotation():
+    p = to_fixed_point(rectangle()).problem
+    assert rehomed(Routes(p, np.array([0, 2, 3, 4])), np.array([False, True])).tolist() == [1, 4, 2, 3, -1, -1]
+
+
+def test_a_trial_replaces_a_depot_that_the_plan_should_not_have(monkeypatch):
+    monkeypatch.setattr(Contest, "propose", lambda contest: None)
+    monkeypatch.setattr(Contest, "open_race", lambda contest, initial: None)
+    instance = towns([(1, 0), (2, 0)], [(0, 0), (9, 0)], delivery=[1, 1], depot_costs=[100, 10], vehicle=lrp.Vehicle(2))
+    result = lrp.solve(instance, backend="cpu", iterations=40)
+    assert (result.history[0].cost, result.cost) == (104, 26)
 
 
 def test_proposed_depot_sets_are_large_enough_and_of_several_sizes():
@@ -47,6 +104,6 @@ def test_a_third_depot_opens_when_two_have_room_but_do_not_pack():
     assert result.feasible and [depot.id for depot in result.report.depots] == ["D1", "D2", "D3"]
 
 
-def test_large_instances_run_on_neighbour_lists():
-    result = lrp.solve(lrp.generate(1500, 20), backend="cpu", iterations=15)
-    assert result.feasible and result.cost < 0.8 * result.history[0].cost
+def test_an_instance_too_large_for_one_chain_is_built_and_annealed_by_regions():
+    result = lrp.solve(lrp.generate(1500, 20), backend="cpu", iterations=30)
+    assert result.feasible and result.cost < 0.99 * result.history[0].cost

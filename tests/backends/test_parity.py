@@ -1,13 +1,13 @@
 """Whole runs through the CUDA backend equal the CPU's, bit for bit."""
 
 import inspect
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
 import pytest
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.algorithms.lns import settings
 from lrpspd_gpu.backends import engine
 from lrpspd_gpu.backends.cuda import backend
 from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_parameters, scratch_parameters
@@ -40,9 +40,7 @@ def final_state(instance, algorithm, **where):
     driver = Driver(instance, make_job(algorithm, seed=3, **SHORT_RUNS[algorithm], **where))
     driver.start(None)
     driver.advance()
-    search, download = driver.search, driver.engine.backend.download
-    state = {name: getattr(search, name) for name in search.host_state} | {"best": driver.run.best_row}
-    return state | {name: download(getattr(search, name)) for name in search.device_state}
+    return driver.search.state() | {"best": driver.run.best_row}
 
 
 def assert_same_on_both(instance, algorithm):
@@ -74,9 +72,13 @@ def test_how_launches_are_cut_does_not_matter(cuda, algorithm, monkeypatch):
         np.testing.assert_equal(final_state(instance, algorithm, backend=name), whole)
 
 
-def test_neighbour_lists_give_the_same(cuda, monkeypatch):
-    monkeypatch.setattr(settings, "_NEIGHBOUR_LIST_CUSTOMERS", 10)
-    assert_same_on_both(awkward(5, 50, 3), "lns")
+@pytest.mark.parametrize("capacity", [30, None])
+def test_regions_trials_and_resampling_give_the_same(cuda, capacity, monkeypatch):
+    """Without a capacity the routes are long, and their customers are merged."""
+    instance = replace(awkward(5, 90, 4), vehicle=lrp.Vehicle(capacity, 20))
+    parameters = {"steps": 12, "population": 9, "region_size": 12, "race_share": 0.1}
+    monkeypatch.setitem(SHORT_RUNS, "lns", {"iterations": 12, "parameters": parameters})
+    assert_same_on_both(instance, "lns")
 
 
 @pytest.mark.parametrize("algorithm", HEURISTICS)

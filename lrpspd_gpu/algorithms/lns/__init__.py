@@ -1,4 +1,4 @@
-"""The default solver: a race between depot sets, run by chains of ruin and recreate."""
+"""The default solver: chains of ruin and recreate, which race depot sets and anneal a plan region by region."""
 
 from .search import Lns
 

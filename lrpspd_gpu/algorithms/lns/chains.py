@@ -4,93 +4,127 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...backends.cpu.lns.structs import STATE_BEST_COST, STATE_COST
-from ...backends.structs import NEVER
+from ...backends.cpu.lns.structs import BEST_COST, COST, DEPOT_WEIGHT, LOAD_EXCESS, LOAD_WEIGHT, REGION, Cooling
+from ...backends.structs import NEVER, ONE, Array
 from ...solving.run import Run
-from ...solving.search import Search, penalised
-from .settings import LnsParameters, kernel_settings, upload_settings
+from ...solving.search import penalised
+from .regions import Region, tables
+from .routes import padded
+from .settings import Tuning
+
+_REPLACED_SHARE = 0.3
+_SLACK_SHARE = 0.003  # of a region's load: one of many routes always has a little too much
 
 
-class Entrant(NamedTuple):
-    """A depot set, and a route row to anneal it from, which may lack customers."""
+class Task(NamedTuple):
+    """A region, the depots that it may use, and a plan to start from, which may lack customers."""
 
-    depots: np.ndarray
-    plan: Any
-    merit: int = 0  # the plan's cost, with a penalty if it is not `solved`
-    solved: bool = False
+    region: int
+    depots: np.ndarray  # a mask
+    plan: np.ndarray
 
 
-class ChainSearch(Search):
-    """Each chain has a present plan, a best feasible plan, a depot set and its penalties."""
+class Outcome(NamedTuple):
+    nodes: np.ndarray  # the region's routes
+    merit: int  # their cost, with a penalty if they are not `solved`
+    solved: bool
 
-    device_state = ("rows", "bests", "allowed", "states")
-    population: int
 
-    def __init__(self, run: Run, parameters: LnsParameters) -> None:
-        super().__init__(run, parameters)
-        engine, p = self.engine, self.engine.host
-        settings, self.spacing = kernel_settings(engine.fixed, parameters)
-        self.settings = upload_settings(engine, settings)
-        # A first guess at the penalty: a customer's demand is worth about a vehicle and a short detour.
-        mean_demand = np.maximum(p.delivery, p.pickup).sum() / engine.customers / 2**p.load_shift
-        guess = (p.vehicle_cost + 2 * self.spacing) / max(1, mean_demand)
-        self.most_slack = 0.003 * max(p.delivery.sum(), p.pickup.sum())
-        self.fair_weight = int(np.clip(guess, settings.min_weight, settings.max_weight))
+class Chains:
+    """Each chain has a present row, a best feasible row, a set of depots and its penalties.
 
-    def line_up(self, entrants: list[Entrant], chains: int = 0, depot_weight: int = 0) -> None:
-        """Starts a chain for each entrant, and repeats them to fill the population.
+    Chain k works on task k modulo the number of tasks.
+    """
 
-        The depots' penalty starts low, so that customers first go to their nearest depot. Filling the depots
-        strictly would send whole clusters to the wrong one, and a short anneal does not undo that.
-        """
-        engine = self.engine
-        turns = np.arange(chains or max(self.population, len(entrants))) % len(entrants)
-        self.sets = np.array([entrant.depots for entrant in entrants])[turns]
-        self.allowed, starts = engine.upload(self.sets), engine.upload([entrant.plan for entrant in entrants])
-        self.rows, self.bests = engine.take(starts, turns), engine.take(starts, turns)
-        fresh = np.array([self.fair_weight, depot_weight or self.fair_weight // 3 + 1, NEVER, NEVER, 0, 0])
-        self.states = engine.backend.upload(np.tile(fresh, (len(turns), 1)))
+    def __init__(self, run: Run, tuning: Tuning, regions: list[Region], tasks: int) -> None:
+        self.run, self.engine, self.tuning, self.regions, self.tasks = run, run.engine, tuning, regions, tasks
+        self.tables = self.engine.upload_fields(tables(self.engine.host, regions))
+        self.arrays: tuple[Array, ...] = ()  # the rows, best rows, allowed depots and states
 
-    def advance(self, steps: int, temperature: float, leniency: float) -> None:
-        """With full `leniency` the penalty tolerates a little overload, as one of many routes always has some."""
-        engine, run = self.engine, self.run
-        settings = self.settings._replace(load_slack=int(leniency * self.most_slack))
-        chains, heat = (self.rows, self.bests, self.allowed, self.states), min(int(temperature), 2**56)
-        done = run.in_slices(self.rows, engine.ruin_recreate, settings, chains, steps, heat)
-        best_costs = engine.backend.download(self.states)[:, STATE_BEST_COST]
-        if (0, best_costs.min()) < run.best_rank and best_costs.min() < NEVER:
-            run.offer(engine.take(self.bests, [best_costs.argmin()]))
-        elif not run.feasible:
-            run.offer(self.rows[:done])
+    @classmethod
+    def line_up(
+        cls, run: Run, tuning: Tuning, regions: list[Region], tasks: list[Task], count: int, depot_weight: int
+    ) -> "Chains":
+        chains, engine, p = cls(run, tuning, regions, len(tasks)), run.engine, run.engine.host
+        depots, width = chains.tables.depots, 2 * (chains.tables.nodes - chains.tables.depots)
+        starts, allowed, states = [], np.zeros((len(tasks), depots)), []
+        for task, mask in zip(tasks, allowed):
+            region = regions[task.region]
+            starts.append(padded([region.local_row(task.plan, depots, p)], width))
+            mask[: len(region.depots)] = task.depots[region.depots]
+            slack = _SLACK_SHARE * max(p.delivery[region.customers].sum(), p.pickup[region.customers].sum())
+            heat = tuning.spacing[region.customers].mean()
+            states.append([task.region, round(heat), int(slack), tuning.fair_weight, depot_weight, NEVER, NEVER, 0, 0])
+        turns, rows = np.arange(max(count, len(tasks))) % len(tasks), engine.upload(starts)
+        state = engine.backend.upload(np.array(states)[turns])
+        chains.arrays = engine.take(rows, turns), engine.take(rows, turns), engine.upload(allowed[turns]), state
+        chains._launch(Cooling(1, 0, 0, 0), build=True)
+        return chains
 
-    def standings(self) -> list[Entrant]:
-        """Puts each chain back to its best plan. Returns the distinct depot sets, best first."""
-        engine = self.engine
-        states = engine.backend.download(self.states)
-        solved = states[:, STATE_BEST_COST] < NEVER
-        engine.copy_rows(self.bests, np.flatnonzero(solved), self.rows, np.flatnonzero(solved))
-        merit = np.where(
-            solved, states[:, STATE_BEST_COST], penalised(self.run, states[:, STATE_COST:], self.fair_weight)
-        )
-        order = np.lexsort((merit, ~solved))
-        chosen = order[np.unique(self.sets[order], axis=0, return_index=True)[1]]
-        chosen = chosen[np.lexsort((chosen, merit[chosen]))]
-        entrants: dict[bytes, Entrant] = {}
-        for chain, plan in zip(chosen, engine.backend.download(engine.take(self.rows, chosen))):
-            # A depot that a feasible plan leaves unused is no longer part of the set.
-            depots = self.depots_of(plan) if solved[chain] else self.sets[chain]
-            entrants.setdefault(depots.tobytes(), Entrant(depots, plan, int(merit[chain]), bool(solved[chain])))
-        return list(entrants.values())
+    def __len__(self) -> int:
+        return self.arrays[0].shape[0]
 
-    def adopt(self, row: np.ndarray) -> None:
-        """The plan takes the last chain's place, with its own depots."""
-        engine, last = self.engine, len(self.sets) - 1
-        self.sets[last] = self.depots_of(row)
-        self.allowed = engine.upload(self.sets)
-        engine.copy_rows(engine.upload([row]), [0], self.rows, [last])
-        states = engine.backend.download(self.states)
-        states[last, STATE_BEST_COST] = NEVER
-        self.states = engine.backend.upload(states)
+    def advance(self, steps: int, hot: float, cold: float, leniency: float) -> None:
+        self._launch(Cooling(steps, round(hot * ONE), round(min(hot, cold) * ONE), round(leniency * ONE)), build=False)
 
-    def depots_of(self, row: np.ndarray | None) -> np.ndarray:
-        return np.isin(np.arange(self.engine.depots), [] if row is None else row)
+    def resample(self) -> None:
+        """Within each task, copies of the best chains replace the worst."""
+        replaced = int(_REPLACED_SHARE * (len(self) // self.tasks) + 0.5) * (len(self) >= 3 * self.tasks)
+        if not replaced:
+            return
+        states = self.engine.backend.download(self.arrays[3])
+        weights = np.maximum(states[:, [LOAD_WEIGHT, DEPOT_WEIGHT]], self.tuning.fair_weight)
+        excesses = -(-states[:, LOAD_EXCESS:] >> self.engine.host.load_shift)
+        order, firsts, ends = self._ranked(states[:, COST] + (excesses * weights).sum(axis=1))
+        winners = order[(firsts[:, None] + np.arange(replaced)).ravel()]
+        losers = order[(ends[:, None] - 1 - np.arange(replaced)).ravel()]
+        self.engine.copy_rows(self.arrays[0], winners, self.arrays[0], losers)
+        for column in LOAD_WEIGHT, DEPOT_WEIGHT, *range(COST, states.shape[1]):
+            states[losers, column] = states[winners, column]
+        self.arrays = *self.arrays[:3], self.engine.backend.upload(states)
+
+    def best_costs(self) -> np.ndarray:
+        """For each task; NEVER if it has no feasible plan."""
+        costs = self.engine.backend.download(self.arrays[3])[:, BEST_COST]
+        order, firsts, _ = self._ranked(costs)
+        return costs[order[firsts]]
+
+    def outcomes(self, tasks: Any = slice(None)) -> list[Outcome]:
+        """Each task's best feasible routes, or else its best present ones."""
+        engine, (rows, bests, _, states) = self.engine, self.arrays
+        states = engine.backend.download(states)
+        solved = states[:, BEST_COST] < NEVER
+        merit = np.where(solved, states[:, BEST_COST], penalised(self.run, states[:, COST:], self.tuning.fair_weight))
+        order, firsts, _ = self._ranked(merit, ~solved)
+        chosen = order[firsts[tasks]]
+        found = engine.take(rows, chosen)
+        engine.copy_rows(bests, chosen[solved[chosen]], found, np.flatnonzero(solved[chosen]))
+        return [
+            Outcome(self.regions[states[k, REGION]].nodes_of(row, self.tables.depots), int(merit[k]), bool(solved[k]))
+            for k, row in zip(chosen, engine.backend.download(found))
+        ]
+
+    def state(self) -> dict[str, Any]:
+        found = {f"chains.{k}": self.engine.backend.download(array) for k, array in enumerate(self.arrays)}
+        found |= {f"{name}.{k}": value for k, one in enumerate(self.regions) for name, value in one._asdict().items()}
+        return found | {"tasks": self.tasks, "regions": len(self.regions)}
+
+    @classmethod
+    def from_state(cls, run: Run, tuning: Tuning, state: dict[str, Any]) -> "Chains":
+        regions = [Region(*(state[f"{name}.{k}"] for name in Region._fields)) for k in range(state["regions"])]
+        chains = cls(run, tuning, regions, int(state["tasks"]))
+        chains.arrays = tuple(run.engine.backend.upload(state[f"chains.{k}"]) for k in range(4))
+        return chains
+
+    def _ranked(self, *keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The chains by task and then by the keys, the last first; and where each task's begin and end."""
+        tasks = np.arange(len(self)) % self.tasks
+        ends = np.bincount(tasks).cumsum()
+        return np.lexsort((*keys, tasks)), np.append(0, ends[:-1]), ends
+
+    def _launch(self, cooling: Cooling, build: bool) -> None:
+        args = self.tuning.ruin, cooling, self.tables, self.arrays, build
+        if build:  # every chain needs a whole row, however late it is
+            self.engine.ruin_recreate(self.run.batch(len(self)), *args)
+        else:
+            self.run.in_slices(self.arrays[0], self.engine.ruin_recreate, *args)
