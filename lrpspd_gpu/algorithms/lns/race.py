@@ -33,8 +33,8 @@ class Round(NamedTuple):
 ROUNDS = (
     Round(32, 40, 0.10, 3, 4),
     Round(14, 120, 0.04, 2, 2),
-    Round(6, 450, 0.02, 1, 1),
-    Round(4, 1200, 0.015, 0, 1),
+    Round(6, 450, 0.02, 1, 1, heat=3),
+    Round(4, 1200, 0.015, 0, 1, heat=2),
     Round(2, 5000, 0, 0, 0),
 )
 OPEN_ROUND = 1  # repeated, with the leaders' neighbours joining, for as long as new leaders emerge
@@ -43,7 +43,7 @@ TRIAL_ROUNDS = (
     Round(20, 60, 0.03, 3, 0, 0.5),
     Round(7, 250, 0.015, 2, 0, 0.5),
     Round(3, 1000, 0.006, 1, 0, 0.6),
-    Round(2, 2500, 0, 0, 0, 0.6),
+    Round(2, 2500, 0, 0, 0, 2),
 )
 USUAL_STEPS = 60_000  # for each customer, over all chains
 

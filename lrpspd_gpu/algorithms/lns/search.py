@@ -18,9 +18,10 @@ from .routes import Routes, depots_of, padded
 from .settings import LnsParameters, tuning_for
 from .stage import Effort, Stage, Work
 
-_ANNEALS_OF_REGIONS, _ANNEALS_OF_A_WHOLE = 10, 5  # that would fill a run
+_ANNEALS_OF_REGIONS, _ANNEALS_OF_A_WHOLE = 10, 8  # that would fill a run
 _SHORT_FIRST_ANNEALS = 2  # each half as long as the next. Trials wait for them
 _LAST_HEAT = 0.55  # of regions, as a share of the first
+_REHEATS = 1, 3, 9  # after anneals that gained nothing. Clusters lie much further apart than close customers
 _SETTLING_FROM = 0.6  # the share of a stage from which chains find new best plans
 
 
@@ -38,7 +39,7 @@ class Lns(Search):
             "a population", self.effort.population, 16 * min(self.engine.customers, MOST_STOPS) + 200, 200
         )
         self.contest = Contest(run, parameters, self.effort, self.tuning.fair_weight)
-        self.anneals = 0
+        self.anneals = self.fruitless = 0
 
     def start(self, initial: np.ndarray | None) -> None:
         self.plan = first_plan(self.run, self.tuning, self.contest.propose())
@@ -54,7 +55,9 @@ class Lns(Search):
 
     def _next_round(self) -> Work | None:
         if not self.contest.entrants:
-            self.plan = self._joined_regions()
+            start, self.plan = self.plan, self._joined_regions()
+            costs = self.engine.scores(self.engine.upload([start, self.plan]))[:, 0]
+            self.fruitless = (self.fruitless + 1) * int(costs[1] >= costs[0])
             return None
         standings = self.contest.standings(self.stage.chains.outcomes())
         self.plan = standings[0].plan
@@ -80,7 +83,8 @@ class Lns(Search):
         elif run.progress + 1.5 * length > 1:
             length = 1 - run.progress
         self.anneals += 1
-        return Work(regions, tasks, length, _LAST_HEAT**run.progress if len(regions) > 1 else 1)
+        heat = _REHEATS[self.fruitless % len(_REHEATS)] * (_LAST_HEAT**run.progress if len(regions) > 1 else 1)
+        return Work(regions, tasks, length, heat)
 
     def _begin(self, work: Work) -> None:
         self.stage = Stage.begin(self.run, self.parameters, self.tuning, self.effort, work)
@@ -113,14 +117,14 @@ class Lns(Search):
         return parameters.population or (2 if repeatable else math.inf), "--population"
 
     def state(self) -> dict[str, Any]:
-        own = {name: getattr(self, name) for name in ("plan", "anneals", "was_anneal", "offered")}
+        own = {name: getattr(self, name) for name in ("plan", "anneals", "fruitless", "was_anneal", "offered")}
         stage = {"stage": [self.stage.start, self.stage.end, self.stage.hot, self.stage.cold]}
         return own | stage | asdict(self.effort) | self.contest.state() | self.stage.chains.state()
 
     def load_state(self, state: dict[str, Any]) -> bool:
         if "regions" not in state:
             return False
-        vars(self).update({name: state[name] for name in ("plan", "anneals", "was_anneal", "offered")})
+        vars(self).update({name: state[name] for name in ("plan", "anneals", "fruitless", "was_anneal", "offered")})
         vars(self.effort).update({name: state[name] for name in vars(self.effort)})
         self.contest.load_state(state)
         self.stage = Stage(Chains.from_state(self.run, self.tuning, state), *state["stage"].tolist())
