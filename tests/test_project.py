@@ -17,7 +17,7 @@ import pytest
 import lrpspd_gpu as lrp
 from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
 from lrpspd_gpu.solving.job import ALGORITHMS, Job
-from tests.support import BENCHMARKS, HEURISTICS, ROOT
+from tests.support import BENCHMARKS, CASES, HEURISTICS, ROOT
 
 LAYERS = [
     "model",
@@ -88,9 +88,20 @@ def test_version_1_instances_and_solutions_open():
     assert report.feasible and report.cost == json.loads((FROZEN / "solution-1.json").read_text())["cost"]
 
 
-@pytest.mark.parametrize("algorithm", HEURISTICS)
-def test_version_1_checkpoints_resume(algorithm, tmp_path):
-    path = shutil.copy(FROZEN / f"checkpoint-1-{algorithm}.npz", tmp_path)
+def test_a_version_1_checkpoint_of_an_instance_that_is_now_scaled_otherwise_resumes(tmp_path):
+    path, instance = (
+        shutil.copy(FROZEN / "checkpoint-1-rescaled.npz", tmp_path),
+        CASES / "plans/hang-zero-costs/huge.json",
+    )
+    settings = {"backend": "cpu", "iterations": 2, "population": 9, "checkpoint": path}
+    with pytest.raises(lrp.InputError, match="differs in its instance"):
+        lrp.solve(lrp.read(instance, vehicle_capacity=71), "gcm", **settings)
+    assert lrp.solve(lrp.read(instance), "gcm", **settings).feasible
+
+
+@pytest.mark.parametrize(("version", "algorithm"), [*((1, name) for name in HEURISTICS), (2, "lns"), (2, "gcm")])
+def test_stored_checkpoints_resume(version, algorithm, tmp_path):
+    path = shutil.copy(FROZEN / f"checkpoint-{version}-{algorithm}.npz", tmp_path)
     result = lrp.solve(
         lrp.read(FROZEN / "instance-1.json"), algorithm, backend="cpu", checkpoint=path, **SHORT_RUNS[algorithm]
     )
