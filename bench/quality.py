@@ -1,6 +1,11 @@
-"""The default solver on the benchmark sets: one seed, n/10 seconds each, the same parameters everywhere."""
+"""The default solver on the benchmark sets, with the same parameters everywhere: n/10 seconds, and at most 120.
+
+A set is those of its files that are in $LRPSPD_DATA.
+"""
 
 import argparse
+import os
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,61 +13,57 @@ import numpy as np
 import lrpspd_gpu as lrp
 from lrpspd_gpu.io.research.catalogue import benchmarks, best_known, reference_table
 
-TUZUN = "111112", "112222", "113122", "121112", "131212", "133122"
-RELATED = [row["instance"] for row in reference_table("related")]
+DATA = Path(os.environ.get("LRPSPD_DATA", "."))
 LRPSPD = {row["instance"]: row for row in reference_table("lrpspd")}
+LARGE = {row["file"]: float(row["best_known"]) for row in reference_table("large")}
+RELATED = [
+    row["instance"] for row in reference_table("related") if (DATA / benchmarks()[row["instance"]].file).exists()
+]
 SETS = {
     "lrpspd": list(LRPSPD),
-    "prodhon": [name for name in RELATED if name.startswith("prodhon/")],
-    "barreto-tuzun": [name for name in RELATED if name.startswith("barreto/")] + [f"tuzun/{name}" for name in TUZUN],
-    "schneider": [name for name in ("schneider/600-30-1a", "schneider/600-30-4c") if name in benchmarks()],
+    **{title: [name for name in RELATED if name.startswith(title)] for title in ("prodhon", "tuzun", "schneider")},
+    "x": ["cvrp/X-n573-k30.vrp", "cvrp/X-n1001-k43.vrp"],
+    "large": ["cvrp/Leuven1.vrp", "cvrp/Antwerp1.vrp"],
 }
 
 
-def run(name: str, seed: int, keep: Path | None) -> float:
-    instance = lrp.read(name)
-    result = lrp.solve(instance, time_limit=max(1, instance.num_customers / 10), seed=seed)
-    cost, reference = result.cost if result.feasible else np.inf, best_known(name)
-    print(
-        f"{name:36} seed {seed} {cost:14.4f}" + (f" {100 * (cost / reference - 1):+z8.3f} %" if reference else ""),
-        flush=True,
-    )
+def load(name: str) -> tuple[lrp.Instance, float]:
+    """An instance and its best known cost."""
+    with warnings.catch_warnings(action="ignore"):
+        return (lrp.read(DATA / name), LARGE[name]) if name in LARGE else (lrp.read(name), best_known(name))
+
+
+def run(name: str, seed: int, options: argparse.Namespace) -> float:
+    instance, reference = load(name)
+    size = instance.num_customers
+    limits = {"iterations": size, "population": 64} if options.wide else {"time_limit": min(max(1, size / 10), 120)}
+    result = lrp.solve(instance, seed=seed, **limits)
+    cost = result.cost if result.feasible else np.inf
+    print(f"{name:36} seed {seed} {cost:14.4f} {100 * (cost / reference - 1):+z8.3f} %", flush=True)
     # Only the 148 have reference costs with all their digits.
-    if keep and name in LRPSPD and cost < float(LRPSPD[name]["best_known"]) - 1e-3:
-        path = keep / f"{name.replace('/', '_')}.json"
+    if options.keep and cost < reference - (1e-3 if name in LRPSPD else 0.1):
+        path = options.keep / f"{name.replace('/', '_')}.json"
         if not path.exists() or cost < lrp.check(instance, lrp.read_solution(path)).cost - 1e-6:
             lrp.write_solution(instance, result.solution, path)
-    return cost
+    return 100 * (cost / reference - 1)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", metavar="SET", help=f"{', '.join(SETS)} (default: all)")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=1, help="the first")
+    parser.add_argument("--seeds", type=int, default=1, help="how many")
+    parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th file of each set")
+    parser.add_argument("--wide", action="store_true", help="shaped like a GPU: 64 chains, for n iterations")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="store the plans that beat a reference cost")
     options = parser.parse_args()
     for title in options.sets or SETS:
-        if title == "schneider":
-            for name in SETS[title]:
-                seeds = [run(name, options.seed + turn, None) for turn in range(5)]
-                print(f"== {name}: five seeds within {100 * (max(seeds) / min(seeds) - 1):.2f} %")
-            continue
-        costs = {name: run(name, options.seed, options.keep) for name in SETS[title]}
-        gaps = np.array([100 * (cost / best_known(name) - 1) for name, cost in costs.items()])
-        print(f"== {title}: mean gap {gaps.mean():.4f} %, worst {gaps.max():.3f} %")
+        seeds, names = range(options.seed, options.seed + options.seeds), SETS[title][:: options.every]
+        gaps = np.array([np.mean([run(name, seed, options) for seed in seeds]) for name in names])
+        print(f"== {title}: {len(names)} files, mean gap {gaps.mean():.4f} %, worst {gaps.max():.3f} %")
         if title == "lrpspd":
-            proven = [
-                costs[name] <= float(row["best_known"]) + 1e-3 for name, row in LRPSPD.items() if row["optimal"] == "1"
-            ]
-            left_open = [
-                costs[name] <= float(row["bc_cost"])
-                for name, row in LRPSPD.items()
-                if float(row["bc_seconds"]) >= 14400
-            ]
-            print(
-                f"== {sum(proven)} of {len(proven)} optima; "
-                f"at most bc_cost on {sum(left_open)} of {len(left_open)} open"
-            )
+            proven = gaps[[LRPSPD[name]["optimal"] == "1" for name in names]]
+            print(f"== {(proven < 1e-4).sum()} of {len(proven)} optima")
             print(f"== {(gaps < -1e-5).sum()} below best_known, {(gaps > 1e-5).sum()} above")
 
 
