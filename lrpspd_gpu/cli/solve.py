@@ -57,13 +57,13 @@ def run(options: Namespace) -> int:
         check_plan_path(instance, path)
     for path in options.plot:
         check_writable(path, SUFFIXES)
-    try:
-        result, faults = _search(instance, options), []
-    except BackendError as error:
-        if error.result is None:
-            raise
-        result, faults = error.result, [f"error: {error}. The best plan so far is kept."]
     with catching_signals(patient=True):
+        try:
+            result, faults = _search(instance, options), []
+        except BackendError as error:
+            if error.result is None:
+                raise
+            result, faults = error.result, [f"error: {error}. The best plan so far is kept."]
         faults += write_outputs(instance, result, options.output, options.plot)
     for fault in faults:
         logging.getLogger("lrpspd_gpu").error(printable(fault))
