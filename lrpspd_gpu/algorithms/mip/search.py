@@ -86,7 +86,7 @@ class _Mip(Search):
         arrays["costs"] = arrays["costs"] / reference * _COST_OF_THE_BEST_PLAN
         options = {"mip_rel_gap": self.parameters.gap, "mip_abs_gap": 0.0, "random_seed": run.seed % 2**31}
         if run.iterations is not None:
-            options["mip_max_nodes"] = min(run.iterations - run.iteration, 2**31 - 1)
+            options["mip_max_nodes"] = min(max(0, run.iterations - run.iteration), 2**31 - 1)
         answer = solve_program(arrays, options, self._must_stop, self._start(), lambda v: self._consider(self._row(v)))
         run.iteration += max(0, answer.nodes)
         finished = answer.status == "kOptimal" and answer.values is not None
@@ -99,9 +99,11 @@ class _Mip(Search):
             return "infeasible"
         if not finished:
             return {"kSolutionLimit": "iteration limit", "stopped": "stopped"}.get(answer.status, "finished")
-        if not self._consider(row := self._row(answer.values)):
+        if not self._serves_all(row := self._row(answer.values)):
+            return "finished"
+        if not self._consider(row):
             self.model.exclude(row, run.instance)
-        elif self.best_cost > reference / 2 and reference >= self.best_cost:
+        elif reference / 2 < self.best_cost <= reference:
             return "finished"
         return None
 
@@ -130,10 +132,14 @@ class _Mip(Search):
                     node = following[node]
         return np.array(row + [-1] * (self.engine.width - len(row)), np.int32)
 
+    def _serves_all(self, row: np.ndarray) -> bool:
+        """Within its tolerances HiGHS could leave a loop without a depot."""
+        return (row >= self.engine.depots).sum() == self.engine.customers
+
     def _consider(self, row: np.ndarray) -> bool:
         """Keeps a plan if it is the best by the checker and the unrounded costs. Returns whether it is feasible."""
         run, costs = self.run, self.engine.fixed.costs
-        if not check(run.instance, Solution.from_row(run.instance, row)).feasible:
+        if not self._serves_all(row) or not check(run.instance, Solution.from_row(run.instance, row)).feasible:
             return False
         arcs, routes = costs.arcs(), routes_of(row, self.engine.depots)
         parts = [arcs[i, j] for route in routes for i, j in pairwise([*route, route[0]])]

@@ -36,7 +36,7 @@ def solve_program(
 ) -> Answer:
     answer, news = Answer(), queue.SimpleQueue[dict[str, Any] | None]()
     command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))]
-    env = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path))), "OPENBLAS_NUM_THREADS": "1"}
     pipe = subprocess.PIPE
     # In a session of its own, it does not get the terminal's signals.
     process = subprocess.Popen(
