@@ -11,6 +11,7 @@ from .settings import LnsParameters, Tuning
 
 _STEPS_PER_SECOND = {"cpu": 250_000, "cuda": 25_000}  # of one chain; only sizes the stages
 _FULL_HEAT_STEPS = 200  # for each stop; a shorter anneal could not undo so hot a start
+_MOST_HEAT = 1000  # beyond it a threshold could overflow
 _STRICT_FROM = 0.7  # the share of a stage from which no overload is tolerated
 _LAUNCHES, _SHORTEST_LAUNCH, _LONGEST_LAUNCH = 16, 0.008, 0.2  # for a stage under a time limit; in seconds
 
@@ -61,7 +62,7 @@ class Stage:
         chains = Chains.line_up(run, tuning, work.regions, work.tasks, effort.population, depot_weight)
         stops = len(chains) * sum(len(region.starts) for region in work.regions) / len(work.regions)
         depth = max(work.length, effort.stride) * effort.budget * run.engine.customers / stops
-        hot = work.heat * parameters.hot * min(1, math.sqrt(depth / _FULL_HEAT_STEPS))
+        hot = min(work.heat * parameters.hot * min(1, math.sqrt(depth / _FULL_HEAT_STEPS)), _MOST_HEAT)
         return cls(
             chains, run.progress, min(1.0, run.progress + work.length), max(hot, parameters.cold), parameters.cold
         )
