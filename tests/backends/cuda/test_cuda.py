@@ -10,6 +10,7 @@ import pytest
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import choice, selftest
+from lrpspd_gpu.backends.cpu.backend import CpuBackend
 from lrpspd_gpu.backends.cuda import device as device_module
 from lrpspd_gpu.backends.cuda.backend import CudaBackend
 from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
@@ -81,16 +82,9 @@ def test_a_planted_race_is_caught_although_no_order_of_the_lanes_shows_it(emulat
 def test_a_planted_missing_barrier_changes_the_result(emulate):
     instance = awkward(1, 20, 4)
     rows = loose_rows(np.random.default_rng(0), instance, 20)
-    expected, found = table(lrp.Evaluator(instance, "cpu").evaluate(rows)), []
-    for reverse in False, True:
-        emulate(
-            reverse=reverse,
-            edit=replacing(
-                "    }\n    __syncwarp();\n}\n\nDEVICE Score score_rows", "    }\n}\n\nDEVICE Score score_rows"
-            ),
-        )
-        found.append(np.array_equal(table(lrp.Evaluator(instance, "cuda").evaluate(rows)), expected))
-    assert not all(found)
+    barrier = "    }\n    __syncwarp();\n}\n\nDEVICE Score score_rows"
+    engine = engine_on(CudaBackend(emulate(edit=replacing(barrier, barrier.replace("__syncwarp();", "")))), instance)
+    assert not np.array_equal(engine.scores(engine.upload(rows)), engine_on(CpuBackend(1), instance).scores(rows))
 
 
 def test_a_barrier_that_only_some_lanes_reach_is_caught(emulate):
