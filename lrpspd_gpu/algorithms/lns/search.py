@@ -20,7 +20,6 @@ from .stage import Effort, Stage, Work
 
 _ANNEALS_OF_REGIONS, _ANNEALS_OF_A_WHOLE = 10, 8  # that would fill a run
 _SHORT_FIRST_ANNEALS = 2  # each half as long as the next. Trials wait for them
-_LEAST_DEPTH = 50  # steps of a chain for each stop. Many shallow chains do better with few anneals
 _LAST_HEAT = 0.55  # of regions, as a share of the first
 _REHEATS = 1, 3, 9  # after anneals that gained nothing. Clusters lie much further apart than close customers
 _SETTLING_FROM = 0.6  # the share of a stage from which chains find new best plans
@@ -79,9 +78,6 @@ class Lns(Search):
         covered = sum(len(region.starts) for region in regions) / self.engine.customers
         length = covered / (_ANNEALS_OF_REGIONS if len(regions) > 1 else _ANNEALS_OF_A_WHOLE)
         length /= 2 ** max(0, _SHORT_FIRST_ANNEALS - self.anneals)
-        length = max(
-            length, _LEAST_DEPTH * covered * max(1, self.effort.population / len(regions)) / self.effort.budget
-        )
         if parameters.anneals:
             length = (1 - run.progress) / max(1, parameters.anneals - self.anneals)
         elif run.progress + 1.5 * length > 1:
