@@ -57,7 +57,7 @@ def test_what_the_chains_gain_in_their_regions_the_checker_finds_in_the_joined_p
     for _ in range(3):
         chains.advance(300, 0.3, 0.05, 0)
         chains.resample()
-    plan = joined(p, row, [outcome.nodes for outcome in chains.outcomes()])
+    plan = joined(p, row, chains.outcomes())
     old, new = (lrp.check(instance, lrp.Solution.from_row(instance, each)) for each in (row, plan))
     gain = (old.travel_cost + old.vehicle_cost) - (new.travel_cost + new.vehicle_cost)
     assert new.feasible and 0 < gain == pytest.approx((before - chains.best_costs().sum()) / engine.fixed.cost_scale)

@@ -24,12 +24,6 @@ class Task(NamedTuple):
     plan: np.ndarray
 
 
-class Outcome(NamedTuple):
-    nodes: np.ndarray  # the region's routes
-    merit: int  # their cost, with a penalty if they are not `solved`
-    solved: bool
-
-
 class Chains:
     """Each chain has a present row, a best feasible row, a set of depots and its penalties.
 
@@ -89,7 +83,7 @@ class Chains:
         order, firsts, _ = self._ranked(costs)
         return costs[order[firsts]]
 
-    def outcomes(self, tasks: Any = slice(None)) -> list[Outcome]:
+    def outcomes(self, tasks: Any = slice(None)) -> list[np.ndarray]:
         """Each task's best feasible routes, or else its best present ones."""
         engine, (rows, bests, _, states) = self.engine, self.arrays
         states = engine.backend.download(states)
@@ -100,7 +94,7 @@ class Chains:
         found = engine.take(rows, chosen)
         engine.copy_rows(bests, chosen[solved[chosen]], found, np.flatnonzero(solved[chosen]))
         return [
-            Outcome(self.regions[states[k, REGION]].nodes_of(row, self.tables.depots), int(merit[k]), bool(solved[k]))
+            self.regions[states[k, REGION]].nodes_of(row, self.tables.depots)
             for k, row in zip(chosen, engine.backend.download(found))
         ]
 

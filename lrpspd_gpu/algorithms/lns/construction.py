@@ -23,4 +23,4 @@ def first_plan(run: Run, tuning: Tuning, depots: np.ndarray) -> np.ndarray:
         regions = cut(Routes(p, lone_routes), _REGION_SIZE, 1, run.random())
     tasks = [Task(index, np.ones(p.depots, bool), empty) for index in range(len(regions))]
     chains = Chains.line_up(run, tuning, regions, tasks, 1, tuning.ruin.max_weight)
-    return padded([outcome.nodes for outcome in chains.outcomes()], run.engine.width)
+    return padded(chains.outcomes(), run.engine.width)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...solving.run import Run
 from ...solving.search import penalised
-from .chains import Outcome, Task
+from .chains import Task
 from .depot_sets import DepotSets
 from .race import (
     OPEN_ROUND,
@@ -80,9 +80,9 @@ class Contest:
         foci = (np.isin(nodes, around_changes(routes, depots, other, size)) for other in sets)
         return self._start(0, [Entrant(other, rehomed(routes, other), focus) for other, focus in zip(sets, foci)])
 
-    def standings(self, outcomes: list[Outcome]) -> list[Entrant]:
+    def standings(self, outcomes: list[np.ndarray]) -> list[Entrant]:
         """The distinct sets, best first. The run is offered their plans."""
-        plans = [joined(self.p, entrant.plan, [outcome.nodes]) for entrant, outcome in zip(self.entrants, outcomes)]
+        plans = [joined(self.p, entrant.plan, [outcome]) for entrant, outcome in zip(self.entrants, outcomes)]
         scores = self.run.offer(self.run.engine.upload(plans))
         merits, solved = penalised(self.run, scores, self.weight), scores[:, 1] + scores[:, 2] == 0
         found: dict[bytes, Entrant] = {}

@@ -97,12 +97,12 @@ class Lns(Search):
         if found < self.offered and self.was_anneal:
             self._joined_regions()
         elif found < self.offered and not self.contest.is_trial:
-            nodes = self.stage.chains.outcomes([costs.argmin()])[0].nodes
+            nodes = self.stage.chains.outcomes([costs.argmin()])[0]
             self.run.offer(self.engine.upload([padded([nodes], self.engine.width)]))
         self.offered = found
 
     def _joined_regions(self) -> np.ndarray:
-        plan = joined(self.p, self.plan, [outcome.nodes for outcome in self.stage.chains.outcomes()])
+        plan = joined(self.p, self.plan, self.stage.chains.outcomes())
         self.run.offer(self.engine.upload([plan]))
         return plan
 
