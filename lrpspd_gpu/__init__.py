@@ -4,7 +4,7 @@ The names below are the public interface. Submodules are private and may change.
 """
 
 from .algorithms.export import write_mip
-from .evaluator import Evaluator, Scores
+from .evaluator import Evaluator
 from .experiments.campaign import run_campaign
 from .experiments.design import Campaign
 from .experiments.islands import solve_islands
@@ -14,12 +14,14 @@ from .io.outputs.writer import write_solution
 from .io.reader import read
 from .io.solution_json import read_solution
 from .model.checker import Report, check
-from .model.distance import Distance
+from .model.distance import Distance, TravelTime
 from .model.encodings import Move
 from .model.errors import BackendError, InfeasibleError, InputError
 from .model.generators import generate, generate_derbel
-from .model.instance import Customer, Depot, Instance, Vehicle
+from .model.instance import Instance
+from .model.parts import Customer, Depot, Vehicle
 from .model.result import Result
+from .model.scores import Scores
 from .model.solution import Route, Solution
 from .model.version import __version__
 from .plotting.plan import plot
@@ -41,6 +43,7 @@ __all__ = [
     "Route",
     "Scores",
     "Solution",
+    "TravelTime",
     "Vehicle",
     "__version__",
     "check",

@@ -16,12 +16,13 @@ import numpy as np
 
 from ..backends.base import usable_cores
 from ..backends.structs import NEVER
-from ..model.checker import check, require_solvable
+from ..model.checker import check
 from ..model.errors import BackendError, InputError
 from ..model.instance import Instance
 from ..model.numbers import whole
 from ..model.result import Improvement, Result
 from ..model.solution import Solution
+from ..model.solvability import require_solvable
 from ..solving.driver import Driver, initial_row, plan_of, with_checked_end
 from ..solving.job import Job
 from ..solving.progress import progress_bar
@@ -69,7 +70,7 @@ def run_epoch(
     _residents[key] = driver, run.seconds
     assert run.best_row is not None
     cost, backend = run.history[-1].cost if run.history else None, driver.engine.backend
-    row = run.best_row[run.best_row >= 0].astype(np.int16)
+    row = run.best_row[run.best_row >= 0].astype(np.int16 if len(run.instance.vehicles) == 1 else np.int32)
     return Envoy(
         run.best_rank, row, cost, run.seconds, run.iteration, driver.status, (backend.name, backend.description)
     )

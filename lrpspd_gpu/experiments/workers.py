@@ -30,7 +30,7 @@ def execute(instance: Instance, job: Job) -> dict[str, Any]:
         result = run_job(instance, job)
     except Exception as error:  # one run must not stop the others
         return {"error": f"{type(error).__name__}: {error}"}
-    return solution_document(instance.name, result.solution, result.report, result) | {"environment": environment()}
+    return solution_document(instance, result.solution, result.report, result) | {"environment": environment()}
 
 
 def on_processes(tasks: Iterable[Task], count: int) -> Iterator[Outcome]:

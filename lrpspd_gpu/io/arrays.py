@@ -7,8 +7,9 @@ import numpy as np
 
 from ..model.distance import Distance
 from ..model.errors import InputError
-from ..model.instance import Customer, Depot, Instance, Vehicle
+from ..model.instance import Instance
 from ..model.numbers import check_size
+from ..model.parts import Customer, Depot, Vehicle
 from .tables.sheets import Sheet, TableOptions
 from .tables.sites import Tables, read_tables
 

@@ -2,25 +2,17 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
-from itertools import pairwise
+from typing import Any
 
-from .distance import EARTH_RADIUS_KM, ROUNDING_SLACK
-from .errors import InfeasibleError, shown
+from .errors import shown
 from .instance import Instance, node_numbers
-from .numbers import Exact, exact, plain
-from .solution import Route, Solution
-
-
-@dataclass(frozen=True)
-class RouteReport:
-    """`loads` is the load on leaving the depot, then after each customer."""
-
-    depot: str
-    customers: tuple[str, ...]
-    distance: float
-    loads: tuple[float, ...]
+from .numbers import Exact, plain
+from .parts import Depot, Vehicle
+from .route_check import Breach, Drive, RouteReport, above, digits
+from .rules import EXCESSES
+from .solution import Solution, solution_of
 
 
 @dataclass(frozen=True)
@@ -34,7 +26,10 @@ class DepotReport:
 
 @dataclass(frozen=True)
 class Report:
-    """What a plan costs, how it loads its vehicles and open depots, and every rule that it breaks."""
+    """What a plan costs, how it loads its vehicles and open depots, and every rule that it breaks.
+
+    The excesses are those of `Scores`, in the instance's units.
+    """
 
     opening_cost: float
     vehicle_cost: float
@@ -44,93 +39,104 @@ class Report:
     routes: tuple[RouteReport, ...]
     depots: tuple[DepotReport, ...]
     violations: tuple[str, ...]
+    time_excess: float = 0
+    duration_excess: float = 0
+    distance_excess: float = 0
+    stops_excess: int = 0
+    forbidden_arcs: int = 0
+    fleet_excess: int = 0
+    depot_count_excess: int = 0
 
     @property
     def cost(self) -> float:
+        """Opening, vehicles and travel."""
         return math.fsum((self.opening_cost, self.vehicle_cost, self.travel_cost))
 
     @property
     def feasible(self) -> bool:
+        """Whether it breaks no rule."""
         return not self.violations
 
 
-def check(instance: Instance, solution: Solution) -> Report:
-    """Prices a plan and lists every rule that it breaks."""
+def check(instance: Instance, solution: Any) -> Report:
+    """Prices a `Solution`, or the one in a `Result`, and lists every rule that it breaks."""
+    solution = solution_of(solution)
     depot_nodes, customer_nodes = node_numbers(instance)
-    violations = visit_violations(instance, solution)
-    routes = []
-    load_excess: Exact = 0
-    served: dict[str, list[list[Exact]]] = {name: [] for name in solution.forced_open if name in depot_nodes}
+    violations, fleet = visit_violations(instance, solution), {kind.id: kind for kind in instance.vehicles}
+    driven: list[tuple[Drive, Vehicle]] = []
+    breaches: list[Breach] = []
     for place, route in enumerate(solution.routes, 1):
-        known = Route(route.depot, [name for name in route.customers if name in customer_nodes])
-        if route.depot not in depot_nodes or not known.customers:
+        stops = [customer_nodes[name] for name in route.customers if name in customer_nodes]
+        if route.depot not in depot_nodes or not stops:
             continue
-        stops = [customer_nodes[name] for name in known.customers]
-        loads = _loads(instance, stops)
-        served.setdefault(route.depot, []).append(loads)
-        if excess := _above(max(loads), instance.vehicle.capacity):
-            load_excess += excess
-            violations.append(_overload(instance, place, known, loads))
-        path = [depot_nodes[route.depot], *stops, depot_nodes[route.depot]]
-        length = math.fsum(_distance(instance, a, b) for a, b in pairwise(path))
-        routes.append(RouteReport(route.depot, tuple(known.customers), length, tuple(map(plain, loads))))
+        drive = Drive(instance, depot_nodes[route.depot], stops)
+        driven.append((drive, vehicle := fleet.get(route.vehicle or "") or drive.default_vehicle()))
+        if route.vehicle is None and sum(kind.may_start_at(route.depot) for kind in fleet.values()) > 1:
+            violations.append(f"route {place}: it names no vehicle, and several types may start at its depot")
+        found = drive.limit_breaches(vehicle) + drive.road_breaches()
+        if vehicle.depots is not None and route.depot not in vehicle.depots:
+            text = f"vehicle {shown(vehicle.id)} may not start at depot {shown(route.depot)}"
+            found.append(Breach("fleet_excess", 1, text))
+        breaches += [breach._replace(text=f"route {place}: {breach.text}") for breach in found]
 
-    depots = []
-    depot_excess: Exact = 0
+    served: dict[str, list[Drive]] = {name: [] for name in (*solution.forced_open, *instance._kept_open)}
+    for drive, _ in driven:
+        served.setdefault(drive.depot.id, []).append(drive)
     opened = [depot for depot in instance.depots if depot.id in served]
-    for depot in opened:
-        delivery, pickup = (sum(loads[end] for loads in served[depot.id]) for end in (0, -1))
-        depots.append(DepotReport(depot.id, len(served[depot.id]), plain(delivery), plain(pickup), depot.capacity))
-        for kind, total in ("delivery", delivery), ("pickup", pickup):
-            if excess := _above(total, depot.capacity):
-                depot_excess += excess
-                violations.append(
-                    f"depot {shown(depot.id)}: its total {kind} of {_digits(total)} "
-                    f"exceeds its capacity of {depot.capacity}"
-                )
+    totals = [[sum(drive.loads[end] for drive in served[depot.id]) for end in (0, -1)] for depot in opened]
+    used = Counter(vehicle.id for _, vehicle in driven)
+    breaches += [*_depot_breaches(instance, opened, totals), *_count_breaches(instance, used)]
+    distances: dict[float, list[float]] = {}
+    for drive, vehicle in driven:
+        distances.setdefault(vehicle.cost_per_distance, []).append(drive.distance)
     return Report(
         opening_cost=math.fsum(depot.fixed_cost for depot in opened),
-        vehicle_cost=float(instance.vehicle.fixed_cost * len(routes)),
-        travel_cost=instance.vehicle.cost_per_distance * math.fsum(route.distance for route in routes),
-        load_excess=plain(load_excess),
-        depot_excess=plain(depot_excess),
-        routes=tuple(routes),
-        depots=tuple(depots),
-        violations=tuple(violations),
+        vehicle_cost=math.fsum(fleet[name].fixed_cost * count for name, count in used.items()),
+        travel_cost=math.fsum(rate * math.fsum(lengths) for rate, lengths in distances.items()),
+        routes=tuple(drive.report(vehicle) for drive, vehicle in driven),
+        depots=tuple(
+            DepotReport(depot.id, len(served[depot.id]), plain(delivery), plain(pickup), depot.capacity)
+            for depot, (delivery, pickup) in zip(opened, totals)
+        ),
+        violations=(*violations, *(breach.text for breach in breaches)),
+        **{name: _total(breaches, name) for name in ("load_excess", "depot_excess", *EXCESSES)},
     )
 
 
-def require_solvable(instance: Instance) -> None:
-    """Raises InfeasibleError if a customer fits no vehicle or depot, or the depots are too small in total."""
-    capacities = [depot.capacity for depot in instance.depots if depot.capacity is not None]
-    all_limited = len(capacities) == instance.num_depots
-    limits = {"the vehicle": instance.vehicle.capacity, "the largest depot": max(capacities) if all_limited else None}
-    reasons = []
-    for kind in "delivery", "pickup":
-        amounts = [exact(getattr(customer, kind)) for customer in instance.customers]
-        if all_limited and (short := sum(amounts) - sum(map(exact, capacities))) > 0:
-            reasons.append(
-                f"the depots fall short by {_digits(short)}: the total {kind} is {_digits(sum(amounts))} "
-                f"and their total capacity is {_digits(sum(amounts) - short)}"
-            )
-        reasons += [
-            f"customer {shown(customer.id)} has a {kind} of {_digits(amount)}, above {holder}'s capacity of {limit}"
-            for holder, limit in limits.items()
-            for customer, amount in zip(instance.customers, amounts)
-            if _above(amount, limit)
-        ]
-    if reasons:
-        more = f"; and {len(reasons) - 10} more" if len(reasons) > 10 else ""
-        raise InfeasibleError(f"{shown(instance.name)} has no feasible plan: " + "; ".join(reasons[:10]) + more)
+def _total(breaches: list[Breach], name: str) -> Any:
+    total: Any = sum(breach.amount for breach in breaches if breach.excess == name)
+    return total if isinstance(total, float) else plain(total)
+
+
+def _depot_breaches(instance: Instance, opened: list[Depot], totals: list[list[Exact]]) -> Iterator[Breach]:
+    for depot, amounts in zip(opened, totals):
+        for kind, total in zip(("delivery", "pickup"), amounts):
+            if excess := above(total, depot.capacity):
+                text = f"its total {kind} of {digits(total)} exceeds its capacity of {depot.capacity}"
+                yield Breach("depot_excess", excess, f"depot {shown(depot.id)}: {text}")
+    are_open = f"{len(opened)} depot{' is' if len(opened) == 1 else 's are'} open"
+    if (short := (instance.min_depots or 0) - len(opened)) > 0:
+        yield Breach("depot_count_excess", short, f"{are_open}, but at least {instance.min_depots} must be")
+    if (over := len(opened) - (instance.max_depots or len(opened))) > 0:
+        yield Breach("depot_count_excess", over, f"{are_open}, but at most {instance.max_depots} may be")
+
+
+def _count_breaches(instance: Instance, used: Counter[str]) -> Iterator[Breach]:
+    for kind in instance.vehicles:
+        if kind.count is not None and used[kind.id] > kind.count:
+            text = f"vehicle {shown(kind.id)}: {used[kind.id]} routes use it, but its count is {kind.count}"
+            yield Breach("fleet_excess", used[kind.id] - kind.count, text)
 
 
 def visit_violations(instance: Instance, solution: Solution) -> list[str]:
     """Unknown ids, and customers that are not visited exactly once."""
-    depots, customers = node_numbers(instance)
+    (depots, customers), fleet = node_numbers(instance), {kind.id for kind in instance.vehicles}
     found = [f"the forced-open depot {shown(name)} is unknown" for name in solution.forced_open if name not in depots]
     for place, route in enumerate(solution.routes, 1):
         if route.depot not in depots:
             found.append(f"route {place}: depot {shown(route.depot)} is unknown")
+        if route.vehicle is not None and route.vehicle not in fleet:
+            found.append(f"route {place}: vehicle {shown(route.vehicle)} is unknown")
         found += [f"route {place}: customer {shown(c)} is unknown" for c in route.customers if c not in customers]
     visits = Counter(name for route in solution.routes for name in route.customers)
     for name in customers:
@@ -138,50 +144,3 @@ def visit_violations(instance: Instance, solution: Solution) -> list[str]:
             fault = f"is visited {visits[name]} times" if visits[name] else "is not visited"
             found.append(f"customer {shown(name)} {fault}")
     return found
-
-
-def _loads(instance: Instance, stops: list[int]) -> list[Exact]:
-    customers = [instance.customers[node - instance.num_depots] for node in stops]
-    loads: list[Exact] = [sum(exact(customer.delivery) for customer in customers)]
-    for customer in customers:
-        loads.append(loads[-1] - exact(customer.delivery) + exact(customer.pickup))
-    return loads
-
-
-def _overload(instance: Instance, place: int, route: Route, loads: list[Exact]) -> str:
-    worst = loads.index(max(loads))
-    where = f"after customer {shown(route.customers[worst - 1])}" if worst else "on leaving the depot"
-    return (
-        f"route {place}: the load of {_digits(loads[worst])} {where} "
-        f"exceeds the vehicle's capacity of {instance.vehicle.capacity}"
-    )
-
-
-def _above(amount: Exact, capacity: float | None) -> Exact:
-    return 0 if capacity is None else max(amount - exact(capacity), 0)
-
-
-def _digits(amount: Exact) -> str:
-    """All the digits, because an overload can be smaller than a float shows."""
-    return str(Decimal(amount.numerator) / amount.denominator)
-
-
-def _distance(instance: Instance, origin: int, target: int) -> float:
-    rule = instance.distance
-    if rule.matrix is not None:
-        return 0.0 if origin == target else float(rule.matrix[origin, target])
-    a, b = instance.sites[origin], instance.sites[target]
-    assert a.x is not None and a.y is not None and b.x is not None and b.y is not None
-    if rule.metric == "haversine":
-        east, north = math.radians(a.x - b.x), math.radians(a.y - b.y)
-        widths = math.cos(math.radians(a.y)) * math.cos(math.radians(b.y))
-        chord = math.sin(north / 2) ** 2 + widths * math.sin(east / 2) ** 2
-        length = 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(chord, 1)))
-    else:
-        length = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2)
-    length *= rule.scale
-    if rule.rounding == "none":
-        return length
-    length *= 10**rule.decimals
-    rounded = math.ceil(length - ROUNDING_SLACK) if rule.rounding == "up" else math.floor(length + 0.5)
-    return rounded / 10**rule.decimals

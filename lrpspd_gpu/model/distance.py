@@ -18,6 +18,7 @@ class Distance:
     """A metric on the sites' coordinates, or a matrix with the depots first.
 
     A metric's value is multiplied by `scale`, then rounded ("up" or "nearest") to `decimals` places.
+    None or infinity in a matrix forbids that arc.
     """
 
     metric: str = "euclidean"
@@ -36,7 +37,7 @@ class Distance:
         if self.matrix is not None:
             if self.scale != 1 or self.rounding != "none":
                 raise InputError("distance: a matrix is used as given, without scale or rounding")
-            object.__setattr__(self, "matrix", _checked_matrix(self.matrix))
+            object.__setattr__(self, "matrix", _checked_matrix(self.matrix, "distance matrix"))
 
     def between(self, origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
         """The metric from each (x, y) of `origins` to each of `targets`."""
@@ -56,20 +57,44 @@ class Distance:
         return np.abs(rounded) / 10**self.decimals
 
 
-def _checked_matrix(values: Any) -> np.ndarray:
+@dataclass(frozen=True, eq=False)
+class TravelTime:
+    """Either a `speed`, as the distance for each unit of time, or a `matrix` with the depots first.
+
+    All times of an instance share one unit. None or infinity in the matrix forbids that arc.
+    """
+
+    speed: float | None = None
+    matrix: Any = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if (self.speed is None) == (self.matrix is None):
+            raise InputError("travel_time: give either a speed or a matrix")
+        if self.matrix is not None:
+            object.__setattr__(self, "matrix", _checked_matrix(self.matrix, "travel time matrix"))
+            return
+        object.__setattr__(self, "speed", speed := number(self.speed, "the speed"))
+        if speed < 1 / MAX_MAGNITUDE:
+            raise InputError("the speed must be above 0")
+
+
+def _checked_matrix(values: Any, name: str) -> np.ndarray:
     if hasattr(values, "__array__"):
         values = np.asarray(values)
     if not isinstance(values, list | tuple | np.ndarray) or getattr(values, "ndim", 2) != 2:
-        raise InputError("distance matrix: expected a list of rows")
+        raise InputError(f"{name}: expected a list of rows")
     for i, row in enumerate(values):
         if not isinstance(row, list | tuple | np.ndarray) or len(row) != len(values):
-            raise InputError(f"distance matrix, row {i + 1}: expected {len(values)} numbers, one for each row")
+            raise InputError(f"{name}, row {i + 1}: expected {len(values)} numbers, one for each row")
     matrix = np.empty((len(values), len(values)))
     for i, row in enumerate(values):
         numeric = row.dtype.kind in "iuf" if isinstance(row, np.ndarray) else set(map(type, row)) <= {int, float}
         cells = np.asarray(row) if numeric else None
-        if cells is None or not ((cells >= 0) & (cells <= np.float64(MAX_MAGNITUDE))).all():
-            row = [number(cell, f"distance matrix, row {i + 1}, column {j + 1}") for j, cell in enumerate(row)]
+        if cells is None or not ((cells >= 0) & ((cells <= np.float64(MAX_MAGNITUDE)) | (cells == np.inf))).all():
+            row = [
+                np.inf if cell is None or cell == np.inf else number(cell, f"{name}, row {i + 1}, column {j + 1}")
+                for j, cell in enumerate(row)
+            ]
         matrix[i] = row
     matrix.flags.writeable = False
     return matrix

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
 
+VEHICLE_STEP = 2**16  # a route that starts with depot + k * VEHICLE_STEP is driven by the k-th type, from 1
+
 
 class Encoding(IntEnum):
     ROUTES = 0
@@ -22,8 +24,11 @@ class Move(IntEnum):
     MERGE = 3
 
 
-def explain_fault(encoding: Encoding, row: Sequence[int], depots: int, customers: int) -> str | None:
-    """Why `row` is malformed, or None."""
+def explain_fault(encoding: Encoding, row: Sequence[int], depots: int, customers: int, vehicles: int = 0) -> str | None:
+    """Why `row` is malformed, or None. A route row may name one of `vehicles` types."""
+    if encoding == Encoding.ROUTES:
+        named = range(VEHICLE_STEP, (vehicles + 1) * VEHICLE_STEP)
+        row = [entry % VEHICLE_STEP if entry in named and entry % VEHICLE_STEP < depots else entry for entry in row]
     nodes = depots + customers
     head = {Encoding.CHROMOSOME: depots, Encoding.ASSIGNMENT: customers}.get(encoding, 0)
     for column, value in enumerate(row):
@@ -64,15 +69,15 @@ def explain_move_fault(move: Sequence[int], row: Sequence[int], depots: int) -> 
     if not (0 <= first < length and 0 <= second < length):
         return f"the positions {first} and {second} must be from 0 to {length - 1}"
     if kind != Move.MERGE:
-        return f"position {first if row[first] < depots else second} holds a depot, not a customer"
+        return f"position {first if row[first] % VEHICLE_STEP < depots else second} holds a depot, not a customer"
     return "both positions are on the same route" if 0 <= depot < depots else f"{depot} is not a depot"
 
 
 def routes_of(row: Iterable[int], depots: int) -> list[list[int]]:
-    """Each route of a well-formed route row that has customers: its depot, then those."""
+    """Each route of a well-formed route row that has customers: its depot, with its vehicle, then those."""
     routes: list[list[int]] = []
     for node in map(int, row):
-        if node >= depots:
+        if depots <= node < VEHICLE_STEP:
             routes[-1].append(node)
         elif node >= 0:
             routes.append([node])

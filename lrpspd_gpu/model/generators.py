@@ -6,8 +6,9 @@ import numpy as np
 
 from .distance import Distance
 from .errors import InputError, shown
-from .instance import Customer, Depot, Instance, Vehicle
+from .instance import Instance
 from .numbers import check_size, number, whole
+from .parts import Customer, Depot, Vehicle
 
 # Customers and depots of the five classes in Derbel et al., section 4.1.
 DERBEL_CLASSES = {"S1": (10, 5), "S2": (20, 5), "S3": (30, 5), "M2": (20, 10), "M3": (30, 10)}

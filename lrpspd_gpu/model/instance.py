@@ -1,95 +1,38 @@
 """The problem's data."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from numbers import Integral
+from typing import Any
 
 import numpy as np
 
-from .distance import Distance
+from .distance import Distance, TravelTime
 from .errors import InputError, shown
-from .numbers import check_size, number
-
-
-def site_id(value: object, where: str) -> str:
-    """Ids are text. A whole number is taken as its digits."""
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        return str(value)
-    if not isinstance(value, str) or not value.strip() or any("\ud800" <= c <= "\udfff" for c in value):
-        raise InputError(f"{where}: an id must be some text, not {shown(value)}")
-    return str(value)
-
-
-def _validate(record: object, where: str, *names: str, optional: bool = False, signed: bool = False) -> None:
-    for name in names:
-        value = getattr(record, name)
-        if value is not None or not optional:
-            object.__setattr__(record, name, number(value, f"{where}, {name}", signed=signed))
-
-
-@dataclass(frozen=True)
-class Vehicle:
-    """The one kind of vehicle, of which there are as many as needed. A capacity of None is no limit."""
-
-    capacity: float | None = None
-    fixed_cost: float = 0
-    cost_per_distance: float = 1
-
-    def __post_init__(self) -> None:
-        _validate(self, "vehicle", "capacity", optional=True)
-        _validate(self, "vehicle", "fixed_cost", "cost_per_distance")
-
-
-@dataclass(frozen=True)
-class Site:
-    """Under the haversine metric, x is the longitude and y the latitude."""
-
-    id: str
-    x: float | None = None
-    y: float | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "id", site_id(self.id, type(self).__name__.lower()))
-        _validate(self, self._label, "x", "y", optional=True, signed=True)
-        if (self.x is None) != (self.y is None):
-            raise InputError(f"{self._label}: one of its two coordinates is missing")
-
-    @property
-    def _label(self) -> str:
-        return f"{type(self).__name__.lower()} {shown(self.id)}"
-
-
-@dataclass(frozen=True)
-class Depot(Site):
-    capacity: float | None = None
-    fixed_cost: float = 0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        _validate(self, self._label, "capacity", optional=True)
-        _validate(self, self._label, "fixed_cost")
-
-
-@dataclass(frozen=True)
-class Customer(Site):
-    delivery: float = 0
-    pickup: float = 0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        _validate(self, self._label, "delivery", "pickup")
+from .numbers import MAX_VEHICLE_TYPES, check_size, whole
+from .parts import Customer, Depot, Units, Vehicle
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Candidate depots, customers, the vehicle and the distances. Nodes are numbered depots first."""
+    """Candidate depots, customers, vehicles and the ways between them. Nodes are numbered depots first.
+
+    `vehicle` is one `Vehicle`, or several for a mixed fleet. `min_depots` and `max_depots` bound how many are open.
+    """
 
     depots: Sequence[Depot] = field(repr=False)
     customers: Sequence[Customer] = field(repr=False)
-    vehicle: Vehicle = Vehicle()
+    vehicle: Any = Vehicle()
     distance: Distance = Distance()
     name: str = "unnamed"
+    _: KW_ONLY
+    travel_time: TravelTime | None = None
+    min_depots: int | None = None
+    max_depots: int | None = None
+    units: Units = field(default=Units(), repr=False)
+    _kept_open: tuple[str, ...] = field(default=(), repr=False)  # depots that count as open in every plan
 
     def __post_init__(self) -> None:
         check_size(len(self.customers), len(self.depots))
@@ -109,6 +52,45 @@ class Instance:
                     raise InputError(f"{site._label}: it has no coordinates, and there is no distance matrix")
             elif self.distance.metric == "haversine" and (abs(site.y) > 90 or abs(site.x) > 360):
                 raise InputError(f"{site._label}: latitude {site.y}, longitude {site.x} is not on the globe")
+        self._validate_fleet()
+        self._validate_times()
+        for name in "min_depots", "max_depots":
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, whole(getattr(self, name), name, int(name == "max_depots")))
+        if (self.min_depots or 0) > (self.max_depots or math.inf):
+            raise InputError(f"min_depots is {self.min_depots}, which is above max_depots of {self.max_depots}")
+
+    def _validate_fleet(self) -> None:
+        fleet = tuple(self.vehicle) if isinstance(self.vehicle, list | tuple) else (self.vehicle,)
+        if not 0 < len(fleet) <= MAX_VEHICLE_TYPES or not all(isinstance(kind, Vehicle) for kind in fleet):
+            raise InputError(f"the fleet must be from 1 to {MAX_VEHICLE_TYPES:,} types of Vehicle")
+        object.__setattr__(self, "vehicle", fleet if len(fleet) > 1 else fleet[0])
+        known, ids = {depot.id for depot in self.depots}, Counter(kind.id for kind in fleet)
+        for kind in fleet:
+            if ids[kind.id] > 1:
+                raise InputError(f"vehicle {shown(kind.id)}: the id is repeated")
+            for name in set(kind.depots or ()) - known:
+                raise InputError(f"vehicle {shown(kind.id)}: there is no depot {shown(name)}")
+
+    def _validate_times(self) -> None:
+        if self.travel_time is None:
+            if self.has_windows or any(kind.max_duration is not None for kind in self.vehicles):
+                raise InputError(
+                    f"{'time windows need' if self.has_windows else 'a longest duration needs'} travel times: "
+                    "give --speed or --durations (in JSON and Python, travel_time)"
+                )
+        elif (matrix := self.travel_time.matrix) is not None and len(matrix) != len(self.sites):
+            raise InputError(f"the travel time matrix has {len(matrix)} rows, but there are {len(self.sites)} sites")
+
+    @property
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        """The types of vehicle, be there one or several."""
+        return self.vehicle if isinstance(self.vehicle, tuple) else (self.vehicle,)
+
+    @cached_property
+    def has_windows(self) -> bool:
+        """Whether any depot or customer has a time window."""
+        return any(site.window for site in self.sites)
 
     @property
     def num_depots(self) -> int:
@@ -119,7 +101,8 @@ class Instance:
         return len(self.customers)
 
     @cached_property
-    def sites(self) -> tuple[Site, ...]:
+    def sites(self) -> tuple[Depot | Customer, ...]:
+        """By node number."""
         return (*self.depots, *self.customers)
 
     @cached_property
@@ -130,7 +113,7 @@ class Instance:
         return np.array([(site.x, site.y) for site in self.sites], dtype=float)
 
     def distances(self, origins: slice = slice(None)) -> np.ndarray:
-        """A new array of the distances from some nodes, by default all, to every node."""
+        """A new array of the distances from some nodes, by default all, to every node. Infinity forbids an arc."""
         if self.distance.matrix is not None:
             return self.distance.matrix[origins].copy()
         assert self.coordinates is not None
@@ -150,3 +133,14 @@ def node_numbers(instance: Instance) -> tuple[dict[str, int], dict[str, int]]:
     """The node number of each depot id and of each customer id."""
     depots = {depot.id: node for node, depot in enumerate(instance.depots)}
     return depots, {customer.id: node for node, customer in enumerate(instance.customers, len(depots))}
+
+
+def largest_capacity(instance: Instance) -> float | None:
+    """Of a vehicle; None is no limit."""
+    return max((kind.capacity for kind in instance.vehicles), key=lambda room: math.inf if room is None else room)
+
+
+def with_depot_counts(instance: Instance, least: int | None, most: int | None) -> Instance:
+    """A bound that is None stays as the instance has it."""
+    given: dict[str, Any] = {key: n for key, n in (("min_depots", least), ("max_depots", most)) if n is not None}
+    return replace(instance, **given) if given else instance

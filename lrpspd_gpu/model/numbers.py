@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from .errors import InputError, shown
 
 MAX_CUSTOMERS = 25_000
-MAX_DEPOTS = 2_000
+MAX_DEPOTS = MAX_VEHICLE_TYPES = 2_000
 MAX_MAGNITUDE = 1e100
 
 Exact = int | Fraction
@@ -61,3 +61,8 @@ def display(value: float) -> str:
     if isinstance(value, int) or value == 0:
         return str(int(value))
     return f"{value:.2f}" if 1 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def clock_time(minutes: float) -> str:
+    """To the nearest minute. The next day's hours go on from 24."""
+    return "{:02d}:{:02d}".format(*divmod(round(minutes), 60))

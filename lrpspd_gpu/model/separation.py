@@ -5,8 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from .errors import InputError, shown
-from .instance import Customer, Instance
+from .instance import Instance, largest_capacity
 from .numbers import exact, plain
+from .parts import Customer
 
 RULES = ("X", "Y", "Z", "W")
 _SPREAD = {"Z": Fraction(1, 5), "W": Fraction(4, 5)}
@@ -20,7 +21,7 @@ def separate_demands(instance: Instance, rule: str) -> Instance:
         raise InputError(f"{shown(instance.name)} already has pickups, so the demand rule {rule} does not apply")
     if rule in _SPREAD:
         customers = [
-            _by_position(customer, _SPREAD[rule] * (1 if place % 2 else -1), instance.vehicle.capacity)
+            _by_position(customer, _SPREAD[rule] * (1 if place % 2 else -1), largest_capacity(instance))
             for place, customer in enumerate(instance.customers)
         ]
     else:

@@ -2,18 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from .encodings import Encoding, explain_fault, routes_of
+from .encodings import VEHICLE_STEP, Encoding, explain_fault, routes_of
 from .errors import InputError, shown
 from .instance import Instance, node_numbers
+from .route_check import Drive
 
 
 @dataclass(frozen=True)
 class Route:
+    """The ids of its depot, its customers in order, and its type of vehicle, unless only one may start there."""
+
     depot: str
     customers: Sequence[str]
+    vehicle: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "customers", tuple(self.customers))
@@ -32,22 +37,38 @@ class Solution:
 
     @classmethod
     def from_row(cls, instance: Instance, row: Iterable[int]) -> "Solution":
-        nodes = [int(node) for node in row]
-        if fault := explain_fault(Encoding.ROUTES, nodes, instance.num_depots, instance.num_customers):
+        """The plan of a route row, of the shape (width,). In a mixed fleet every route gets its vehicle."""
+        entries, fleet = [int(node) for node in (row.tolist() if hasattr(row, "tolist") else row)], instance.vehicles
+        sizes = instance.num_depots, instance.num_customers, len(fleet) * (len(fleet) > 1)
+        if fault := explain_fault(Encoding.ROUTES, entries, *sizes):
             raise InputError(f"the row is malformed: {fault}")
-        routes = ([instance.sites[node].id for node in route] for route in routes_of(nodes, instance.num_depots))
-        return cls([Route(depot, customers) for depot, *customers in routes])
+        routes = []
+        for head, *stops in routes_of(entries, instance.num_depots):
+            (kind, depot), vehicle = divmod(head, VEHICLE_STEP), None
+            if len(fleet) > 1:
+                vehicle = (fleet[kind - 1] if kind else Drive(instance, depot, stops).default_vehicle()).id
+            routes.append(Route(instance.sites[depot].id, [instance.sites[node].id for node in stops], vehicle))
+        return cls(routes)
 
     def to_row(self, instance: Instance, width: int = 0) -> np.ndarray:
         """The route row of this plan, padded with -1 to at least `width` entries."""
-        depots, customers = node_numbers(instance)
+        (depots, customers), mixed = node_numbers(instance), len(instance.vehicles) > 1
+        steps = {None: 0} | {kind.id: k * VEHICLE_STEP * mixed for k, kind in enumerate(instance.vehicles, 1)}
         try:
             nodes = [
                 node
                 for route in self.routes
                 if route.customers
-                for node in (depots[route.depot], *(customers[name] for name in route.customers))
+                for node in (depots[route.depot] + steps[route.vehicle], *(customers[name] for name in route.customers))
             ]
         except KeyError as error:
             raise InputError(f"the plan names {shown(error.args[0])}, which the instance lacks") from None
         return np.array(nodes + [-1] * (width - len(nodes)), dtype=np.int32)
+
+
+def solution_of(plan: Any) -> Solution:
+    """A solution, or the one in a result."""
+    found = getattr(plan, "solution", plan)
+    if not isinstance(found, Solution):
+        raise InputError(f"expected a Solution or a Result, not {shown(plan)}")
+    return found

@@ -7,11 +7,12 @@ import numpy as np
 from ..backends.engine import Engine
 from ..backends.fixed_point import to_fixed_point
 from ..io.files import located
-from ..model.checker import check, require_solvable, visit_violations
+from ..model.checker import check, visit_violations
 from ..model.errors import InputError, shown
 from ..model.instance import Instance
 from ..model.result import Improvement, Result
 from ..model.solution import Solution
+from ..model.solvability import require_solvable
 from .job import Job
 from .packing import pack_depots
 from .pilot import sharpened
@@ -62,10 +63,12 @@ class Driver:
         stuck = run.progress >= _PACK_FROM or search.outcome in ("finished", "iteration limit")
         if run.feasible or self._has_packed or run.must_stop or not stuck or search.outcome == "infeasible":
             return
+        if self.engine.rules and run.best_row is not None and not run.check(run.best_row).depot_excess:
+            return
         self._has_packed, packing = True, pack_depots(run)
         if packing.impossible:
             search.outcome = "infeasible"
-        elif packing.row is not None:
+        elif packing.row is not None and run.check(packing.row).feasible:
             run.keep(packing.row)
             search.adopt(packing.row)
 
@@ -89,7 +92,7 @@ class Driver:
 
 
 def initial_row(searched: Instance, job: Job, solution: Solution) -> np.ndarray:
-    """The route row of a user's plan, which may break capacities but no other rule."""
+    """The route row of a user's plan, which must visit every customer once but may break other rules."""
     with located("the initial plan"):
         for route in solution.routes:
             if route.depot in job.closed_depots:

@@ -3,7 +3,8 @@
 from typing import Any
 
 from ...model.checker import Report
-from ...model.instance import Instance, Site, node_numbers
+from ...model.instance import Instance, node_numbers
+from ...model.parts import Site
 
 
 def geojson_document(instance: Instance, report: Report) -> dict[str, Any]:

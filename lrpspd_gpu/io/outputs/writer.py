@@ -24,7 +24,7 @@ def write_solution(instance: Instance, plan: Result | Solution, path: StrPath) -
     result, solution = (plan, plan.solution) if isinstance(plan, Result) else (None, plan)
     report = check(instance, solution)
     if suffix == ".json":
-        write_json(path, solution_document(instance.name, solution, report, result))
+        write_json(path, solution_document(instance, solution, report, result))
     elif suffix == ".geojson":
         write_json(path, geojson_document(instance, report))
     else:

@@ -2,8 +2,9 @@
 
 from ...model.distance import Distance
 from ...model.errors import InputError
-from ...model.instance import Customer, Depot, Instance, Vehicle
+from ...model.instance import Instance
 from ...model.numbers import check_size
+from ...model.parts import Customer, Depot, Vehicle
 from ..number_lines import NumberLines
 
 

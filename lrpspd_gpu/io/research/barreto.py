@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from ...model.errors import InputError
-from ...model.instance import Customer, Depot, Instance
+from ...model.instance import Instance
 from ...model.numbers import MAX_CUSTOMERS, MAX_DEPOTS
+from ...model.parts import Customer, Depot
 from ..files import located, read_text
 from ..number_lines import NumberLines
 

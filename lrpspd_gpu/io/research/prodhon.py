@@ -1,8 +1,9 @@
 """Prodhon's format, which Tuzun's and some of Barreto's files also use."""
 
 from ...model.distance import Distance
-from ...model.instance import Customer, Depot, Instance, Vehicle
+from ...model.instance import Instance
 from ...model.numbers import check_size
+from ...model.parts import Customer, Depot, Vehicle
 from ..number_lines import NumberLines
 
 # The set's own note says "truncate", but only rounding up gives its proven optima.

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ...model.instance import Customer, Depot, Instance, Vehicle
+from ...model.instance import Instance
 from ...model.numbers import check_size
+from ...model.parts import Customer, Depot, Vehicle
 from ..json_records import array, record
 from .prodhon import HUNDREDTHS_UP
 

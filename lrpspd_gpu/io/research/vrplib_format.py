@@ -8,8 +8,9 @@ import numpy as np
 
 from ...model.distance import Distance
 from ...model.errors import InputError, shown
-from ...model.instance import Customer, Depot, Instance, Vehicle
+from ...model.instance import Instance
 from ...model.numbers import MAX_CUSTOMERS, MAX_DEPOTS, check_size, number, whole
+from ...model.parts import Customer, Depot, Vehicle
 from ..number_lines import parse_number
 
 _TYPES = ("CVRP", "ACVRP", "DCVRP", "VRPSPD", "VRPMPD", "MVRPB", "MDVRP")

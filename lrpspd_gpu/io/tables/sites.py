@@ -9,8 +9,9 @@ import numpy as np
 
 from ...model.distance import Distance
 from ...model.errors import InputError, shown
-from ...model.instance import Customer, Depot, Instance
+from ...model.instance import Instance
 from ...model.numbers import check_size
+from ...model.parts import Customer, Depot
 from ..files import StrPath, located
 from .columns import Columns, Synonyms
 from .matrices import Sites, matrix_from_sheet, read_matrix

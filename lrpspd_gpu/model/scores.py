@@ -1,0 +1,57 @@
+"""What the evaluator returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """Arrays with an entry for each row or move, in the user's units. A feasible plan has no excess of any kind.
+
+    `load_excess` sums each route's peak load above its vehicle's capacity, and `depot_excess` each depot's
+    delivery and pickup above its own.
+    """
+
+    cost: Any
+    load_excess: Any
+    depot_excess: Any
+    feasible: Any
+    _further: dict[str, Any] = field(default_factory=dict, repr=False)  # empty for an instance without such rules
+
+    @property
+    def time_excess(self) -> Any:
+        """The total lateness. After a late stop the clock goes on from the end of its window."""
+        return self._excess("time_excess")
+
+    @property
+    def duration_excess(self) -> Any:
+        """The time by which routes exceed their longest duration."""
+        return self._excess("duration_excess")
+
+    @property
+    def distance_excess(self) -> Any:
+        """The distance by which routes exceed their longest."""
+        return self._excess("distance_excess")
+
+    @property
+    def stops_excess(self) -> Any:
+        """The stops beyond routes' limits."""
+        return self._excess("stops_excess")
+
+    @property
+    def forbidden_arcs(self) -> Any:
+        """How many are driven."""
+        return self._excess("forbidden_arcs")
+
+    @property
+    def fleet_excess(self) -> Any:
+        """The routes beyond each type's count, and those whose vehicle may not start at their depot."""
+        return self._excess("fleet_excess")
+
+    @property
+    def depot_count_excess(self) -> Any:
+        """By how many the open depots are too few or too many."""
+        return self._excess("depot_count_excess")
+
+    def _excess(self, name: str) -> Any:
+        return self._further[name] if self._further else 0 * self.load_excess
