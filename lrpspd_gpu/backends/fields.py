@@ -29,6 +29,7 @@ class Shape(NamedTuple):
     width: int  # of the rows
     arc_type: str = "int32"
     load_type: str = "int32"
+    types: int = 1  # of vehicle
 
     @property
     def place_type(self) -> str:
@@ -56,6 +57,7 @@ class Length:
 DEPOTS = Length(lambda shape: shape.depots)
 NODES = Length(lambda shape: shape.nodes)
 CUSTOMERS = Length(lambda shape: shape.nodes - shape.depots)
+TYPES = Length(lambda shape: shape.types)
 WIDTH = Length(lambda shape: shape.width)
 
 

@@ -6,9 +6,11 @@ from fractions import Fraction
 import numpy as np
 
 from ..model.instance import Instance
+from ..model.rules import further_rules
 from .scaling.costs import Costs, Scale, choose_scale, finest_scale, scaled_arcs
 from .scaling.loads import ScaledLoads, scale_loads
 from .scaling.outliers import capped, layers, with_gaps_closed
+from .scaling.rules import ScaledRules, scale_rules
 from .structs import NEVER, ONE, THRESHOLD_COUNT, Problem
 
 _PENALTY_UNITS = 512  # at most, for an average customer, which leaves room for large weights
@@ -17,7 +19,10 @@ _FEW_NODES = 128
 
 @dataclass(frozen=True)
 class FixedPoint:
-    """`problem` holds host arrays. Its costs and loads are the user's times the two scales, unless `repriced`."""
+    """`problem` holds host arrays. Its costs and loads are the user's times the two scales, unless `repriced`.
+
+    In a mixed fleet its vehicle is the largest, and its arcs are priced at the highest rate.
+    """
 
     problem: Problem
     cost_scale: float
@@ -27,11 +32,22 @@ class FixedPoint:
     repriced: bool  # outlying costs were shrunk, which keeps the order of good plans but not their costs
     blurred: tuple[float, float] | None  # a cost with too few digits, and the one that took them
     exact_loads: bool
+    ruled: ScaledRules | None  # None for an instance that has only capacities
 
     def weight(self, cost_per_load: float) -> int:
         """The kernels' form of a penalty that is given in the user's units."""
         scaled = cost_per_load * self.cost_scale / self.load_scale * 2**self.problem.load_shift
         return round(min(max(scaled, 1), self.max_weight))
+
+    def excess(self, scores: np.ndarray) -> np.ndarray:
+        """All that each score has too much, as a load. A stop's worth of anything counts as a customer's demand."""
+        loads, p = scores[:, 1] + scores[:, 2], self.problem
+        if self.ruled is None:
+            return loads
+        time, length = self.ruled.usual_time, self.ruled.usual_length
+        stops, customers = (scores[:, 3:] / [time, time, length, 1, 1, 1, 1]).sum(axis=1), p.nodes - p.depots
+        demand = max(1, np.maximum(p.delivery, p.pickup).sum() / customers)
+        return loads + np.ceil(demand * stops / (1 + stops / customers)).astype(np.int64)
 
 
 def to_fixed_point(instance: Instance, known_cost: float | None = None, for_search: bool = False) -> FixedPoint:
@@ -62,7 +78,9 @@ def _needs_wide(loads: ScaledLoads) -> bool:
 
 
 def assembled(costs: Costs, scale: Scale, loads: ScaledLoads, wide_loads: bool = False) -> FixedPoint:
-    depots = costs.instance.num_depots
+    depots, types = costs.instance.num_depots, len(costs.instance.vehicles)
+    largest = int(np.argmax(loads.capacities[:types]))
+    fixed_costs = np.rint(costs.vehicle * scale.factor).astype(np.int64)
     delivery, pickup = (np.array([0] * depots + amounts) for amounts in (loads.delivery, loads.pickup))
     total = int(delivery.sum() + pickup.sum())
     surplus = delivery - pickup
@@ -72,17 +90,20 @@ def assembled(costs: Costs, scale: Scale, loads: ScaledLoads, wide_loads: bool =
     problem = Problem(
         depots=depots,
         nodes=costs.nodes,
-        capacity=loads.capacities[0],
-        vehicle_cost=round(float(costs.vehicle[0]) * scale.factor),
+        capacity=loads.capacities[largest],
+        vehicle_cost=int(fixed_costs[largest]),
         load_shift=shift,
         arcs=scaled_arcs(costs, scale),
         delivery=delivery,
         pickup=pickup,
         surplus=surplus,
-        depot_capacity=np.array(loads.capacities[1:], np.int64 if wide_loads or _needs_wide(loads) else np.int32),
+        depot_capacity=np.array(loads.capacities[types:], np.int64 if wide_loads or _needs_wide(loads) else np.int32),
         opening=np.rint(costs.opening * scale.factor).astype(np.int64),
         thresholds=np.rint(-np.log(quantiles) * ONE).astype(np.int32),
     )
     max_weight = 2**60 // ((total >> shift) + 1)
     load_scale = float(min(loads.scale, Fraction(10**300)))
-    return FixedPoint(problem, scale.factor, load_scale, max_weight, costs, False, None, loads.exact)
+    ruled = (
+        scale_rules(costs.instance, loads.capacities[:types], fixed_costs) if further_rules(costs.instance) else None
+    )
+    return FixedPoint(problem, scale.factor, load_scale, max_weight, costs, False, None, loads.exact, ruled)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.instance import Instance
+from ...model.roads import finite_distances
 
 MAX_PLAN_COST = 2**54
 _MAX_NARROW_ARC = 2**31 - 1
@@ -30,12 +31,12 @@ class Costs:
         self.instance, self.reprice, self.nodes = instance, reprice, len(instance.sites)
         self.terms = 3 * instance.num_customers + instance.num_depots  # at most, in the cost of a plan
         self.opening = reprice(np.array([depot.fixed_cost for depot in instance.depots], float))
-        self.vehicle = reprice(np.array([instance.vehicle.fixed_cost], float))
+        self.vehicle = reprice(np.array([kind.fixed_cost for kind in instance.vehicles], float))
+        self.rate = max(kind.cost_per_distance for kind in instance.vehicles)  # at which arcs are priced
 
     def arcs(self, rows: slice = slice(None)) -> np.ndarray:
-        block = self.instance.distances(rows)
-        np.fill_diagonal(block[:, rows], 0)
-        block *= self.instance.vehicle.cost_per_distance
+        block = finite_distances(self.instance, rows)
+        block *= self.rate
         return self.reprice(block)
 
     def blocks(self) -> Iterator[np.ndarray]:

@@ -16,7 +16,7 @@ def first_scaling(instance: Instance) -> Problem:
         if len(sample := block[0, block[0] > 0]):
             typical.append(np.partition(sample, len(sample) // 10)[len(sample) // 10])
     opening = sum(depot.fixed_cost for depot in instance.depots)
-    dearest_plan = instance.num_customers * (2 * longest + instance.vehicle.fixed_cost) + opening
+    dearest_plan = instance.num_customers * (2 * longest + instance.vehicles[0].fixed_cost) + opening
     wide = power_of_ten_below(MAX_PLAN_COST, dearest_plan)
     narrow = min(wide, power_of_ten_below(2**31 - 1, longest)) if longest else wide
     is_wide = bool(typical and narrow < wide and np.median(typical) * narrow < 10**6)

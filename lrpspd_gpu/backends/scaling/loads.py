@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...model.instance import Instance
+from ...model.instance import Instance, largest_capacity
 from ...model.numbers import Exact, exact
 
 _MAX_TOTAL_LOAD = 2**60
@@ -20,7 +20,7 @@ _SIMPLE_SHARES = 9009  # times a power of ten, it has whole thirds, sevenths and
 class ScaledLoads(NamedTuple):
     delivery: list[int]
     pickup: list[int]
-    capacities: list[int]  # the vehicle's, then the depots'
+    capacities: list[int]  # the vehicle types', then the depots'
     scale: Fraction
     exact: bool
 
@@ -28,13 +28,13 @@ class ScaledLoads(NamedTuple):
 def scale_loads(instance: Instance, close_gaps: bool = False, decimal: bool = True) -> ScaledLoads:
     """With `close_gaps`, a capacity far below the others keeps its digits, but an excess no longer has one unit."""
     amounts = [exact(getattr(c, kind)) for kind in ("delivery", "pickup") for c in instance.customers]
-    limits = [instance.vehicle.capacity, *(depot.capacity for depot in instance.depots)]
+    limits = [*(kind.capacity for kind in instance.vehicles), *(depot.capacity for depot in instance.depots)]
     total = sum(amounts)
     binding = sorted({exact(limit) for limit in limits if limit and exact(limit) < total})
     scale = Fraction(math.lcm(*(amount.denominator for amount in amounts)))
     is_exact = total * scale <= _MAX_TOTAL_LOAD
     if not is_exact:
-        scale = _rounded_scale(total, exact(instance.vehicle.capacity or 0), binding if decimal else [])
+        scale = _rounded_scale(total, exact(largest_capacity(instance) or 0), binding if decimal else [])
     scales = [scale] * (len(binding) + 1)
     if close_gaps and not is_exact and binding and binding[0] * scale < _MIN_UNITS_IN_A_CAPACITY:
         scales = _scales_with_gaps_closed([*binding, total], len(amounts))

@@ -1,0 +1,1 @@
+"""Scoring for instances with windows, route limits, fleets, forbidden arcs or a number of depots."""
