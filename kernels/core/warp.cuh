@@ -120,6 +120,9 @@ DEVICE void copy(const Source* source, Target* target, int count) {
     __syncwarp();
 }
 
+// Without the vehicle that a route's first entry may name. Padding stays -1.
+DEVICE int node_of(int entry) { return (short)entry; }
+
 // The number of entries that are not padding.
 DEVICE int row_length(const int* row, int width) {
     int length = 0;

@@ -2,24 +2,10 @@
 #define RESIDENT_BLOCKS 8
 #include "moves.cuh"
 
-DEVICE bool is_inside(Move move, int length) {
-    return (unsigned)move.kind <= MERGE && (unsigned)move.i < (unsigned)length && (unsigned)move.j < (unsigned)length;
-}
-
-template <class Entry>
-DEVICE bool applies(const Problem& p, const Entry* row, Move move, Span a, Span b) {
-    if (move.kind == MERGE) return a.start != b.start && move.depot >= 0 && move.depot < p.depots;
-    return move.kind == OPT || (row[move.i] >= p.depots && (move.kind == INSERT || row[move.j] >= p.depots));
-}
-
 DEVICE Indexed read_as_given(const Problem& p, const WarpPlan& plan, const int* row, int width) {
     int length = row_length(row, width);
     copy(row, plan.node, length);
     return index_plan(p, plan, length);
-}
-
-DEVICE Move move_at(const int* moves, i64 index) {
-    return {moves[4 * index], moves[4 * index + 1], moves[4 * index + 2], moves[4 * index + 3]};
 }
 
 KERNEL score_moves(Batch batch, Problem problem, WarpPlan scratch, Matrix<const int> rows, Matrix<const int> moves,
@@ -39,8 +25,8 @@ KERNEL score_moves(Batch batch, Problem problem, WarpPlan scratch, Matrix<const 
 
 DEVICE Span find_span(const Problem& p, const int* row, int length, int position) {
     Span span = {position, position};
-    while (row[span.start] >= p.depots) --span.start;
-    while (span.end + 1 < length && row[span.end + 1] >= p.depots) ++span.end;
+    while (node_of(row[span.start]) >= p.depots) --span.start;
+    while (span.end + 1 < length && node_of(row[span.end + 1]) >= p.depots) ++span.end;
     return span;
 }
 

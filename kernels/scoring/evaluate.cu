@@ -1,8 +1,7 @@
-// Scores route rows. A warp stages a tile of 32 rows through its scratch, so that its reads coalesce.
+// Scores route rows.
 #define A_THREAD_FOR_EACH_ROW
 #define RESIDENT_BLOCKS 7
-#include "../core/score.cuh"
-#include "structs.cuh"
+#include "tally.cuh"
 
 struct Progress {
     int depot = 0, last = 0, visits = 0;
@@ -10,15 +9,6 @@ struct Progress {
     Load load = {0, 0, 0};
     i64 cost = 0, load_excess = 0;
 };
-
-DEVICE int mine(int item) { return item * LANES + lane(); }
-
-// Returns whether the node was marked before.
-DEVICE bool mark(const Tally& t, int node) {
-    unsigned word = t.seen[mine(node >> 5)], bit = 1u << (node & 31);
-    t.seen[mine(node >> 5)] = word | bit;
-    return word & bit;
-}
 
 // Padding and faults end the route, as a depot does.
 DEVICE void visit(const Problem& p, const Tally& t, Progress& s, int node) {
@@ -39,21 +29,8 @@ DEVICE void visit(const Problem& p, const Tally& t, Progress& s, int node) {
     s.load = {0, 0, 0}, s.last = s.depot = (unsigned)node < (unsigned)p.depots ? node : 0;
 }
 
-DEVICE void stage(const Tally& t, const int* rows, int count, int width, int first) {
-    int column = lane() % TILE_WIDTH;
-    __syncwarp();
-#pragma unroll
-    for (int turn = 0; turn < TILE_WIDTH; ++turn) {
-        int row = turn * (LANES / TILE_WIDTH) + lane() / TILE_WIDTH;
-        bool inside = row < count && first + column < width;
-        t.tile[row * (TILE_WIDTH + 1) + column] = inside ? rows[(i64)row * width + first + column] : -1;
-    }
-    __syncwarp();
-}
-
 DEVICE Score score_rows(const Problem& p, const Tally& t, const int* rows, int count, int width) {
-    EACH(word, 0, p.nodes / 32 + 1) t.seen[mine(word)] = 0;                                    // turns: 4
-    EACH(depot, 0, p.depots) t.depot_delivery[mine(depot)] = t.depot_pickup[mine(depot)] = 0;  // turns: 10
+    clear_tally(p, t);
     Progress s;
     const int* own = t.tile + lane() * (TILE_WIDTH + 1);
     EACH(tile, 0, width / TILE_WIDTH + 1) {  // turns: 8

@@ -12,6 +12,21 @@ struct Span {
     int start, end;
 };
 
+DEVICE bool is_inside(Move move, int length) {
+    return (unsigned)move.kind <= MERGE && (unsigned)move.i < (unsigned)length && (unsigned)move.j < (unsigned)length;
+}
+
+template <class Entry>
+DEVICE bool applies(const Problem& p, const Entry* row, Move move, Span a, Span b) {
+    if (move.kind == MERGE) return a.start != b.start && move.depot >= 0 && move.depot < p.depots;
+    return move.kind == OPT ||
+           (node_of(row[move.i]) >= p.depots && (move.kind == INSERT || node_of(row[move.j]) >= p.depots));
+}
+
+DEVICE Move move_at(const int* moves, i64 index) {
+    return {moves[4 * index], moves[4 * index + 1], moves[4 * index + 2], moves[4 * index + 3]};
+}
+
 DEVICE Span span_of(const WarpPlan& plan, int position) { return {plan.start[position], plan.end[position]}; }
 
 // a and b are the routes of the move's two positions.

@@ -2,8 +2,6 @@
 #define RESIDENT_BLOCKS 5
 #include "tours.cuh"
 
-constexpr int STARTS = -1;  // in t.link, marks where a route of the result starts
-
 struct Start {
     i64 label;
     int position, earliest;
@@ -56,19 +54,6 @@ DEVICE void find_starts(const Problem& p, const Tours& t) {
     }
 }
 
-DEVICE void write_routes(const Problem& p, const Tours& t, int* row, int width) {
-    int customers = customer_count(p), routes = 0;
-    FOR_TILES(position, 0, customers) {
-        bool starts = position < customers && t.link[position] == STARTS;
-        unsigned starters = vote(starts);
-        int place = position + routes + __popc(up_to_me(starters));
-        if (starts) row[place - 1] = t.owner[position];
-        if (position < customers) row[place] = t.sequence[position];
-        routes += __popc(starters);
-    }
-    fill(row, customers + routes, width, -1);
-}
-
 DEVICE void write_tours(const Problem& p, const Tours& t, int* row, int width) {
     FOR_LANES(position, 0, customer_count(p)) t.link[position] = starts_tour(t, position) ? STARTS : 0;
     write_routes(p, t, row, width);
@@ -76,14 +61,7 @@ DEVICE void write_tours(const Problem& p, const Tours& t, int* row, int width) {
 
 DEVICE void split(const Problem& p, const Tours& t, int* row, int width) {
     find_starts(p, t);
-    alone([&] {
-#pragma unroll 1
-        for (int end = customer_count(p); end;) {  // turns: 29
-            int start = t.link[end];
-            t.link[end] = STARTS, end = start;
-        }
-    });
-    write_routes(p, t, row, width);
+    write_split(p, t, row, width);
 }
 
 // The most common conversion has a kernel of its own, which needs fewer registers.

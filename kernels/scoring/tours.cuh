@@ -54,7 +54,7 @@ DEVICE void read_routes(const Problem& p, const Tours& t, const int* row, int wi
     __syncwarp();
     int count = 0, carried = 0;
     FOR_TILES(position, 0, width) {
-        int node = position < width ? row[position] : -1;
+        int node = position < width ? node_of(row[position]) : -1;
         int depot = latest(node, node < p.depots, carried);
         unsigned customers = vote(node >= p.depots);
         int place = count + count_before_me(customers);
@@ -107,4 +107,31 @@ DEVICE void write_assignment(const Problem& p, const Tours& t, int* row) {
         row[t.sequence[position] - p.depots] = t.owner[position];
         row[customer_count(p) + position] = t.sequence[position];
     }
+}
+
+constexpr int STARTS = -1;  // in t.link, marks where a route of the result starts
+
+DEVICE void write_routes(const Problem& p, const Tours& t, int* row, int width) {
+    int customers = customer_count(p), routes = 0;
+    FOR_TILES(position, 0, customers) {
+        bool starts = position < customers && t.link[position] == STARTS;
+        unsigned starters = vote(starts);
+        int place = position + routes + __popc(up_to_me(starters));
+        if (starts) row[place - 1] = t.owner[position];
+        if (position < customers) row[place] = t.sequence[position];
+        routes += __popc(starters);
+    }
+    fill(row, customers + routes, width, -1);
+}
+
+// Follows t.link back from the end.
+DEVICE void write_split(const Problem& p, const Tours& t, int* row, int width) {
+    alone([&] {
+#pragma unroll 1
+        for (int end = customer_count(p); end;) {  // turns: 29
+            int start = t.link[end];
+            t.link[end] = STARTS, end = start;
+        }
+    });
+    write_routes(p, t, row, width);
 }

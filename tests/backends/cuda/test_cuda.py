@@ -69,7 +69,7 @@ def test_no_kernel_has_a_race(emulate):
 
 
 def test_a_planted_race_is_caught_although_no_order_of_the_lanes_shows_it(emulate):
-    barrier = "    }\n    __syncwarp();\n}\n\nDEVICE Score score_rows"
+    barrier = "    }\n    __syncwarp();\n}\n\nDEVICE void clear_tally"
     edit, instance = replacing(barrier, barrier.replace("__syncwarp()", "vote(true)")), awkward(1, 20, 4)
     rows = loose_rows(np.random.default_rng(0), instance, 20)
     emulate(edit=edit)
@@ -82,7 +82,7 @@ def test_a_planted_race_is_caught_although_no_order_of_the_lanes_shows_it(emulat
 def test_a_planted_missing_barrier_changes_the_result(emulate):
     instance = awkward(1, 20, 4)
     rows = loose_rows(np.random.default_rng(0), instance, 20)
-    barrier = "    }\n    __syncwarp();\n}\n\nDEVICE Score score_rows"
+    barrier = "    }\n    __syncwarp();\n}\n\nDEVICE void clear_tally"
     engine = engine_on(CudaBackend(emulate(edit=replacing(barrier, barrier.replace("__syncwarp();", "")))), instance)
     assert not np.array_equal(engine.scores(engine.upload(rows)), engine_on(CpuBackend(1), instance).scores(rows))
 

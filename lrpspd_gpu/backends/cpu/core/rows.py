@@ -1,7 +1,7 @@
 """Plain loops over the entries of a row."""
 
 from ...structs import Array
-from .jit import helper
+from .jit import helper, inline
 
 
 @helper
@@ -23,3 +23,9 @@ def row_length(row: Array, width: int) -> int:
     for index in range(width):
         length += row[index] != -1
     return length
+
+
+@inline
+def node_of(entry: int) -> int:
+    """Without the vehicle that a route's first entry may name. Padding stays -1."""
+    return entry << 48 >> 48

@@ -104,6 +104,11 @@ def larger(_typing: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def smaller(_typing: Any, a: Any, b: Any) -> Any:
+    return _emitting(a, (a, b), lambda builder, x, y: builder.select(builder.icmp_signed("<", x, y), x, y))
+
+
+@intrinsic
 def larger_unsigned(_typing: Any, a: Any, b: Any) -> Any:
     """A negative number counts as huge, so one comparison checks both ends of a range."""
     return _emitting(a, (a, b), lambda builder, x, y: builder.select(builder.icmp_unsigned(">", x, y), x, y))

@@ -2,28 +2,14 @@
 
 from ...structs import MALFORMED, Array, Batch, Problem
 from ..core.jit import bits_of, helper, inline, kernel, pointers, row_of
-from ..core.rows import copy, row_length
+from ..core.rows import copy, node_of, row_length
 from ..core.score import Score, add_scores, store_score
 from ..core.vectors import LANES, lowest_bit
 from .cuts import CutTable, score_lanes, table_cuts
-from .moves import Move, Span, score_move, span_of, write_moved
+from .moves import Span, applies, is_inside, move_at, score_move, span_of, write_moved
 from .plan import Plan, index_plan
-from .structs import INSERT, MERGE, OPT
 
 _MOVES_FOR_A_POSITION = 2  # from here on, tabling a row's cuts pays
-
-
-@inline
-def is_inside(move: Move, length: int) -> bool:
-    return (move.kind | move.i | move.j | (MERGE - move.kind) | (length - 1 - move.i) | (length - 1 - move.j)) >= 0
-
-
-@inline
-def applies(p: Problem, row: Array, move: Move, a: Span, b: Span) -> bool:
-    kind, i, j, depot = move
-    if kind == MERGE:
-        return a.start != b.start and 0 <= depot < p.depots
-    return kind == OPT or (row[i] >= p.depots and (kind == INSERT or row[j] >= p.depots))
 
 
 @helper
@@ -31,11 +17,6 @@ def read_as_given(p: Problem, plan: Plan, row: Array, width: int) -> tuple[int, 
     length = row_length(row, width)
     copy(row, plan.node, length)
     return length, index_plan(p, plan, length)
-
-
-@inline
-def move_at(moves: Array, index: int) -> Move:
-    return Move(moves[4 * index], moves[4 * index + 1], moves[4 * index + 2], moves[4 * index + 3])
 
 
 @kernel
@@ -67,9 +48,9 @@ def score_moves(
 @inline
 def find_span(p: Problem, row: Array, length: int, position: int) -> Span:
     start = end = position
-    while row[start] >= p.depots:
+    while node_of(row[start]) >= p.depots:
         start -= 1
-    while end + 1 < length and row[end + 1] >= p.depots:
+    while end + 1 < length and node_of(row[end + 1]) >= p.depots:
         end += 1
     return Span(start, end)
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ...structs import Array, Problem
 from ..core.jit import helper, inline
+from ..core.rows import node_of
 from ..core.score import Score, above, add_scores, depot_excess
 from ..core.shuffle import Shuffle, rearrange, reversal, source, trade
 from ..core.stretch import Load, arc, join, stop
@@ -23,6 +24,24 @@ class Span(NamedTuple):
 
     start: int
     end: int
+
+
+@inline
+def is_inside(move: Move, length: int) -> bool:
+    return (move.kind | move.i | move.j | (MERGE - move.kind) | (length - 1 - move.i) | (length - 1 - move.j)) >= 0
+
+
+@inline
+def applies(p: Problem, row: Array, move: Move, a: Span, b: Span) -> bool:
+    kind, i, j, depot = move
+    if kind == MERGE:
+        return a.start != b.start and 0 <= depot < p.depots
+    return kind == OPT or (node_of(row[i]) >= p.depots and (kind == INSERT or node_of(row[j]) >= p.depots))
+
+
+@inline
+def move_at(moves: Array, index: int) -> Move:
+    return Move(moves[4 * index], moves[4 * index + 1], moves[4 * index + 2], moves[4 * index + 3])
 
 
 @inline

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...structs import Array, Problem
 from ..core.jit import helper
-from ..core.rows import copy, fill, row_length
+from ..core.rows import copy, fill, node_of, row_length
 from ..core.vectors import filled_forward, load, store
 from .structs import TOUR_BLOCK, Tours
 
@@ -62,8 +62,8 @@ def read_routes(p: Problem, t: Tours, row: Array, width: int) -> None:
     """The row is well formed."""
     count = depot = 0
     for position in range(row_length(row, width)):
-        if row[position] < p.depots:
-            depot = row[position]
+        if node_of(row[position]) < p.depots:
+            depot = node_of(row[position])
         else:
             t.sequence[count], t.owner[count] = row[position], depot
             count += 1
