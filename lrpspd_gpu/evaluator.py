@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .backends.choice import open_backend
+from .backends.cpu.rules.structs import RuledAmounts
 from .backends.cpu.scoring.structs import Amounts
 from .backends.engine import Engine
 from .backends.fixed_point import priced_layers, to_fixed_point
@@ -16,18 +16,10 @@ from .backends.user_batch import UserBatch, integer_array
 from .model.encodings import Encoding, explain_fault, explain_move_fault
 from .model.errors import InputError, shown
 from .model.instance import Instance
+from .model.rules import EXCESSES
+from .model.scores import Scores
 
 _ENCODINGS = {kind.name.lower(): kind for kind in Encoding if kind != Encoding.TOURS}
-
-
-@dataclass(frozen=True, eq=False)
-class Scores:
-    """Arrays with an entry for each row or move, in the user's units."""
-
-    cost: Any
-    load_excess: Any
-    depot_excess: Any
-    feasible: Any
 
 
 class Evaluator:
@@ -43,6 +35,11 @@ class Evaluator:
         self.instance = instance
         self._engine = Engine(fixed := to_fixed_point(instance), chosen)
         outlying = fixed.repriced or fixed.blurred
+        if outlying and fixed.ruled and len(fixed.ruled.rules.options) > instance.num_depots:
+            raise InputError(
+                f"{shown(instance.name)}: its costs lie too far apart to choose between vehicles exactly; "
+                "forbid an arc with None, and leave out a depot, in place of giving them a huge cost"
+            )
         self._pricing = [Engine(layer, chosen) for layer in priced_layers(instance)] if outlying else [self._engine]
 
     @property
@@ -115,13 +112,13 @@ class Evaluator:
             wanted = f"({len(rows)}, {'candidates, ' * (dimensions == 3)}4)"
             raise InputError(f"moves must have the shape {wanted}, not {moves.shape}")
         flat = moves.reshape(len(moves), 4 * (moves.shape[1] if dimensions == 3 else 1))
-        return UserBatch(self._engine, rows, extra_bytes=16 * flat.shape[1] + 4 * rows.shape[1]), UserBatch(
-            self._engine, flat
-        )
+        return UserBatch(
+            self._engine, rows, extra_bytes=(4 + 4 * self._engine.marks) * flat.shape[1] + 4 * rows.shape[1]
+        ), UserBatch(self._engine, flat)
 
     def _route_rows(self, batch: UserBatch, part: slice, kind: Encoding, split: bool) -> Array:
         if kind == Encoding.ROUTES:
-            return batch.send(part, allow_wide=not batch.extra_bytes)
+            return batch.send(part, allow_wide=not batch.extra_bytes and not self._engine.rules)
         return self._engine.recode(batch.send(part), kind, Encoding.ROUTES if split else Encoding.TOURS)
 
     def _checked(self, batch: UserBatch, part: slice, kind: Encoding = Encoding.ROUTES, split: bool = True) -> Array:
@@ -132,7 +129,8 @@ class Evaluator:
         return rows
 
     def _row_fault(self, batch: UserBatch, kind: Encoding, row: int) -> InputError:
-        fault = explain_fault(kind, batch.array[row].tolist(), self._engine.depots, self._engine.customers)
+        engine, types = self._engine, len(self.instance.vehicles)
+        fault = explain_fault(kind, batch.array[row].tolist(), engine.depots, engine.customers, types * (types > 1))
         return InputError(f"row {row} is malformed: {fault}")
 
     def _move_fault(self, batch: UserBatch, listed: UserBatch, index: int) -> InputError:
@@ -150,21 +148,22 @@ class Evaluator:
     ) -> Scores:
         """Converts each part to the user's units while it is still in the cache."""
         # One allocation, which the allocator reuses from call to call. Fresh pages cost as much as scoring a move.
-        outputs = *batch.empty((3, len(batch.array), *shape), float), batch.empty((len(batch.array), *shape), bool)
+        marks, shaped = self._engine.marks, (len(batch.array), *shape)
+        outputs = *batch.empty((marks, *shaped), float), batch.empty(shaped, bool)
 
         def score(part: slice) -> None:
             with batch.writing([output[part].reshape(-1) for output in outputs]) as arrays:
-                amounts, so_far = Amounts(*arrays), None
+                amounts, so_far = (RuledAmounts if self._engine.rules else Amounts)(*arrays), None
                 for engine in self._pricing:
                     if engine is not self._pricing[0]:
                         so_far = amounts.cost.copy()
                     if not engine.to_units(scores := work(engine, part), amounts):
-                        raise fault(part.start * math.prod(shape) + int(scores.argmin()) // 3)
+                        raise fault(part.start * math.prod(shape) + int(scores.argmin()) // marks)
                     if so_far is not None:
                         amounts.cost[:] += so_far
 
         batch.in_parts(score)
-        return Scores(*outputs)
+        return Scores(outputs[0], outputs[1], outputs[2], outputs[-1], dict(zip(EXCESSES, outputs[3:-1])))
 
 
 def _first_malformed(values: Array) -> int | None:

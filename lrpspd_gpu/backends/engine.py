@@ -9,8 +9,9 @@ from ..model.encodings import Encoding
 from .base import Backend
 from .cpu.gcm.structs import Colony
 from .cpu.hga.structs import Savings
-from .cpu.lns.structs import Cooling, Regions, Ruin
+from .cpu.lns.structs import Cooling, Ruin
 from .cpu.msa.structs import StringSteps
+from .cpu.rules.structs import MARKS, RuledAmounts
 from .cpu.scoring.structs import Amounts
 from .fields import Shape
 from .fixed_point import FixedPoint
@@ -18,7 +19,6 @@ from .structs import Array, Batch, Stage
 
 DEPTH = 5_000_000  # the operations on one row that a launch may take, so that none holds up a display or a signal
 _PHEROMONE_ENTRIES = 2**25
-_RUIN_RECREATE = "lns.ruin_recreate.ruin_recreate"
 
 
 def every(rows: Array, seed: int = 0, step: int = 0) -> Batch:
@@ -31,17 +31,26 @@ class Engine:
     def __init__(self, fixed: FixedPoint, backend: Backend) -> None:
         self.fixed = fixed
         self.backend = backend
-        self.host = fixed.problem
+        self.host, ruled = fixed.problem, fixed.ruled
         self.depots, self.nodes = self.host.depots, self.host.nodes
         self.customers = self.nodes - self.depots
         self.width = 2 * self.customers  # of a route row with a route for each customer
         self.shape = Shape(
-            self.depots, self.nodes, self.width, self.host.arcs.dtype.name, self.host.depot_capacity.dtype.name
+            self.depots,
+            self.nodes,
+            self.width,
+            self.host.arcs.dtype.name,
+            self.host.depot_capacity.dtype.name,
+            ruled.rules.types if ruled else 1,
         )
         self._open_width = self.width + self.depots  # with an empty route for each depot
         self.problem = self.upload_fields(self.host)
+        self.rules = ruled and self.upload_fields(ruled.rules)
+        self.marks = MARKS if ruled else 3  # numbers in a score
+        self._ruin_recreate = "lns.ruled.ruin_recreate_ruled" if ruled else "lns.ruin_recreate.ruin_recreate"
         self.should_stop: Callable[[], bool] = lambda: False  # asked between the launches of a long kernel
-        self._scales = backend.upload(np.array([[fixed.cost_scale, fixed.load_scale]]))
+        further = (ruled.time_scale or 1, ruled.length_scale or 1) if ruled else ()
+        self._scales = backend.upload(np.array([[fixed.cost_scale, fixed.load_scale, *further]]))
 
     def upload_fields(self, fields: Any) -> Any:
         """Uploads the arrays of a named tuple, flattened."""
@@ -71,24 +80,32 @@ class Engine:
         return self.backend.download(rows[index : index + 1])[0].copy()
 
     def evaluate(self, rows: Array) -> Array:
-        """The cost, load excess and depot excess of each route row."""
-        scores = self.backend.empty((rows.shape[0], 3), np.int64)
-        width = rows.shape[1]
-        self._launch("scoring.evaluate.evaluate", every(rows), rows, scores, work=5 * width, width=width)
+        """The cost, load excess and depot excess of each route row, and with further rules an excess for each."""
+        scores, width = self.backend.empty((rows.shape[0], self.marks), np.int64), rows.shape[1]
+        if self.rules:
+            self._launch(
+                "rules.evaluate.evaluate_ruled", every(rows), self.rules, rows, scores, work=15 * width, width=width
+            )
+        else:
+            self._launch("scoring.evaluate.evaluate", every(rows), rows, scores, work=5 * width, width=width)
         return scores
 
     def scores(self, rows: Array) -> np.ndarray:
         return self.backend.download(self.evaluate(rows))
 
-    def to_units(self, scores: Array, amounts: Amounts) -> bool:
+    def to_units(self, scores: Array, amounts: Amounts | RuledAmounts) -> bool:
         """Returns whether no score is MALFORMED, which saves a second pass over them."""
         faults = self.upload([[0]])
-        launched = "scoring.units.to_units", every(amounts.cost), self.shape
-        self.backend.launch(*launched, amounts, self._scales, scores, faults, work=2)
+        name = "rules.units.marks_to_units" if self.rules else "scoring.units.to_units"
+        self.backend.launch(name, every(amounts.cost), self.shape, amounts, self._scales, scores, faults, work=2)
         return not self.backend.download(faults)[0, 0]
 
     def recode(self, rows: Array, given: Encoding, wanted: Encoding) -> Array:
         """Rewrites rows in another encoding. A malformed row comes out malformed."""
+        if self.rules and wanted == Encoding.ROUTES and given != Encoding.STRING:
+            tours = self.recode(rows, given, Encoding.TOURS)
+            self._launch("rules.split.split_ruled", every(tours), self.rules, tours, work=1000 * self.nodes)
+            return tours
         result = self.new_rows(rows.shape[0], self.nodes if wanted == Encoding.CHROMOSOME else self.width)
         if given == Encoding.STRING:
             self._launch("scoring.strings.decode_strings", every(rows), rows, result, work=10 * self.nodes)
@@ -100,18 +117,14 @@ class Engine:
         return result
 
     def score_moves(self, rows: Array, moves: Array) -> Array:
-        """`moves` has four numbers for each move of a row, and the result three. The rows are well formed."""
+        """`moves` has four numbers for each move of a row, and the result a score. The rows are well formed."""
         count, width = moves.shape[1] // 4, rows.shape[1]
-        scores = self.backend.empty((rows.shape[0], 3 * count), np.int64)
-        self._launch(
-            "scoring.candidates.score_moves",
-            every(rows),
-            rows,
-            moves,
-            scores,
-            work=20 * width + 50 * count,
-            width=width,
-        )
+        scores, work = self.backend.empty((rows.shape[0], self.marks * count), np.int64), 20 * width + 50 * count
+        if self.rules:
+            args = self.rules, rows, moves, scores
+            self._launch("rules.candidates.score_ruled_moves", every(rows), *args, work=8 * work, width=width)
+        else:
+            self._launch("scoring.candidates.score_moves", every(rows), rows, moves, scores, work=work, width=width)
         return scores
 
     def apply_moves(self, rows: Array, moves: Array, results: Array = None) -> Array:
@@ -185,18 +198,30 @@ class Engine:
                 self._launch("gcm.ants.route_ants", part, *args, work=work * (last - first))
 
     def ruin_recreate(
-        self, batch: Batch, settings: Ruin, cooling: Cooling, regions: Regions, chains: tuple[Array, ...], build: bool
+        self,
+        batch: Batch,
+        settings: Ruin,
+        cooling: Cooling,
+        tables: tuple[Any, ...],
+        chains: tuple[Array, ...],
+        build: bool,
     ) -> None:
-        """`chains` is their rows, best rows, allowed depots and states. With `build` it only completes the rows."""
+        """`chains` is their rows, best rows, allowed depots and states. With `build` it only completes the rows.
+
+        `tables` is the `Regions` and, with further rules, the `Rules` and the `RegionRules`.
+        """
+        regions = tables[0]
         stops = regions.nodes - regions.depots
-        origin, work = -stops * build, 100 * settings.mean_removed + regions.nodes
+        origin, work = -stops * build, (300 if self.rules else 100) * settings.mean_removed + regions.nodes
         for first, last in self._stages(stops if build else cooling.steps, work, may_stop=not build):
-            args = Stage(origin + first, origin + last, 0), settings, cooling, regions, *chains
+            args = Stage(origin + first, origin + last, 0), settings, cooling, *tables, *chains
             sizes = self._region_sizes(regions.depots, regions.nodes)
-            self._launch(_RUIN_RECREATE, batch, *args, work=work * (last - first), **sizes)
+            self._launch(self._ruin_recreate, batch, *args, work=work * (last - first), **sizes)
 
     def resident_chains(self, depots: int, stops: int) -> int:
-        return self.backend.width(_RUIN_RECREATE, self.shape._replace(**self._region_sizes(depots, depots + stops)))
+        return self.backend.width(
+            self._ruin_recreate, self.shape._replace(**self._region_sizes(depots, depots + stops))
+        )
 
     def _region_sizes(self, depots: int, nodes: int) -> dict[str, Any]:
         return {"depots": depots, "nodes": nodes, "width": 2 * (nodes - depots)}

@@ -23,7 +23,9 @@ class UserBatch:
         if hasattr(array, "__cuda_array_interface__") and not self.resident:
             raise InputError(f"the array is on a GPU that this evaluator ({self.backend.description}) does not use")
         ready = self._is_ready(array, allow_wide=False)
-        self.row_bytes = (4 if ready else 16) * array.shape[1] + 4 * engine.width * decoded + extra_bytes + 49
+        self.row_bytes = (
+            (4 if ready else 16) * array.shape[1] + 4 * engine.width * decoded + extra_bytes + 16 * engine.marks + 1
+        )
         self.copied = decoded or extra_bytes or not self._is_ready(array, allow_wide=True)
 
     def empty(self, shape: tuple[int, ...], dtype: type) -> Array:
