@@ -1,72 +1,15 @@
 // Ruin and recreate under annealing, with penalties that adapt at every step. A warp runs a chain.
 #define RESIDENT_BLOCKS 3
-#include "recreate.cuh"
-#include "ruin.cuh"
-
-DEVICE Area area_of(const Problem& p, const Regions& regions, const WarpChain& c, int region) {
-    int depots = regions.depots, nodes = depots + regions.size[region];
-    i64 first = region * regions.nodes;
-    copy(regions.entry + first, c.entry, nodes), copy(regions.exit + first, c.exit, nodes);
-    const int* neighbours = regions.neighbours + (region * (regions.nodes - depots) - depots) * NEIGHBOURS;
-    return {p,
-            c,
-            depots,
-            nodes,
-            regions.delivery + first,
-            regions.pickup + first,
-            regions.opening + region * depots,
-            neighbours};
-}
-
-// Returns how many there are.
-DEVICE int list_open_depots(const Area& a, const int* allowed) {
-    int count = 0;
-    FOR_TILES(depot, 0, a.depots) {
-        bool is_open = depot < a.depots && allowed[depot];
-        unsigned listed = vote(is_open);
-        if (is_open) a.c.open_depots[count + count_before_me(listed)] = depot;
-        count += __popc(listed);
-    }
-    return count;
-}
-
-DEVICE int first_missing(const Area& a, int from) {
-    FOR_TILES(stop, from, a.nodes) {
-        unsigned missing = vote(stop < a.nodes && a.c.leader[stop] < 0);
-        if (missing) return stop - lane() + first_lane(missing);
-    }
-    return a.nodes;
-}
-
-DEVICE i64 adapted(const Ruin& settings, i64 weight, i64 excess, i64 rise, i64 fall) {
-    if (excess > 0) return min(weight + share(weight, rise) + 1, settings.max_weight);
-    return max(weight - share(weight, fall), settings.min_weight);
-}
-
-DEVICE bool is_record(const Area& a, const Counts& counts, i64 best_cost) {
-    return (counts.overload | counts.overfill) == 0 && true_cost(a, counts) < best_cost;
-}
+#include "steps.cuh"
 
 // Changes the draft, or puts the `missing` stop in it. Returns its length, or 0 once the objective has passed `limit`.
 DEVICE int propose(const Area& a, const Ruin& settings, Weights weights, int open, int missing, i64 limit,
                    Counts& counts, i64 key) {
     const WarpChain& c = a.c;
     Draft draft = draft_near_routes(a, missing < a.nodes ? missing : a.depots + below(key, 1, a.nodes - a.depots));
-    Ruined left = {draft.length, 1, 0};
     int first_depot = -1;
-    if (missing < a.nodes) {
-        alone([&] { c.removed[0] = missing; });  // share: 0
-    } else if (chance(key, 2, settings.reroot_rate)) {
-        int depot = c.open_depots[below(mix(key, 3), 0, open)];
-        left = {draft.length, 0, reroot(a, depot, below(mix(key, 3), 1, 2), counts)};  // share: 0.05
-    } else {
-        left = ruin(a, settings, draft, counts, mix(key, 3));
-        sort_removed(a, left.removed, mix(key, 4));
-        if (chance(key, 5, settings.new_route_rate)) first_depot = c.open_depots[below(key, 6, open)];
-    }
-    survey(a, 0, left.changed, 1, counts);
-    survey(a, left.changed, left.length, 0, counts);
-    counts.overfill = total_overfill(a);
+    Ruined left = take_apart(a, settings, draft, open, missing, first_depot, counts, key);
+    resurvey(a, left, counts);
     EACH(index, 0, left.removed) {  // turns: 8
         int stop = c.removed[index], at = -1, depot = first_depot;
         if (index || first_depot < 0) {
@@ -113,10 +56,7 @@ KERNEL ruin_recreate(Batch batch, Problem problem, WarpChain chain, Stage stage,
             if (building) {
                 missing = first_missing(a, missing), record &= missing == a.nodes;  // share: 0
             } else {
-                weights.load =
-                    adapted(settings, weights.load, counts.overload - slack, settings.load_rise, settings.load_fall);
-                weights.depot =
-                    adapted(settings, weights.depot, counts.overfill, settings.depot_rise, settings.depot_fall);
+                adapt(settings, weights, counts.overload - slack, counts.overfill);
             }
         }
         write_chain(a, rows[r], rows.width);  // share: 0

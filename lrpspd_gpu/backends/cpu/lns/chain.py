@@ -18,8 +18,8 @@ from .structs import NEIGHBOURS, Regions
 ROUTING, OVERLOAD, OVERFILL, ROUTES, POOL_END, IDS_END, NEAR, REMOVED, OPEN_DEPOTS, STAMP = range(10)
 _SPARE = 6  # entries of a new copy beyond its stops: its depot at both ends, and room for a few more
 FULL_POOL = 12  # times the nodes. A step needs at most five times that
-_POOL = 6 * FULL_POOL * NODES
-_IDS = FULL_POOL * NODES + 4 * NODES
+POOL = 6 * FULL_POOL * NODES
+IDS = FULL_POOL * NODES + 4 * NODES
 
 
 class Area(NamedTuple):
@@ -45,19 +45,19 @@ class Chain(NamedTuple):
     arcs: Arcs = NODES * NODES
     arcs_in: Arcs = NODES * NODES
     loaded: Longs = 4  # the token and number of the region whose arcs those are, and if they are symmetric
-    node: Ints = _POOL
-    arc: Arcs = _POOL  # the one that leaves an entry
-    head_rise: Loads = _POOL  # highest load up to that arc, less the load at the start
-    tail_rise: Loads = _POOL  # the same from that arc on
-    start: Ints = _IDS  # by route, as are the next eight
-    size: Ints = _IDS
-    room: Ints = _IDS  # for stops, in the pool
-    depot: Ints = _IDS
-    delivery: Loads = _IDS
-    pickup: Loads = _IDS
-    peak: Loads = _IDS
-    travel: Longs = _IDS
-    mark: Longs = _IDS + 1
+    node: Ints = POOL
+    arc: Arcs = POOL  # the one that leaves an entry
+    head_rise: Loads = POOL  # highest load up to that arc, less the load at the start
+    tail_rise: Loads = POOL  # the same from that arc on
+    start: Ints = IDS  # by route, as are the next eight
+    size: Ints = IDS
+    room: Ints = IDS  # for stops, in the pool
+    depot: Ints = IDS
+    delivery: Loads = IDS
+    pickup: Loads = IDS
+    peak: Loads = IDS
+    travel: Longs = IDS
+    mark: Longs = IDS + 1
     route: Ints = NODES  # by stop; 0 if it is on none
     near: Ints = NEIGHBOURS + CUSTOMERS + 1
     seeds: Ints = NEIGHBOURS + 1  # the stop through which each near route was found

@@ -1,6 +1,6 @@
 """Greedy insertion with blinks, under soft capacities."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...structs import NEVER, ONE
 from ..core.jit import advanced, inline
@@ -38,7 +38,7 @@ class Place(NamedTuple):
 
 
 @inline
-def objective(a: Area, c: Chain, weights: Weights) -> int:
+def objective(a: Area, c: Chain, weights: Any) -> int:
     """Leaves out the opening costs: a chain's depots count as paid for."""
     overload = penalty(a, c.counts[OVERLOAD], weights.load)
     return c.counts[ROUTING] + overload + penalty(a, c.counts[OVERFILL], weights.depot)

@@ -55,10 +55,18 @@ def take_apart(a: Area, settings: Ruin, c: Chain, key: int) -> int:
 
 
 @inline
-def adapted(settings: Ruin, weight: int, excess: int, rise: int, fall: int) -> int:
+def adapted(weight: int, excess: int, rates: tuple[int, int], bounds: tuple[int, int]) -> int:
     if excess > 0:
-        return min(weight + share(weight, rise) + 1, settings.max_weight)
-    return max(weight - share(weight, fall), settings.min_weight)
+        return min(weight + share(weight, rates[0]) + 1, bounds[1])
+    return max(weight - share(weight, rates[1]), bounds[0])
+
+
+@inline
+def list_open_depots(a: Area, c: Chain, allowed: Array) -> None:
+    c.counts[OPEN_DEPOTS] = c.counts[STAMP] = 0
+    for depot in range(a.depots):
+        c.open_depots[c.counts[OPEN_DEPOTS]] = depot
+        c.counts[OPEN_DEPOTS] += allowed[depot] != 0
 
 
 @inline
@@ -96,10 +104,7 @@ def ruin_recreate(
     for r in range(batch.first, batch.last):
         state, row, chain_key = row_of(states, r), row_of(rows, r), row_key(batch, r)
         a = area_of(p, regions, c, state[REGION])
-        c.counts[OPEN_DEPOTS] = c.counts[STAMP] = 0
-        for depot in range(a.depots):
-            c.open_depots[c.counts[OPEN_DEPOTS]] = depot
-            c.counts[OPEN_DEPOTS] += row_of(allowed, r)[depot] != 0
+        list_open_depots(a, c, row_of(allowed, r))
         read_chain(a, c, row, width)
         copy(c.totals, kept, 3 * a.depots)
         missing, slack = first_missing(a, c, a.depots), share(state[SLACK], cooling.leniency)
@@ -138,11 +143,10 @@ def ruin_recreate(
                 missing = first_missing(a, c, missing)
                 record = record and missing == a.nodes
             else:
-                overload, overfill = c.counts[OVERLOAD] - slack, c.counts[OVERFILL]
-                state[LOAD_WEIGHT] = adapted(settings, weights.load, overload, settings.load_rise, settings.load_fall)
-                state[DEPOT_WEIGHT] = adapted(
-                    settings, weights.depot, overfill, settings.depot_rise, settings.depot_fall
-                )
+                slow, fast = (settings.load_rise, settings.load_fall), (settings.depot_rise, settings.depot_fall)
+                bounds = settings.min_weight, settings.max_weight
+                state[LOAD_WEIGHT] = adapted(weights.load, c.counts[OVERLOAD] - slack, slow, bounds)
+                state[DEPOT_WEIGHT] = adapted(weights.depot, c.counts[OVERFILL], fast, bounds)
             step += 1
         write_chain(a, c, row, width)
         state[COST], state[LOAD_EXCESS], state[DEPOT_EXCESS] = true_cost(a, c), c.counts[OVERLOAD], c.counts[OVERFILL]

@@ -6,10 +6,15 @@ nearest. A stop is a customer, or a stretch of customers that stay together.
 
 from typing import NamedTuple
 
-from ...fields import CUSTOMERS, DEPOTS, NODES, Ints, Loads, Longs, Places
+from ...fields import CUSTOMERS, DEPOTS, NODES, TYPES, Ints, Loads, Longs, Places
 
 # The columns of what a chain keeps between launches, besides its rows.
 REGION, HEAT, SLACK, LOAD_WEIGHT, DEPOT_WEIGHT, BEST_COST, COST, LOAD_EXCESS, DEPOT_EXCESS = range(9)
+# With further rules it keeps these too. Strain is the excess of time, distance, stops and forbidden arcs in one unit.
+STRAIN_WEIGHT, FLEET_WEIGHT, STRAIN, FLEET_EXCESS = range(9, 13)
+STOP_STRAIN = 256  # of a stop too many, or of about the time or distance that a stop takes
+CLOSED_STRAIN = 4 * STOP_STRAIN
+MOST_STRAIN = 64 * STOP_STRAIN  # for each stop, so that a penalty cannot overflow
 NEIGHBOURS = 48  # a step works on the routes of this many stops around its centre
 
 
@@ -51,6 +56,31 @@ class Regions(NamedTuple):
     pickup: Longs
     opening: Longs  # by depot
     neighbours: Ints  # by stop, itself first
+
+
+class RegionRules(NamedTuple):
+    """What `Regions` lacks for an instance with further rules."""
+
+    time_shift: int  # a unit of strain is 2**time_shift of time
+    length_shift: int
+    min_strain_weight: int
+    max_strain_weight: int
+    min_fleet_weight: int
+    max_fleet_weight: int
+    stops: Longs  # by node: its way, and its clock
+    available: Ints  # by type
+    counted: Ints  # by depot
+    needed: Ints  # how many of those must be in use
+
+
+class WarpFleet(NamedTuple):
+    """Scratch of CUDA alone."""
+
+    kept: Places = NODES  # by stop: the plan's type of vehicle
+    vehicle: Places = NODES  # by the first stop of a route of the draft
+    whole: Longs = 8 * NODES  # likewise: its way, and its clock
+    clocks: Longs = 8 * NODES  # by stop: of its route up to it, and from it on
+    used: Ints = 2 * TYPES  # in the draft, then in the plan
 
 
 class WarpChain(NamedTuple):
