@@ -8,7 +8,7 @@ import numpy as np
 
 from ..algorithms.lns.chains import Chains, Task
 from ..algorithms.lns.regions import cut, joined
-from ..algorithms.lns.routes import Routes
+from ..algorithms.lns.routes import Routes, depots_of
 from ..algorithms.lns.settings import LnsParameters, tuning_for
 from ..backends.cpu.lns.structs import COST, Cooling
 from ..backends.cpu.msa.structs import StringSteps
@@ -145,13 +145,13 @@ def _ruin_recreate(engine: Engine, count: int) -> Workload:
         Run(engine.fixed.costs.instance, engine, 0, None, 1),
     )
     plan = _feasibly_loaded(engine, 1)[0]
-    region = cut(Routes(p, plan), 100, 1, run.random())[0]
+    region = cut(Routes(p, plan), depots_of(p, plan), 100, 1, run.random())[0]
     chains = Chains.line_up(run, tuning, [region], [Task(0, np.ones(p.depots, bool), plan)], 1, tuning.fair_weight)
     chains.advance(20 * _RUIN_STEPS, 1, 0.1, 0)
 
     def advance(*arrays: Array) -> Array:
         cooling = Cooling(_RUIN_STEPS, ONE // 10, ONE // 10, 0)
-        engine.ruin_recreate(every(arrays[0]), tuning.ruin, cooling, chains.tables, arrays, False)
+        engine.ruin_recreate(every(arrays[0]), tuning.ruin, cooling, (chains.tables,), arrays, False)
         return arrays[3]
 
     def whole(row: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..backends.engine import Engine
 from ..backends.scaling.first_release import first_scaling
 from ..io.checkpoint import read_checkpoint, write_checkpoint
 from ..model.digest import instance_digest
@@ -23,7 +24,7 @@ def save(driver: Driver, path: Path) -> None:
         return
     arrays = {f"search.{name}": np.asarray(value) for name, value in search.state().items()}
     arrays |= {"best_row": np.asarray(run.best_row), "history": np.array(run.history).reshape(-1, 3)}
-    header = driver.job.recipe() | {"instance": instance_digest(run.instance), "scaling": _digest(engine.host)}
+    header = driver.job.recipe() | {"instance": instance_digest(run.instance), "scaling": _scaling(engine)}
     outcome = None if run.cut_short else search.outcome
     clock = {"seconds": run.seconds, "iteration": run.iteration, "draws": run.draws, "outcome": outcome}
     write_checkpoint(path, header | clock, arrays)
@@ -45,13 +46,17 @@ def restore(driver: Driver, path: Path) -> None:
     run.iteration, run.draws = header["iteration"], header["draws"]
     run.set_clock(header["seconds"])
     state = {name: array if array.ndim else array.item() for name, array in stored.items()}
-    if header["scaling"] == _digest(engine.host) and search.load_state(state):
+    if header["scaling"] == _scaling(engine) and search.load_state(state):
         run.offer(engine.upload([arrays["best_row"]]))
     else:
         driver.start(arrays["best_row"])
     history = [Improvement(seconds, int(turn), cost) for seconds, turn, cost in arrays["history"].tolist()]
     bar = history[-1].cost * (1 - 1e-6) if history else math.inf
     run.history, search.outcome = history + [entry for entry in run.history if entry.cost < bar], header["outcome"]
+
+
+def _scaling(engine: Engine) -> str:
+    return _digest([*engine.host, *(engine.fixed.ruled.rules if engine.fixed.ruled else ())])
 
 
 def _digest(fields: Iterable[Any]) -> str:

@@ -5,12 +5,15 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from ..backends.base import Backend, usable_cores
 from ..backends.choice import open_backend
-from ..model.distance import Distance
 from ..model.errors import InputError, shown
 from ..model.instance import Instance
 from ..model.numbers import number, whole
+from ..model.parts import Vehicle
+from ..model.rules import further_rules
 from .parameters import Parameters
 from .search import Search
 
@@ -95,15 +98,35 @@ class Job:
                 raise InputError(f"there is no depot {shown(name)} to force open or closed")
             if name in self.open_depots and name in self.closed_depots:
                 raise InputError(f"depot {shown(name)} is forced both open and closed")
-        if not self.open_depots and not self.closed_depots:
-            return instance
+        searched = self._with_forced_depots(instance) if self.open_depots or self.closed_depots else instance
+        if (rules := further_rules(searched)) and not self.search_type.honours_all_rules:
+            raise InputError(f"{self.algorithm} cannot honour {' or '.join(rules)}; use lns or mip-flow")
+        return searched
+
+    def _with_forced_depots(self, instance: Instance) -> Instance:
         kept = [node for node, depot in enumerate(instance.depots) if depot.id not in self.closed_depots]
         if not kept:
             raise InputError("every depot is forced closed")
         depots = [instance.depots[node] for node in kept]
-        distance = instance.distance
-        if distance.matrix is not None:
-            nodes = kept + list(range(instance.num_depots, len(instance.sites)))
-            distance = Distance(distance.metric, distance.matrix[nodes][:, nodes])
-        depots = [replace(depot, fixed_cost=0) if depot.id in self.open_depots else depot for depot in depots]
-        return replace(instance, depots=depots, distance=distance)
+        nodes = kept + list(range(instance.num_depots, len(instance.sites)))
+
+        def among_kept(table: Any) -> Any:
+            return (
+                table
+                if table is None or table.matrix is None
+                else replace(table, matrix=table.matrix[np.ix_(nodes, nodes)])
+            )
+
+        def at_kept(kind: Vehicle) -> Vehicle:
+            return replace(
+                kind, depots=kind.depots and [name for name in kind.depots if name not in self.closed_depots]
+            )
+
+        return replace(
+            instance,
+            depots=[replace(depot, fixed_cost=0) if depot.id in self.open_depots else depot for depot in depots],
+            vehicle=list(map(at_kept, instance.vehicles)),
+            distance=among_kept(instance.distance),
+            travel_time=among_kept(instance.travel_time),
+            _kept_open=self.open_depots,
+        )

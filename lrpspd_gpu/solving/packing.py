@@ -1,6 +1,6 @@
 """Assigns customers to depots exactly, for when the depots are so tight that a search finds no feasible plan.
 
-That is all it takes: once the depots hold their customers, each can have a vehicle of its own.
+Without further rules that is all it takes: once the depots hold their customers, each can have a vehicle of its own.
 """
 
 import math
@@ -10,11 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..backends.engine import Engine
-from ..model.checker import check
 from ..model.encodings import Encoding
 from ..model.instance import Instance
 from ..model.numbers import Exact, exact
-from ..model.solution import Solution
 from .highs.program import Key, OutOfTime, Program
 from .highs.shares import shares_of
 from .highs.solver import Answer, solve_program
@@ -54,7 +52,7 @@ def pack_depots(run: Run) -> Packing:
         if answer.values is None:
             return Packing(impossible=answer.status == "kInfeasible" and rounded is math.floor)
         row = _routes(run.engine, groups, np.rint(answer.values).astype(int).reshape(len(groups), -1))
-        if check(run.instance, Solution.from_row(run.instance, row)).feasible:
+        if not run.check(row).depot_excess:
             return Packing(row)
     return Packing()
 

@@ -7,8 +7,6 @@ import numpy as np
 
 from ..backends.engine import Engine
 from ..backends.fixed_point import to_fixed_point
-from ..model.checker import check
-from ..model.solution import Solution
 from .job import Job
 from .run import Run
 
@@ -36,7 +34,7 @@ def sharpened(run: Run) -> Engine:
     for _ in range(_MOST_RESCALINGS):
         if not engine.fixed.blurred or run.must_stop:
             break
-        report = check(run.instance, Solution.from_row(run.instance, short_search(run, _PILOT_ITERATIONS, 0.3, engine)))
+        report = run.check(short_search(run, _PILOT_ITERATIONS, 0.3, engine))
         if not report.feasible or report.cost >= known / 2:
             break
         known = report.cost

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..backends.engine import Engine
 from ..backends.structs import NEVER, Array, Batch
-from ..model.checker import check
+from ..model.checker import Report, check
 from ..model.instance import Instance
 from ..model.result import Improvement
 from ..model.solution import Solution
@@ -99,7 +99,7 @@ class Run:
     def offer(self, rows: Array, scores: np.ndarray | None = None) -> np.ndarray:
         """Keeps the best of some route rows if it beats the best so far. Returns their scores."""
         scores = self.engine.scores(rows) if scores is None else scores
-        excess = scores[:, 1] + scores[:, 2]
+        excess = self.engine.fixed.excess(scores)
         best = int(np.where(excess == excess.min(), scores[:, 0], NEVER).argmin())
         rank = int(excess[best]), int(scores[best, 0])
         if rank < self.best_rank:
@@ -110,12 +110,12 @@ class Run:
         """Makes a plan the best that the checker has passed, whatever the rounded numbers say of it."""
         self._record((0, int(self.engine.scores(self.engine.upload([row]))[0, 0])), row)
 
-    def checked_cost(self, row: np.ndarray) -> float:
-        return check(self.instance, Solution.from_row(self.instance, row)).cost
+    def check(self, row: np.ndarray) -> Report:
+        return check(self.instance, Solution.from_row(self.instance, row))
 
     def _record(self, rank: tuple[int, int], row: np.ndarray) -> None:
         self.best_rank, self.best_row, fixed = rank, row, self.engine.fixed
         if self.feasible:
-            cost = self.paid_anyway + (self.checked_cost(row) if fixed.repriced else rank[1] / fixed.cost_scale)
+            cost = self.paid_anyway + (self.check(row).cost if fixed.repriced else rank[1] / fixed.cost_scale)
             if not self.history or cost < self.history[-1].cost:
                 self.history.append(Improvement(self.seconds, self.iteration, cost))

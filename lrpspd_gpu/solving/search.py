@@ -20,6 +20,7 @@ class Search(ABC):
 
     parameter_type: ClassVar[type[Parameters]]
     resumable: ClassVar[bool] = True
+    honours_all_rules: ClassVar[bool] = False  # or only capacities
     host_state: ClassVar[tuple[str, ...]] = ()
     device_state: ClassVar[tuple[str, ...]] = ()
 
@@ -73,7 +74,7 @@ class Search(ABC):
 
 def penalised(run: Run, scores: np.ndarray, weight: int) -> np.ndarray:
     """Cost plus `weight` for each unit of excess, rounded as the kernels round it."""
-    excess = scores[:, 1] + scores[:, 2]
+    excess = run.engine.fixed.excess(scores)
     return scores[:, 0] - (-excess >> run.engine.host.load_shift) * weight
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..io.files import StrPath, check_writable
 from ..model.errors import BackendError, InputError
-from ..model.instance import Instance
+from ..model.instance import Instance, with_depot_counts
 from ..model.numbers import number
 from ..model.result import Result
 from ..model.solution import Solution
@@ -34,6 +34,8 @@ def solve(
     initial: Solution | None = None,
     open_depots: Iterable[str] = (),
     closed_depots: Iterable[str] = (),
+    min_depots: int | None = None,
+    max_depots: int | None = None,
     checkpoint: StrPath | None = None,
     checkpoint_every: float = 30,
     progress: bool = False,
@@ -58,6 +60,7 @@ def solve(
         device=device,
     )
     path = None if checkpoint is None else Path(checkpoint)
+    instance = with_depot_counts(instance, min_depots, max_depots)
     return run_job(instance, job, initial, path, number(checkpoint_every, "the checkpoint interval"), progress)
 
 

@@ -4,10 +4,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...backends.cpu.lns.structs import BEST_COST, COST, DEPOT_WEIGHT, LOAD_EXCESS, LOAD_WEIGHT, REGION, Cooling
+from ...backends.cpu.lns.structs import (
+    BEST_COST,
+    COST,
+    DEPOT_EXCESS,
+    DEPOT_WEIGHT,
+    FLEET_WEIGHT,
+    LOAD_EXCESS,
+    LOAD_WEIGHT,
+    REGION,
+    STRAIN,
+    STRAIN_WEIGHT,
+    Cooling,
+)
 from ...backends.structs import NEVER, ONE, Array
 from ...solving.run import Run
-from ...solving.search import penalised
+from .fleets import rule_tables
 from .regions import Region, tables
 from .routes import padded
 from .settings import Tuning
@@ -32,7 +44,12 @@ class Chains:
 
     def __init__(self, run: Run, tuning: Tuning, regions: list[Region], tasks: int) -> None:
         self.run, self.engine, self.tuning, self.regions, self.tasks = run, run.engine, tuning, regions, tasks
-        self.tables = self.engine.upload_fields(tables(self.engine.host, regions))
+        engine, host, ruled = self.engine, tables(self.engine.host, regions), self.engine.fixed.ruled
+        self.tables = engine.upload_fields(host)
+        self.rule_tables: tuple[Any, ...] = ()
+        if ruled and tuning.rules:
+            own = rule_tables(engine.host, ruled.rules, tuning.rules, regions, host)
+            self.rule_tables = engine.rules, engine.upload_fields(own)
         self.arrays: tuple[Array, ...] = ()  # the rows, best rows, allowed depots and states
 
     @classmethod
@@ -49,6 +66,8 @@ class Chains:
             slack = _SLACK_SHARE * max(p.delivery[region.customers].sum(), p.pickup[region.customers].sum())
             heat = tuning.spacing[region.customers].mean()
             states.append([task.region, round(heat), int(slack), tuning.fair_weight, depot_weight, NEVER, NEVER, 0, 0])
+            if tuning.rules:
+                states[-1] += [tuning.rules.strain_weights[1], tuning.rules.fleet_weights[1], 0, 0]
         turns, rows = np.arange(max(count, len(tasks))) % len(tasks), engine.upload(starts)
         state = engine.backend.upload(np.array(states)[turns])
         chains.arrays = engine.take(rows, turns), engine.take(rows, turns), engine.upload(allowed[turns]), state
@@ -67,9 +86,7 @@ class Chains:
         if not replaced:
             return
         states = self.engine.backend.download(self.arrays[3])
-        weights = np.maximum(states[:, [LOAD_WEIGHT, DEPOT_WEIGHT]], self.tuning.fair_weight)
-        excesses = -(-states[:, LOAD_EXCESS:] >> self.engine.host.load_shift)
-        order, firsts, ends = self._ranked(states[:, COST] + (excesses * weights).sum(axis=1))
+        order, firsts, ends = self._ranked(self._merits(states, adapted=True))
         winners = order[(firsts[:, None] + np.arange(replaced)).ravel()]
         losers = order[(ends[:, None] - 1 - np.arange(replaced)).ravel()]
         self.engine.copy_rows(self.arrays[0], winners, self.arrays[0], losers)
@@ -88,7 +105,7 @@ class Chains:
         engine, (rows, bests, _, states) = self.engine, self.arrays
         states = engine.backend.download(states)
         solved = states[:, BEST_COST] < NEVER
-        merit = np.where(solved, states[:, BEST_COST], penalised(self.run, states[:, COST:], self.tuning.fair_weight))
+        merit = np.where(solved, states[:, BEST_COST], self._merits(states, adapted=False))
         order, firsts, _ = self._ranked(merit, ~solved)
         chosen = order[firsts[tasks]]
         found = engine.take(rows, chosen)
@@ -105,10 +122,23 @@ class Chains:
 
     @classmethod
     def from_state(cls, run: Run, tuning: Tuning, state: dict[str, Any]) -> "Chains":
-        regions = [Region(*(state[f"{name}.{k}"] for name in Region._fields)) for k in range(state["regions"])]
+        stored = [name for name in Region._fields if f"{name}.0" in state]
+        regions = [Region(*(state[f"{name}.{k}"] for name in stored)) for k in range(state["regions"])]
         chains = cls(run, tuning, regions, int(state["tasks"]))
         chains.arrays = tuple(run.engine.backend.upload(state[f"chains.{k}"]) for k in range(4))
         return chains
+
+    def _merits(self, states: np.ndarray, adapted: bool) -> np.ndarray:
+        """Each chain's present cost, with the first penalties or, if higher, those that it has `adapted`."""
+        rules, fair = self.tuning.rules, [self.tuning.fair_weight] * 2
+        excesses, weights = (
+            -(-states[:, [LOAD_EXCESS, DEPOT_EXCESS]] >> self.engine.host.load_shift),
+            [LOAD_WEIGHT, DEPOT_WEIGHT],
+        )
+        if rules:
+            excesses, weights = np.hstack([excesses, states[:, STRAIN:]]), [*weights, STRAIN_WEIGHT, FLEET_WEIGHT]
+            fair += [rules.strain_weights[1], rules.fleet_weights[1]]
+        return states[:, COST] + (excesses * np.maximum(states[:, weights] * adapted, fair)).sum(axis=1)
 
     def _ranked(self, *keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The chains by task and then by the keys, the last first; and where each task's begin and end."""
@@ -117,7 +147,7 @@ class Chains:
         return np.lexsort((*keys, tasks)), np.append(0, ends[:-1]), ends
 
     def _launch(self, cooling: Cooling, build: bool) -> None:
-        args = self.tuning.ruin, cooling, self.tables, self.arrays, build
+        args = self.tuning.ruin, cooling, (self.tables, *self.rule_tables), self.arrays, build
         if build:  # every chain needs a whole row, however late it is
             self.engine.ruin_recreate(self.run.batch(len(self)), *args)
         else:

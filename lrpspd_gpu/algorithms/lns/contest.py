@@ -8,6 +8,7 @@ from ...solving.run import Run
 from ...solving.search import penalised
 from .chains import Task
 from .depot_sets import DepotSets
+from .fleets import equipped
 from .race import (
     OPEN_ROUND,
     ROUNDS,
@@ -38,7 +39,7 @@ class Contest:
 
     def __init__(self, run: Run, parameters: LnsParameters, effort: Effort, weight: int) -> None:
         self.run, self.p, self.parameters, self.effort, self.weight = run, run.engine.host, parameters, effort, weight
-        self.depot_sets, self.everyone = DepotSets(self.p), np.ones(self.p.nodes, bool)
+        self.depot_sets, self.everyone = DepotSets(run.engine.fixed), np.ones(self.p.nodes, bool)
         self.entrants: list[Entrant] = []  # of the round that is running
         self.round, self.is_trial, self.trial_time = 0, False, 0.0
         self.tried = self.hosts = self.rivals = np.zeros((0, self.p.depots), bool)
@@ -51,9 +52,18 @@ class Contest:
         self.tried = self.depot_sets.promising(self._places(ROUNDS[0]), seconds, self.run.random())
         return self.tried[0]
 
+    def roomiest(self, turn: int) -> np.ndarray:
+        """Every depot that has vehicles or, if that is too many, one set after another."""
+        return self.tried[turn % len(self.tried)] if self.depot_sets.is_capped else self.depot_sets.usable
+
+    def moved(self, routes: Routes, depots: np.ndarray) -> np.ndarray:
+        return rehomed(routes, depots, rotate=not self.run.instance.has_windows)
+
     def open_race(self, initial: np.ndarray | None) -> Work | None:
         engine = self.run.engine
-        if engine.depots == 1 or engine.customers > MOST_STOPS or self.run.progress > self.parameters.race_share:
+        if engine.depots == 1 or self.depot_sets.free.all():
+            return None
+        if engine.customers > MOST_STOPS or self.run.progress > self.parameters.race_share:
             return None
         entrants = [Entrant(depots, padded([], engine.width), self.everyone) for depots in self.tried]
         if initial is not None:
@@ -65,7 +75,12 @@ class Contest:
         depots, progress = depots_of(self.p, plan), self.run.progress
         if (depots != self.present).any():
             self.present, self.tried, self.settled = depots, depots[None], False
-        if self.settled or progress > _TRIALS_UNTIL or self.trial_time > _TRIAL_SHARE * progress:
+        if (
+            self.settled
+            or progress > _TRIALS_UNTIL
+            or self.trial_time > _TRIAL_SHARE * progress
+            or self.depot_sets.free.all()
+        ):
             return None
         rivals = self.rivals[(self.rivals != depots).any(axis=1)][:_MOST_RIVALS]
         known, count = np.vstack([self.tried, rivals]), self._places(TRIAL_ROUNDS[0], scale=3)
@@ -78,13 +93,13 @@ class Contest:
         )
         size, nodes = self.parameters.region_size, np.arange(self.p.nodes)
         foci = (np.isin(nodes, around_changes(routes, depots, other, size)) for other in sets)
-        return self._start(0, [Entrant(other, rehomed(routes, other), focus) for other, focus in zip(sets, foci)])
+        return self._start(0, [Entrant(other, self.moved(routes, other), focus) for other, focus in zip(sets, foci)])
 
     def standings(self, outcomes: list[np.ndarray]) -> list[Entrant]:
         """The distinct sets, best first. The run is offered their plans."""
         plans = [joined(self.p, entrant.plan, [outcome]) for entrant, outcome in zip(self.entrants, outcomes)]
         scores = self.run.offer(self.run.engine.upload(plans))
-        merits, solved = penalised(self.run, scores, self.weight), scores[:, 1] + scores[:, 2] == 0
+        merits, solved = penalised(self.run, scores, self.weight), scores[:, 1:].max(axis=1) == 0
         found: dict[bytes, Entrant] = {}
         for k in np.argsort(merits, kind="stable"):
             # A depot that a feasible plan leaves unused is no longer part of the set.
@@ -143,7 +158,7 @@ class Contest:
                 self.hosts, self.tried = np.vstack([self.hosts, host.depots]), np.vstack([self.tried, sets])
                 if len(sets):
                     routes = Routes(self.p, host.plan)
-                    return staying + [Entrant(depots, rehomed(routes, depots), self.everyone) for depots in sets]
+                    return staying + [Entrant(depots, self.moved(routes, depots), self.everyone) for depots in sets]
         return []
 
     def _places(self, rules: Round, scale: float = 1) -> int:
@@ -155,9 +170,12 @@ class Contest:
         if self.is_trial:
             found = [(trial_region(Routes(p, entrant.plan), entrant), entrant) for entrant in entrants]
             found = [pair for pair in found if len(pair[0].starts) <= MOST_STOPS]
-            regions, entrants = [region for region, _ in found], [entrant for _, entrant in found]
+            regions, entrants = (
+                [equipped(self.run, e.plan, [region])[0] for region, e in found],
+                [entrant for _, entrant in found],
+            )
         else:
-            regions = [whole_region(p)]
+            regions = equipped(self.run, padded([], 0), [whole_region(p)])
         self.round, self.entrants = number, entrants
         tasks = [Task(index * self.is_trial, entrant.depots, entrant.plan) for index, entrant in enumerate(entrants)]
         length = sum(e.focus[p.depots :].mean() for e in entrants) * rules.steps / min(self.effort.budget, USUAL_STEPS)

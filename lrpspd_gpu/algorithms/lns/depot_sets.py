@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...backends.structs import Problem
+from ...backends.fixed_point import FixedPoint
+from .depot_limits import depot_limits
 
 _MAX_GROUPS = 200
 _SCALING_ROUNDS = 40
@@ -15,14 +16,20 @@ class DepotSets:
     of a full vehicle's return trip. Sinkhorn scaling solves that transportation problem for many sets at once.
     """
 
-    def __init__(self, p: Problem) -> None:
+    def __init__(self, fixed: FixedPoint) -> None:
+        p = fixed.problem
         m, customers = p.depots, p.nodes - p.depots
+        self.limits = limits = depot_limits(fixed)
+        self.usable, self.is_capped = limits.usable, limits.most < limits.counted[limits.usable].sum()
+        self.free = (
+            (p.opening == 0) & limits.usable & (~limits.counted | (not self.is_capped))
+        )  # worth having in any plan
         demand = (p.delivery if p.delivery.sum() >= p.pickup.sum() else p.pickup)[m:]
         # Where all demands are multiples of one lot, a depot's last fraction of a lot is no room.
-        usable = p.depot_capacity - p.depot_capacity % max(1, np.gcd.reduce(demand))
+        usable = limits.room - limits.room % max(1, np.gcd.reduce(demand))
         self.needed = min(int(demand.sum()), sum(usable.tolist()))  # rounding can put it above
         self.room = np.minimum(usable, self.needed).astype(float)
-        self.largest = p.depot_capacity >= min(max(p.delivery.max(), p.pickup.max()), p.depot_capacity.max())
+        self.largest = limits.usable & (limits.room >= min(max(p.delivery.max(), p.pickup.max()), limits.room.max()))
         self.opening = p.opening.astype(float)
         weights = demand + max(self.needed, 1) * 1e-9 / customers
         trips = p.arcs[m:, :m].astype(float) + p.arcs[:m, m:].T
@@ -46,7 +53,7 @@ class DepotSets:
         travel = ((flow @ (self.affinity * self.unit_costs)) * scaling).sum(axis=1)
         prices = -self.softness * np.log(np.where(sets, scaling, 1))
         overflow = (prices * ((flow @ self.affinity) * scaling - self.room)).sum(axis=1)
-        return sets @ self.opening + travel + overflow
+        return sets @ self.opening + travel + overflow + self.limits.penalty(sets)
 
     def neighbours(self, chosen: np.ndarray) -> np.ndarray:
         """The large enough sets that open, close or swap one depot."""
@@ -82,17 +89,20 @@ class DepotSets:
         return np.array([_mask(key) for key in _by_merit(known)[:count]], bool).reshape(-1, len(self.room))
 
     def _large_enough(self, sets: np.ndarray) -> np.ndarray:
-        return sets[(sets @ self.room >= self.needed * (1 - 1e-12)) & (sets & self.largest).any(axis=1)]
+        roomy = (sets @ self.room >= self.needed * (1 - 1e-12)) & (sets & self.largest).any(axis=1)
+        return sets[roomy & self.limits.allow(sets)]
 
     def _seeds(self, count: int, random: np.random.Generator) -> np.ndarray:
-        """All depots, and random sets that favour cheap capacity."""
+        """The largest depots, and random sets that favour cheap capacity."""
         price = self.opening / np.maximum(self.room, 1) + 0.1 * self.unit_costs.mean(axis=0)
         noise = random.normal(size=(count, len(price))) * np.linspace(0, 0.6, count)[:, None]
         order = np.argsort(price * np.exp(noise), axis=1, kind="stable")
         wanted = max(self.needed, 1) * random.choice([1, 1, 1, 1.1, 1.3, 1.6, 2, 3, 5], (count, 1))
-        sets = np.ones((count + 1, len(price)), bool)
-        np.put_along_axis(sets[1:], order, self.room[order].cumsum(axis=1) - self.room[order] < wanted, axis=1)
-        return self._large_enough(sets)
+        order = np.vstack([np.argsort(-self.room, kind="stable"), order])
+        sets = self.limits.first_of(
+            order, self.room[order].cumsum(axis=1) - self.room[order] < np.vstack([[np.inf], wanted])
+        )
+        return np.vstack([sets[:1], self._large_enough(sets[1:])])
 
     def _learn(self, known: dict[bytes, float], sets: np.ndarray | list[np.ndarray]) -> None:
         fresh = {mask.tobytes(): mask for mask in sets if mask.tobytes() not in known}

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...backends.cpu.lns.structs import NEIGHBOURS, Regions
 from ...backends.structs import Problem
-from .routes import Routes, padded
+from ...model.encodings import VEHICLE_STEP
+from .routes import Routes, padded, without_empty_routes
 
 MOST_STOPS = 1024
 _ENOUGH_ROUTES, _LEAST_ROUTES = 12, 5  # in a region, so that customers have somewhere to go
@@ -24,6 +25,10 @@ class Region(NamedTuple):
     opening: np.ndarray  # zero for a depot that stays open for other regions
     customers: np.ndarray  # stop after stop
     starts: np.ndarray  # of each stop in `customers`
+    # With further rules:
+    available: np.ndarray = np.zeros(0, int)  # its share of each type of vehicle
+    counted: np.ndarray = np.zeros(0, int)  # marks the depots of which `needed` must stay in use
+    needed: int = 0
 
     @property
     def ends(self) -> np.ndarray:
@@ -34,16 +39,18 @@ class Region(NamedTuple):
         local = np.full(p.nodes, -1)
         local[self.depots] = np.arange(len(self.depots))
         local[self.customers[self.starts]] = depots + np.arange(len(self.starts))
-        row = local[nodes[nodes >= 0]]
-        row = row[row >= 0]
-        return row[(row >= depots) | (np.append(row[1:], 0) >= depots)]
+        entries = nodes[nodes >= 0]
+        row = local[entries % VEHICLE_STEP]
+        return without_empty_routes((row + entries - entries % VEHICLE_STEP)[row >= 0], depots)
 
     def nodes_of(self, row: np.ndarray, depots: int) -> np.ndarray:
         """The reverse."""
-        row, listed = row[row >= 0], np.concatenate([np.resize(self.depots, depots), self.customers])
+        vehicles, row = np.divmod(row[row >= 0], VEHICLE_STEP)
+        listed = np.concatenate([np.resize(self.depots, depots), self.customers])
         firsts = np.concatenate([np.arange(depots), depots + self.starts])[row]
         sizes = np.concatenate([np.ones(depots, int), self.ends - self.starts])[row]
-        return listed[np.repeat(firsts - sizes.cumsum() + sizes, sizes) + np.arange(sizes.sum())]
+        nodes = listed[np.repeat(firsts - sizes.cumsum() + sizes, sizes) + np.arange(sizes.sum())]
+        return nodes + np.repeat(vehicles * VEHICLE_STEP, sizes)
 
 
 def whole_region(p: Problem) -> Region:
@@ -75,28 +82,30 @@ def loose_around(part: Routes, centre: int, count: int) -> np.ndarray:
     return np.argsort(np.argsort(part.p.arcs[centre, part.customers], kind="stable")) < count
 
 
-def cut(routes: Routes, size: int, multiple: int, random: np.random.Generator) -> list[Region]:
+def cut(routes: Routes, depots: np.ndarray, size: int, multiple: int, random: np.random.Generator) -> list[Region]:
     """Regions of about `size` customers, as many as a multiple of `multiple` if there are more than that.
 
-    They share out each depot's spare room, so the joined plan is feasible if every region is.
+    They may use the `depots` of that mask, and share out their spare room, so the joined plan is feasible if every
+    region is.
     """
     p, on_a_route, most = routes.p, len(routes.customers) / len(routes), min(int(_GROWTH * size), MOST_STOPS // 3)
     wanted = max(size, min(_ENOUGH_ROUTES * on_a_route, most), _LEAST_ROUTES * on_a_route)
     count = len(routes.customers) / wanted * random.uniform(0.8, 1.25)
     count = max(1, round(count) if count < multiple else multiple * round(count / multiple))
     parts = _halved(routes, count, random)
-    opened = np.unique(routes.depot)
+    opened = np.flatnonzero(depots)
     uses = np.array([np.isin(np.arange(p.depots), part.depot) for part in parts])
     may_use = uses.copy()
     for row, part in zip(may_use, parts):
         nearness = p.arcs[np.ix_(opened, part.customers)].min(axis=1)
         row[opened[np.argsort(np.where(row[opened], np.inf, nearness), kind="stable")[:_SPARE_DEPOTS]]] = True
-    spares = _shared_out(p.depot_capacity - routes.depot_loads(), parts, may_use, random)
+    loads = np.array([part.depot_loads() for part in parts])
+    spares = shared_out(p.depot_capacity - routes.depot_loads(), loads, may_use, random)
     regions = []
-    for part, own, depots, spare in zip(parts, uses, may_use, spares):
+    for part, own, usable, spare in zip(parts, uses, may_use, spares):
         loose = loose_around(part, random.choice(part.customers), max(size, most))
         loose |= len(loose) <= 1.5 * max(size, most)
-        regions.append(region_of(part, np.flatnonzero(depots), spare, uses.sum(axis=0) > own, loose))
+        regions.append(region_of(part, np.flatnonzero(usable), spare, uses.sum(axis=0) > own, loose))
     return regions
 
 
@@ -158,9 +167,8 @@ def _halved(routes: Routes, count: int, random: np.random.Generator) -> list[Rou
     return _halved(routes.only(first), share, random) + _halved(routes.only(~first), count - share, random)
 
 
-def _shared_out(spare: np.ndarray, parts: list[Routes], may_use: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def shared_out(spare: np.ndarray, loads: np.ndarray, may_use: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """Unevenly, since a little room for each is room for no customer. An excess goes to those who cause it."""
-    loads = np.array([part.depot_loads() for part in parts])
     weights = np.where(spare < 0, loads, (may_use * random.random(may_use.shape) ** 4)[:, None] * (1 + 3 * (loads > 0)))
     fractions = weights.cumsum(axis=0) / np.maximum(weights.sum(axis=0), 1e-300)
     given = np.where(fractions > 1 - 1e-9, spare, (spare * fractions).astype(np.int64))

@@ -5,16 +5,21 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...backends.structs import Problem
+from ...model.encodings import VEHICLE_STEP
 
 
 class Routes:
-    """The routes of a route row that have customers. `customers` lists them route after route."""
+    """The routes of a route row that have customers. `customers` lists them route after route.
+
+    `nodes` is that row, in which each depot keeps the vehicle that it names.
+    """
 
     def __init__(self, p: Problem, row: np.ndarray) -> None:
-        nodes = row[row >= 0]
-        nodes = nodes[(nodes >= p.depots) | (np.append(nodes[1:], 0) >= p.depots)]
-        heads = np.flatnonzero(nodes < p.depots)
-        self.p, self.nodes, self.depot, self.customers = p, nodes, nodes[heads], nodes[nodes >= p.depots]
+        self.p, self.nodes = p, without_empty_routes(row[row >= 0], p.depots)
+        plain = self.nodes % VEHICLE_STEP
+        heads = np.flatnonzero(plain < p.depots)
+        self.depot, self.customers = plain[heads], plain[plain >= p.depots]
+        self.vehicle = np.maximum(self.nodes[heads] // VEHICLE_STEP - 1, 0)
         self.starts = heads - np.arange(len(heads))
         self.sizes = np.diff(self.starts, append=len(self.customers))
         self.loads = np.array([self.totals(amounts[self.customers]) for amounts in (p.delivery, p.pickup)])
@@ -44,9 +49,14 @@ class Routes:
         return loads.T
 
 
+def without_empty_routes(entries: np.ndarray, depots: int) -> np.ndarray:
+    serves = entries % VEHICLE_STEP >= depots
+    return entries[serves | np.append(serves[1:], False)]
+
+
 def depots_of(p: Problem, row: np.ndarray) -> np.ndarray:
     """A mask of the depots in use."""
-    return np.isin(np.arange(p.depots), row[:-1][row[1:] >= p.depots])
+    return np.isin(np.arange(p.depots), without_empty_routes(row[row >= 0], p.depots) % VEHICLE_STEP)
 
 
 def padded(parts: Iterable[np.ndarray], width: int) -> np.ndarray:
@@ -54,10 +64,10 @@ def padded(parts: Iterable[np.ndarray], width: int) -> np.ndarray:
     return np.concatenate([nodes, np.full(width - len(nodes), -1, np.int32)])
 
 
-def rehomed(routes: Routes, depots: np.ndarray) -> np.ndarray:
+def rehomed(routes: Routes, depots: np.ndarray, rotate: bool = True) -> np.ndarray:
     """The plan on another set of depots. A route moves if its depot closes, or if a new one with room is cheaper.
 
-    It enters its new depot at its cheapest rotation.
+    With `rotate`, it enters its new depot at its cheapest rotation. It gets the default vehicle there.
     """
     p, here, is_new = routes.p, routes.customers, depots & ~np.isin(np.arange(len(depots)), routes.depot)
     before = np.roll(here, 1)
@@ -66,6 +76,8 @@ def rehomed(routes: Routes, depots: np.ndarray) -> np.ndarray:
     detours = p.arcs[np.ix_(before, among)] + (p.arcs[np.ix_(among, here)].T - p.arcs[before, here][:, None]).astype(
         float
     )
+    if not rotate:
+        detours[np.isin(np.arange(len(here)), routes.starts, invert=True)] = np.inf
     costs = np.full((len(routes), len(depots)), np.inf)
     costs[:, among] = np.minimum.reduceat(detours, routes.starts)
     displaced = ~depots[routes.depot]

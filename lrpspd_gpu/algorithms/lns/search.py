@@ -13,7 +13,8 @@ from ...solving.search import Search
 from .chains import Chains, Task
 from .construction import first_plan
 from .contest import Contest
-from .regions import MOST_STOPS, cut, joined
+from .fleets import equipped
+from .regions import MOST_STOPS, Region, cut, joined, whole_region
 from .routes import Routes, depots_of, padded
 from .settings import LnsParameters, tuning_for
 from .stage import Effort, Stage, Work
@@ -27,6 +28,7 @@ _SETTLING_FROM = 0.6  # the share of a stage from which chains find new best pla
 
 class Lns(Search):
     parameter_type = LnsParameters
+    honours_all_rules = True
     parameters: LnsParameters
 
     def __init__(self, run: Run, parameters: LnsParameters) -> None:
@@ -42,8 +44,11 @@ class Lns(Search):
         self.anneals = self.fruitless = 0
 
     def start(self, initial: np.ndarray | None) -> None:
-        self.plan = first_plan(self.run, self.tuning, self.contest.propose())
+        depots = self.contest.propose()
+        self.plan = first_plan(self.run, self.tuning, depots, self.contest.roomiest(0))
         self.run.offer(self.engine.upload([self.plan]))
+        if initial is not None and np.array_equal(initial, self.run.best_row):  # type: ignore[arg-type]
+            self.plan = initial
         self._begin(self.contest.open_race(initial) or self._anneal())
 
     def step(self) -> None:
@@ -73,8 +78,8 @@ class Lns(Search):
         """Of the best plan, cut into new regions."""
         run, parameters = self.run, self.parameters
         self.plan = run.best_row if run.feasible and run.best_row is not None else self.plan
-        regions = cut(Routes(self.p, self.plan), parameters.region_size, self.effort.population, run.random())
-        tasks = [Task(index, depots_of(self.p, self.plan), self.plan) for index in range(len(regions))]
+        regions, depots = self._regions()
+        tasks = [Task(index, depots, self.plan) for index in range(len(regions))]
         covered = sum(len(region.starts) for region in regions) / self.engine.customers
         length = covered / (_ANNEALS_OF_REGIONS if len(regions) > 1 else _ANNEALS_OF_A_WHOLE)
         length /= 2 ** max(0, _SHORT_FIRST_ANNEALS - self.anneals)
@@ -84,7 +89,17 @@ class Lns(Search):
             length = 1 - run.progress
         self.anneals += 1
         heat = _REHEATS[self.fruitless % len(_REHEATS)] * (_LAST_HEAT**run.progress if len(regions) > 1 else 1)
-        return Work(regions, tasks, length, heat)
+        return Work(equipped(run, self.plan, regions), tasks, length, heat)
+
+    def _regions(self) -> tuple[list[Region], np.ndarray]:
+        """And their depots. To mend further rules, a plan may need all of itself and more depots."""
+        routes, depots = Routes(self.p, self.plan), depots_of(self.p, self.plan) | self.contest.depot_sets.free
+        if self.engine.rules and not self.run.feasible and self.engine.customers <= MOST_STOPS:
+            depots = self.contest.roomiest(self.anneals)
+            if not depots[routes.depot].all():
+                self.plan = self.contest.moved(routes, depots)
+            return [whole_region(self.p)], depots
+        return cut(routes, depots, self.parameters.region_size, self.effort.population, self.run.random()), depots
 
     def _begin(self, work: Work) -> None:
         self.stage = Stage.begin(self.run, self.parameters, self.tuning, self.effort, work)

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...backends.cpu.lns.structs import Ruin
+from ...backends.cpu.lns.structs import MOST_STRAIN, STOP_STRAIN, Ruin
+from ...backends.cpu.rules.structs import FOREVER
 from ...backends.fixed_point import FixedPoint
 from ...backends.scaling.costs import row_blocks
+from ...backends.scaling.rules import ScaledRules
 from ...backends.structs import ONE
 from ...solving.parameters import Parameters, parameter
 
@@ -31,10 +33,17 @@ class LnsParameters(Parameters):
     recombine: bool = True  # has no effect; programs and stored runs name it
 
 
+class RuleTuning(NamedTuple):
+    shifts: tuple[int, int]  # from time and from length to strain
+    strain_weights: tuple[int, int, int]  # the least, a first guess, and the most
+    fleet_weights: tuple[int, int, int]
+
+
 class Tuning(NamedTuple):
     ruin: Ruin
     spacing: np.ndarray  # by node: the typical arc to close customers, which scales temperatures
     fair_weight: int  # a first guess at the penalty
+    rules: RuleTuning | None
 
 
 def tuning_for(fixed: FixedPoint, parameters: LnsParameters) -> Tuning:
@@ -64,7 +73,20 @@ def tuning_for(fixed: FixedPoint, parameters: LnsParameters) -> Tuning:
     # A customer's demand is worth about a vehicle and a short detour.
     mean_demand = np.maximum(p.delivery, p.pickup).sum() / customers / 2**p.load_shift
     fair_weight = np.clip((p.vehicle_cost + 2 * spacing) / max(1, mean_demand), ruin.min_weight, ruin.max_weight)
-    return Tuning(ruin, np.clip(close, spacing / 5, 5 * spacing), int(fair_weight))
+    rules = fixed.ruled and _rule_tuning(fixed.ruled, customers, spacing, int(dearest_fix))
+    return Tuning(ruin, np.clip(close, spacing / 5, 5 * spacing), int(fair_weight), rules)
+
+
+def _rule_tuning(ruled: ScaledRules, customers: int, spacing: float, dearest_fix: int) -> RuleTuning:
+    rules = ruled.rules
+    deadlines = rules.closes[rules.closes < FOREVER]
+    time = max(ruled.usual_time, int(np.ptp(deadlines)) * STOP_STRAIN // MOST_STRAIN if len(deadlines) else 0)
+    shifts = (time // STOP_STRAIN // 2).bit_length(), (ruled.usual_length // STOP_STRAIN // 2).bit_length()
+    vehicle = int(rules.fixed_cost.max() + 2 * spacing)
+    most = min(dearest_fix + vehicle + 1, 2**59 // (MOST_STRAIN * customers))
+    strain = min(most, int(0.05 * spacing / STOP_STRAIN) + 1), min(most, vehicle // STOP_STRAIN + 1), most
+    fleet = int(0.05 * spacing) + 1, vehicle + 1, min(64 * (dearest_fix + vehicle + 1), 2**58 // customers)
+    return RuleTuning(shifts, strain, fleet)
 
 
 def _typical(costs: np.ndarray, fallback: float) -> float:
