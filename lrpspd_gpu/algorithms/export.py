@@ -4,16 +4,20 @@ from ..backends.scaling.costs import Costs
 from ..io.files import StrPath, check_writable, replacing
 from ..model.errors import InputError, shown
 from ..model.instance import Instance
+from ..model.rules import further_rules
 
 
 def write_mip(instance: Instance, path: StrPath, formulation: str = "flow") -> None:
     """Writes the "flow" or "node" formulation as LP or MPS. Columns are named by node number."""
     from ..solving.highs.worker import loaded
-    from .mip.formulations import FORMULATIONS, require_small
+    from .mip.formulations import require_small
+    from .mip.ruled import FORMULATIONS
 
     check_writable(path, (".lp", ".mps"))
     if formulation not in FORMULATIONS:
         raise InputError(f"the formulation is 'flow' or 'node', not {shown(formulation)}")
+    if formulation == "node" and (rules := further_rules(instance)):
+        raise InputError(f"the node formulation cannot honour {' or '.join(rules)}; use the flow formulation")
     require_small(instance)
     model = FORMULATIONS[formulation](Costs(instance), rounded=float)
     highs = loaded(model.arrays())

@@ -12,11 +12,12 @@ import numpy as np
 
 from ...backends.scaling.costs import Costs
 from ...model.checker import check
-from ...model.encodings import routes_of
+from ...model.encodings import VEHICLE_STEP, routes_of
 from ...model.errors import InputError
-from ...model.instance import Instance
+from ...model.instance import Instance, largest_capacity
+from ...model.roads import roads_of
 from ...model.solution import Route, Solution
-from ...solving.highs.program import Program
+from ...solving.highs.program import Key, Program
 from ...solving.highs.shares import shares_of
 
 _MOST_ROWS = 2_000_000
@@ -25,8 +26,15 @@ _ROUNDING = 1 + 1e-9
 
 
 def require_small(instance: Instance) -> None:
-    if (rows := instance.num_customers**2 * (instance.num_depots + 5)) > _MOST_ROWS:
+    if (rows := instance.num_customers**2 * (instance.num_depots + 4 + len(instance.vehicles))) > _MOST_ROWS:
         raise InputError(f"the exact model would have {rows:,} rows, above its limit of {_MOST_ROWS:,}; use lns")
+
+
+def arc_costs(costs: Costs, vehicle: int) -> np.ndarray:
+    """With the vehicle's own cost on the arcs that leave a depot."""
+    arcs = costs.arcs() * (costs.instance.vehicles[vehicle].cost_per_distance / (costs.rate or 1))
+    arcs[: costs.instance.num_depots] += costs.vehicle[vehicle]
+    return arcs
 
 
 class Formulation(Program):
@@ -38,11 +46,13 @@ class Formulation(Program):
         super().__init__(must_stop)
         instance, m = costs.instance, costs.instance.num_depots
         self.depots, self.customers, self.nodes = range(m), range(m, costs.nodes), range(costs.nodes)
-        self.d, self.p, self.capacity = d, p, q = shares_of(instance, instance.vehicle.capacity, rounded)
+        self.d, self.p, self.capacity = d, p, q = shares_of(instance, largest_capacity(instance), rounded)
         self.rooms = [shares_of(instance, depot.capacity, rounded) for depot in instance.depots]
-        arcs = costs.arcs()
-        arcs[:m] += costs.vehicle[0]
+        self.costs, closed = costs, roads_of(instance).closed
+        arcs = arc_costs(costs, 0) * (len(instance.vehicles) == 1)  # in a mixed fleet, each type's columns have them
         for i, j in permutations(self.nodes, 2):
+            if closed is not None and closed[i, j]:
+                continue
             if max(i, j) >= m and max(d[i] + d[j], p[i] + p[j], p[i] + d[j]) <= q * _ROUNDING:
                 self.add(("x", i, j), arcs[i, j])
         self.arcs = [(int(i), int(j)) for _, i, j in self.columns]
@@ -60,13 +70,22 @@ class Formulation(Program):
     def _loads(self) -> None:
         raise NotImplementedError
 
+    def driven(self, origin: int, target: int, vehicle: int) -> Key:
+        """The column that says whether a type of vehicle drives an arc."""
+        return ("x", origin, target) if len(self.costs.instance.vehicles) == 1 else ("t", origin, target, vehicle)
+
     def exclude(self, row: np.ndarray, instance: Instance) -> None:
         """Cuts off what the checker rejects in a plan. Rounded demands can let such a plan through."""
         routes = routes_of(row, len(self.depots))
-        for (depot, *stops), route in zip(routes, Solution.from_row(instance, row).routes):
-            if check(instance, Solution([route])).load_excess:
+        for (head, *stops), route in zip(routes, Solution.from_row(instance, row).routes):
+            depot, vehicle = head % VEHICLE_STEP, max(head // VEHICLE_STEP - 1, 0)
+            alone = check(instance, Solution([route]))
+            if alone.load_excess and len(instance.vehicles) == 1:
                 self.require([(("x", i, j), 1) for i, j in pairwise(stops)], most=len(stops) - 2)
-            served = [i for k, *others in routes if k == depot for i in others]
+            elif alone.load_excess or alone.time_excess or alone.duration_excess or alone.distance_excess:
+                path = pairwise([depot, *stops, depot])
+                self.require([(self.driven(i, j, vehicle), 1) for i, j in path], most=len(stops))
+            served = [i for k, *others in routes if k % VEHICLE_STEP == depot for i in others]
             names = [instance.sites[i].id for i in served]
             if check(instance, Solution([Route(route.depot, names)])).depot_excess:
                 self.require([(("z", i, depot), 1) for i in served], most=len(served) - 1)
@@ -147,6 +166,3 @@ class NodeFormulation(Formulation):
             self.require([(("U", j), 1), (("U", i), -1), (there, q), (back, q - d[i] - d[j])], most=q - d[i])  # (10)
             # (11) is printed with V_i and V_j exchanged, which would make the pickup load fall.
             self.require([(("V", i), 1), (("V", j), -1), (there, q), (back, q - p[i] - p[j])], most=q - p[j])
-
-
-FORMULATIONS: dict[str, type[Formulation]] = {"flow": FlowFormulation, "node": NodeFormulation}

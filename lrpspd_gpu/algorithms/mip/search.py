@@ -8,8 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...model.checker import check
-from ...model.encodings import routes_of
+from ...model.encodings import VEHICLE_STEP, routes_of
 from ...model.solution import Solution
 from ...solving.highs.program import OutOfTime
 from ...solving.highs.solver import solve_program
@@ -17,7 +16,8 @@ from ...solving.parameters import Parameters, parameter
 from ...solving.pilot import short_search
 from ...solving.run import Run
 from ...solving.search import Search
-from .formulations import FlowFormulation, Formulation, NodeFormulation, require_small
+from .formulations import Formulation, NodeFormulation, arc_costs, require_small
+from .ruled import RuledFormulation
 
 _WARM_START_SHARE_OF_TIME = 0.2
 _COST_OF_THE_BEST_PLAN = 1e6  # to HiGHS, whose tolerances are absolute
@@ -69,7 +69,7 @@ class _Mip(Search):
         if self.outcome == "optimal" and self.best_cost:
             # Repriced costs are too low, but they are in the same order, so the gap carries over.
             assert run.best_row is not None
-            self.lower_bound = run.checked_cost(run.best_row) * min(1, self.bound / self.best_cost)
+            self.lower_bound = run.check(run.best_row).cost * min(1, self.bound / self.best_cost)
 
     def adopt(self, row: np.ndarray) -> None:
         """The run's best plan is the warm start."""
@@ -116,17 +116,24 @@ class _Mip(Search):
         if self.best_cost == math.inf or self.run.best_row is None:
             return None
         chosen: set[tuple[Any, ...]] = set()
-        for depot, *customers in routes_of(self.run.best_row, self.engine.depots):
-            chosen |= {("x", i, j) for i, j in pairwise([depot, *customers, depot])}
+        for vehicle, (depot, *customers) in self._routes(self.run.best_row):
+            for i, j in pairwise([depot, *customers, depot]):
+                chosen |= {("x", i, j), self.model.driven(i, j, vehicle)}
             chosen |= {("y", depot), *(("z", i, depot) for i in customers)}
-        return {column: key in chosen for key, column in self.model.columns.items() if key[0] in ("x", "y", "z")}
+        return {column: key in chosen for key, column in self.model.columns.items() if key[0] in ("x", "y", "z", "t")}
+
+    def _routes(self, row: np.ndarray) -> list[tuple[int, list[int]]]:
+        """Each one's type of vehicle, and its nodes."""
+        routes = routes_of(Solution.from_row(self.run.instance, row).to_row(self.run.instance), self.engine.depots)
+        return [(max(head // VEHICLE_STEP - 1, 0), [head % VEHICLE_STEP, *stops]) for head, *stops in routes]
 
     def _row(self, values: Any) -> np.ndarray:
         used = [self.model.arcs[column] for column in np.flatnonzero(values[: len(self.model.arcs)] > 0.5)]
-        depots, following, row = self.engine.depots, dict(used), []
+        depots, types, following, row = self.engine.depots, len(self.run.instance.vehicles), dict(used), []
         for depot, node in used:
             if depot < depots:
-                row.append(depot)
+                shares = [values[self.model.columns[self.model.driven(depot, node, v)]] for v in range(types)]
+                row.append(depot + (int(np.argmax(shares)) + 1) * VEHICLE_STEP * (types > 1))
                 while node >= depots:
                     row.append(node)
                     node = following[node]
@@ -134,16 +141,17 @@ class _Mip(Search):
 
     def _serves_all(self, row: np.ndarray) -> bool:
         """Within its tolerances HiGHS could leave a loop without a depot."""
-        return (row >= self.engine.depots).sum() == self.engine.customers
+        return (row[row < VEHICLE_STEP] >= self.engine.depots).sum() == self.engine.customers
 
     def _consider(self, row: np.ndarray) -> bool:
         """Keeps a plan if it is the best by the checker and the unrounded costs. Returns whether it is feasible."""
         run, costs = self.run, self.engine.fixed.costs
-        if not self._serves_all(row) or not check(run.instance, Solution.from_row(run.instance, row)).feasible:
+        if not self._serves_all(row) or not run.check(row).feasible:
             return False
-        arcs, routes = costs.arcs(), routes_of(row, self.engine.depots)
-        parts = [arcs[i, j] for route in routes for i, j in pairwise([*route, route[0]])]
-        cost = math.fsum([*parts, *costs.opening[list({route[0] for route in routes})], len(routes) * costs.vehicle[0]])
+        routes = self._routes(row)
+        arcs = {vehicle: arc_costs(costs, vehicle) for vehicle, _ in routes}
+        parts = [arcs[vehicle][i, j] for vehicle, nodes in routes for i, j in pairwise([*nodes, nodes[0]])]
+        cost = math.fsum([*parts, *costs.opening[list({nodes[0] for _, nodes in routes})]])
         if cost < self.best_cost:
             self.best_cost = cost
             run.keep(row)
@@ -151,7 +159,8 @@ class _Mip(Search):
 
 
 class MipFlow(_Mip):
-    formulation = FlowFormulation
+    formulation = RuledFormulation
+    honours_all_rules = True
 
 
 class MipNode(_Mip):
