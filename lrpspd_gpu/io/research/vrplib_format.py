@@ -1,126 +1,175 @@
-"""VRPLIB files for the CVRP and the VRPSPD."""
+"""VRPLIB files, also in the dialects of LKH-3 and PyVRP."""
 
-import re
 import warnings
+from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from ...model.distance import Distance
+from ...model.distance import Distance, TravelTime
 from ...model.errors import InputError, shown
-from ...model.instance import Instance
-from ...model.numbers import MAX_CUSTOMERS, MAX_DEPOTS, check_size, number, whole
+from ...model.instance import Instance, largest_capacity
+from ...model.numbers import MAX_CUSTOMERS, MAX_DEPOTS, check_size, whole
 from ...model.parts import Customer, Depot, Vehicle
-from ..number_lines import parse_number
+from .vrplib_text import VrplibText
 
-_TYPES = ("CVRP", "ACVRP", "DCVRP", "VRPSPD", "VRPMPD", "MVRPB", "MDVRP")
+_OPEN_FLEETS = ("CVRP", "ACVRP", "DCVRP", "VRPSPD", "VRPMPD", "MVRPB", "MDVRP")  # whose VEHICLES is no limit
+_TYPES = (*_OPEN_FLEETS, "VRPTW", "CVRPTW", "VRPSPDTW", "MDVRPTW", "HFVRP", "HVRP", "HFVRPTW")
 _NO_WINDOW = 0, 10_000_000  # what the LKH-3 collection writes where there is none
 _ROUNDING = {"EUC_2D": "nearest", "CEIL_2D": "up", "EXACT_2D": "none"}
-_UNDERSTOOD = {
-    *("name", "comment", "type", "dimension", "capacity", "vehicles", "distance", "scale", "service_time"),
-    *("edge_weight_type", "edge_weight_format", "edge_weight", "node_coord_type", "node_coord"),
-    *("display_data_type", "display_data", "demand", "backhaul", "pickup_and_delivery", "depot", "time_window"),
+_BY_VEHICLE = {
+    "CAPACITY": "capacity",
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "cost_per_distance",
+    "VEHICLES_MAX_DISTANCE": "max_distance",
+    "VEHICLES_MAX_DURATION": "max_duration",
+    "VEHICLES_DEPOT": "depots",
+}
+_KEYS = {
+    *("NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "DISTANCE", "SCALE", "SERVICE_TIME", *_BY_VEHICLE),
+    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
+}
+_SECTIONS = {
+    *("EDGE_WEIGHT", "NODE_COORD", "DISPLAY_DATA", "DEPOT", "SERVICE_TIME", "TIME_WINDOW", *_BY_VEHICLE),
+    *("DEMAND", "LINEHAUL", "BACKHAUL", "PICKUP_AND_DELIVERY"),
 }
 
 
 def parse_vrplib(text: str, name: str) -> Instance:
-    data = _parsed(text)
-    kind = str(data.get("type", "CVRP")).upper()
-    unknown = sorted(set(data) - _UNDERSTOOD)
-    if unknown:
-        raise InputError(f"{shown(unknown[0].upper())} is a constraint or field that is not modelled")
-    size = whole(data.get("dimension"), "DIMENSION", 2)
-    depots = [whole(node, "DEPOT_SECTION: a node", 0, size - 1) for node in np.ravel(data.get("depot", [0]))]
+    data = VrplibText(text)
+    kind, size = _header(data)
+    depots = _depots(data, size)
     customers = sorted(set(range(size)) - set(depots))
     check_size(len(customers), len(depots))
-    delivery, pickup, windows, service = _demands(data, size)
-    has_points = "node_coord" in data or data.get("edge_weight_type") != "EXPLICIT"
-    points = _section(data, "node_coord", size, 2).tolist() if has_points else [(None, None)] * size
+    distance = _distance(data, size, depots + customers, name)
+    points = data.table("NODE_COORD", size, 2).tolist() if "NODE_COORD" in data or distance.matrix is None else None
+    (delivery, pickup), (windows, service) = _demands(data, size), _clocks(data, size)
+
+    def place(node: int, *amounts: float) -> tuple[Any, ...]:
+        return str(node + 1), *(points[node] if points else (None, None)), *amounts
+
     instance = Instance(
-        [Depot(str(node + 1), *points[node]) for node in depots],
-        [Customer(str(node + 1), *points[node], delivery[node], pickup[node]) for node in customers],  # type: ignore[call-arg]
-        Vehicle(number(data.get("capacity"), "CAPACITY")),
-        _distance(data, size, depots + customers),
+        [Depot(*place(node), window=windows[node]) for node in depots],
+        [Customer(*place(k, delivery[k], pickup[k]), service_time=service[k], window=windows[k]) for k in customers],
+        _fleet(data, kind, name),
+        distance,
         name,
+        travel_time=TravelTime(1),
     )
-    _refuse_time_limits(instance, data, windows, service)
+    return _without_idle_rules(instance, data.number("DISTANCE", 0))
+
+
+def _header(data: VrplibText) -> tuple[str, int]:
+    kind = data.keys.get("TYPE", "CVRP").upper()
     if kind not in _TYPES:
-        raise InputError(f"TYPE {shown(kind)} is not modelled; the types read are {', '.join(_TYPES)}")
-    if "vehicles" in data:
-        note = f"VEHICLES : {data['vehicles']} is not enforced: the LRPSPD has as many vehicles as it needs"
-        warnings.warn(f"{name}: {note}", stacklevel=2)
-    return instance
+        raise InputError(f"TYPE {shown(kind)} is another problem; the types read are {', '.join(_TYPES)}")
+    for unknown in sorted(set(data.keys) - _KEYS) + sorted(set(data.sections) - _SECTIONS):
+        raise InputError(f"{shown(unknown)} is a constraint or field that is not modelled")
+    size = whole(data.number("DIMENSION"), "DIMENSION", 2)
+    if size > MAX_CUSTOMERS + MAX_DEPOTS:
+        raise InputError(f"DIMENSION {size:,} is more than the limit of {MAX_CUSTOMERS:,} customers")
+    return kind, size
 
 
-def _parsed(text: str) -> dict[str, Any]:
-    from vrplib.parse import parse_vrplib as parse
-
-    stated = re.search(r"^[ \t]*DIMENSION[ \t]*:[ \t]*([0-9]{1,30})", text, re.MULTILINE)
-    if stated and int(stated[1]) > MAX_CUSTOMERS + MAX_DEPOTS:
-        raise InputError(f"DIMENSION {int(stated[1]):,} is more than the limit of {MAX_CUSTOMERS:,} customers")
-    _check_rows(text)
-    try:
-        return parse(text, compute_edge_weights=False)
-    except (ValueError, RuntimeError, TypeError, IndexError, KeyError, AttributeError, OverflowError) as error:
-        raise InputError(f"it is not valid VRPLIB ({str(error)[:200]})") from None
+def _depots(data: VrplibText, size: int) -> list[int]:
+    nodes = [node for node in data.numbers("DEPOT").tolist() if node != -1] if "DEPOT" in data else [1.0]
+    for node in nodes:
+        if not (1 <= node <= size and node.is_integer()):
+            raise InputError(f"DEPOT_SECTION: node {node:g} is not from 1 to {size}")
+    return [int(node) - 1 for node in nodes]
 
 
-def _check_rows(text: str) -> None:
-    """The vrplib package drops node numbers unread, and gives no line numbers."""
-    section, count = "", 0
-    for place, line in enumerate(text.split("\n"), 1):
-        cells = line.split()
-        if cells and ("_SECTION" in line or cells[0] == "EOF"):
-            section, count = cells[0].rstrip(":"), 0
-        elif cells and section not in ("", "EOF") and not cells[0].startswith("#"):
-            values = [parse_number(cell, f"line {place}", signed=True) for cell in cells]
-            count += 1
-            if section not in ("EDGE_WEIGHT_SECTION", "DEPOT_SECTION") and values[0] != count:
-                raise InputError(f"line {place}: expected node {count} of {section}, but found {shown(cells[0])}")
+def _is_pyvrp(data: VrplibText) -> bool:
+    return "CAPACITY" in data.sections or any(key in data for key in _BY_VEHICLE if key != "CAPACITY")
 
 
-def _section(data: dict[str, Any], key: str, size: int, columns: int) -> np.ndarray:
-    values = data.get(key)
-    if not isinstance(values, np.ndarray) or len(values) != size or values.size != size * columns:
-        raise InputError(f"{key.upper()}_SECTION must have {size} rows, each a node and {columns} numbers")
-    return values.reshape(size, columns).astype(float)
+def _demands(data: VrplibText, size: int) -> tuple[np.ndarray, np.ndarray]:
+    given = [name for name in ("PICKUP_AND_DELIVERY", "LINEHAUL", "DEMAND") if name in data]
+    if given[:1] == ["PICKUP_AND_DELIVERY"]:
+        table = data.table("PICKUP_AND_DELIVERY", size, 6)
+        return table[:, 5], table[:, 4]
+    if len(given) > 1:
+        raise InputError("both LINEHAUL_SECTION and DEMAND_SECTION give the deliveries")
+    pickup = data.table("BACKHAUL", size, 1)[:, 0] if "BACKHAUL" in data else np.zeros(size)
+    return data.table(given[0] if given else "DEMAND", size, 1)[:, 0], pickup
 
 
-def _demands(data: dict[str, Any], size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray | None, float]:
-    """Deliveries, pickups, time windows and the total service time."""
-    windows = _section(data, "time_window", size, 2) if "time_window" in data else None
-    if "pickup_and_delivery" in data:
-        table = _section(data, "pickup_and_delivery", size, 6)
-        if windows is None and (table[:, 1:3] != _NO_WINDOW).any():
-            windows = table[:, 1:3]
-        return table[:, 5], table[:, 4], windows, table[:, 3].sum()
-    if isinstance(data.get("service_time"), np.ndarray):
-        service = _section(data, "service_time", size, 1).sum()
-    else:
-        service = number(data.get("service_time", 0), "SERVICE_TIME") * size
-    pickup = _section(data, "backhaul", size, 1)[:, 0] if "backhaul" in data else np.zeros(size)
-    return _section(data, "demand", size, 1)[:, 0], pickup, windows, service
+def _clocks(data: VrplibText, size: int) -> tuple[list[Any], np.ndarray]:
+    windows: list[Any] = [None] * size
+    service = np.zeros(size)
+    if "PICKUP_AND_DELIVERY" in data:
+        table = data.table("PICKUP_AND_DELIVERY", size, 6)
+        windows, service = [None if tuple(pair) == _NO_WINDOW else pair for pair in table[:, 1:3].tolist()], table[:, 3]
+    if "TIME_WINDOW" in data:
+        windows = data.table("TIME_WINDOW", size, 2).tolist()
+    return windows, data.table("SERVICE_TIME", size, 1)[:, 0] if "SERVICE_TIME" in data else service
 
 
-def _distance(data: dict[str, Any], size: int, order: list[int]) -> Distance:
-    kind = str(data.get("edge_weight_type"))
-    if kind in _ROUNDING:
-        return Distance(rounding=_ROUNDING[kind])
-    if kind != "EXPLICIT":
+def _distance(data: VrplibText, size: int, order: list[int], name: str) -> Distance:
+    kind = data.keys.get("EDGE_WEIGHT_TYPE", "").upper()
+    if kind != "EXPLICIT" and kind not in _ROUNDING:
         raise InputError(f"EDGE_WEIGHT_TYPE {shown(kind)} is not one of EXPLICIT, {', '.join(_ROUNDING)}")
-    return Distance(matrix=_section(data, "edge_weight", size, size)[np.ix_(order, order)])
+    if kind != "EXPLICIT" and "EDGE_WEIGHT" not in data:
+        # PyVRP leaves rounding to its caller, and the published costs of its fleets are on unrounded arcs.
+        return Distance(rounding="none" if kind == "EUC_2D" and _is_pyvrp(data) else _ROUNDING[kind])
+    if kind != "EXPLICIT":
+        warnings.warn(f"{name}: the distances are those of its EDGE_WEIGHT_SECTION, not {kind}", stacklevel=2)
+    return Distance(matrix=data.matrix(size)[np.ix_(order, order)])
 
 
-def _refuse_time_limits(instance: Instance, data: dict[str, Any], windows: np.ndarray | None, service: float) -> None:
-    """A limit is harmless only if no route that a vehicle can carry could reach it."""
-    limit = number(data.get("distance", 0), "DISTANCE")
-    if not limit and windows is None:
-        return
-    demands = np.sort([customer.delivery + customer.pickup for customer in instance.customers])
-    stops = (demands.cumsum() <= 2 * (instance.vehicle.capacity or 0)).sum()
-    longest_arcs = np.sort([instance.distances(slice(node, node + 1)).max() for node in range(len(instance.sites))])
-    longest = longest_arcs[-stops - 1 :].sum() + service
+def _fleet(data: VrplibText, kind: str, name: str) -> list[Vehicle]:
+    """Vehicles that are alike become one type, whose id lists their numbers."""
+    if "VEHICLES" not in data or (kind in _OPEN_FLEETS and not _is_pyvrp(data)):
+        if "VEHICLES" in data:
+            note = (
+                f"VEHICLES : {data.keys['VEHICLES']} is not enforced: the literature on the {kind} takes it as no limit"
+            )
+            warnings.warn(f"{name}: {note}", stacklevel=2)
+        count = None
+    else:
+        count = whole(data.number("VEHICLES"), "VEHICLES", 1, 10**6)
+    given = {field: key for key, field in _BY_VEHICLE.items() if key in data or key == "CAPACITY"}
+    if "CAPACITY" not in data:
+        raise InputError("CAPACITY: the value is missing")
+    alike: dict[tuple[float, ...], list[int]] = {}
+    for number, row in enumerate(np.hstack([data.table(key, count or 1, 1, "vehicle") for key in given.values()]), 1):
+        alike.setdefault(tuple(row.tolist()), []).append(number)
+    fleet = []
+    for values, numbers in alike.items():
+        fields: dict[str, Any] = dict(zip(given, values))
+        if "depots" in fields:
+            fields["depots"] = [f"{fields['depots']:g}"]
+        fleet.append(Vehicle(**fields, **({"id": _ranges(numbers), "count": len(numbers)} if count else {})))
+    return fleet
+
+
+def _ranges(numbers: list[int]) -> str:
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def _without_idle_rules(instance: Instance, limit: float) -> Instance:
+    """Adds DISTANCE, which counts service times too. It and the windows are left out if no route could reach them."""
+    service = sum(customer.service_time for customer in instance.customers)
+    windows = np.array([site.window or (0, np.inf) for site in instance.sites], float)
+    longest = _longest_route(instance) + service if limit or instance.has_windows else 0
+    has_windows = instance.has_windows and windows[:, 0].max() + longest > windows[:, 1].min()
+    field, fleet = "max_duration" if service else "max_distance", list(instance.vehicles)
     if 0 < limit < longest:
-        raise InputError(f"DISTANCE : {limit} is a route-length limit that can bind, and that is not modelled")
-    if windows is not None and windows[:, 0].max() + longest > windows[:, 1].min():
-        raise InputError("it has time windows that can bind, and those are not modelled")
+        if service and has_windows:
+            warnings.warn(f"{instance.name}: DISTANCE limits travel and service, and here also waiting", stacklevel=2)
+        fleet = [replace(kind, **{field: min(limit, getattr(kind, field) or limit)}) for kind in fleet]  # type: ignore[arg-type]
+    if has_windows or any(kind.max_duration is not None for kind in fleet):
+        return replace(instance, vehicle=fleet)
+    depots = [replace(depot, window=None) for depot in instance.depots]
+    customers = [replace(customer, window=None, service_time=0) for customer in instance.customers]
+    return replace(instance, depots=depots, customers=customers, vehicle=fleet, travel_time=None)
+
+
+def _longest_route(instance: Instance) -> float:
+    """A bound on the travel of a route that a vehicle can carry."""
+    demands = np.sort([customer.delivery + customer.pickup for customer in instance.customers])
+    stops = (demands.cumsum() <= 2 * (largest_capacity(instance) or 0)).sum()
+    longest_arcs = np.sort([instance.distances(slice(node, node + 1)).max() for node in range(len(instance.sites))])
+    return longest_arcs[-stops - 1 :].sum()
