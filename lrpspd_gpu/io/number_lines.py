@@ -22,6 +22,7 @@ class NumberLines:
         self._lines = _filled_lines(text)
         self._next = next(self._lines, None)
         self.line = 0
+        self._taken: tuple[int, list[str]] = 0, []
 
     def __bool__(self) -> bool:
         return self._next is not None
@@ -30,7 +31,7 @@ class NumberLines:
         """The next line's numbers, one for each name. Only x and y may be negative."""
         if self._next is None:
             raise InputError(f"the file ends after line {self.line}, where {', '.join(names)} should follow")
-        self.line, cells = self._next
+        self.line, cells = self._taken = self._next
         self._next = next(self._lines, None)
         if not len(names) <= len(cells) <= len(names) + extra:
             raise InputError(f"line {self.line}: expected {', '.join(names)}, but found {shown(' '.join(cells))}")
@@ -38,6 +39,13 @@ class NumberLines:
             parse_number(cell, f"line {self.line}, {name}", signed=name in ("x", "y"))
             for name, cell in zip(names, cells)
         ]
+
+    def last_of_line(self, *names: str, after: int) -> list[float]:
+        """The last numbers of the line just taken, which come `after` that many others."""
+        cells = self._taken[1][after:][-len(names) :]
+        if len(cells) < len(names):
+            raise InputError(f"line {self.line}: it should end with {' and '.join(names)}")
+        return [parse_number(cell, f"line {self.line}, {name}") for name, cell in zip(names, cells)]
 
     def whole(self, value: float, name: str, most: int = 2**62) -> int:
         return whole(value, f"line {self.line}: {name}", 0, most)
@@ -49,7 +57,7 @@ class NumberLines:
 
 def _filled_lines(text: str) -> Iterator[tuple[int, list[str]]]:
     for place, line in enumerate(re.finditer(r"[^\n]*\n?", text), 1):
-        if cells := line[0].replace("\x1a", " ").split(maxsplit=20):
+        if cells := line[0].replace("\x1a", " ").split(maxsplit=4100):
             yield place, cells
 
 

@@ -17,9 +17,11 @@ from .number_lines import first_line_widths
 from .research.akca import parse_akca
 from .research.barreto import parse_barreto
 from .research.catalogue import benchmarks
+from .research.cordeau import parse_cordeau
 from .research.download import locate
 from .research.prodhon import parse_prodhon
 from .research.schneider import parse_schneider
+from .research.solomon import is_solomon, parse_solomon
 from .research.vrplib_format import parse_vrplib
 from .tables.matrices import Sites, read_matrix
 from .tables.sheets import ZIP_MARK, TableOptions
@@ -118,12 +120,17 @@ def _read_file(
             return (parse_schneider if is_schneider else parse_instance)(document, path.stem), True
         if re.search(r"^[ \t]*DIMENSION[ \t]*:", text, re.MULTILINE):
             return parse_vrplib(text, path.stem), True
+        if is_solomon(text):
+            return parse_solomon(text, path.stem), True
+        if widths == [4, 2]:
+            return parse_cordeau(text, path.stem), True
         if widths[:1] in ([1], [5]):
             return (parse_prodhon if widths[0] == 1 else parse_akca)(text, path.stem), True
         if not widths:
             raise InputError("the file is empty")
         raise InputError(
-            "its format is not recognised. Instances are JSON, VRPLIB, Prodhon, Akca or Barreto files, or .xlsx "
+            "its format is not recognised. Instances are JSON, VRPLIB, Prodhon, Akca, Barreto, Solomon or "
+            "Cordeau files, or .xlsx "
             "workbooks; for CSV tables name their folder, or use --customers and --depots"
         )
 

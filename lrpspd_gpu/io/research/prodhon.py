@@ -1,6 +1,7 @@
 """Prodhon's format, which Tuzun's and some of Barreto's files also use."""
 
 from ...model.distance import Distance
+from ...model.errors import InputError
 from ...model.instance import Instance
 from ...model.numbers import check_size
 from ...model.parts import Customer, Depot, Vehicle
@@ -14,6 +15,11 @@ def parse_prodhon(text: str, name: str) -> Instance:
     lines = NumberLines(text)
     n, m = (lines.whole(lines.take(what)[0], what) for what in ("the number of customers", "the number of depots"))
     check_size(n, m)
+    widths = [len(line.split()) for line in text.split("\n") if line.strip()]
+    if sum(width > 1 for width in widths) == n + m + 1 and widths.count(1) == n + 2 * m + 7:
+        raise InputError(
+            "it is a two-echelon instance, with a main depot, satellites and two fleets, which is another problem"
+        )
 
     def column(count: int, what: str) -> list[float]:
         return [lines.take(what)[0] for _ in range(count)]
