@@ -10,11 +10,11 @@ from .summary import print_summary
 
 def add_arguments(parser: ArgumentParser) -> None:
     shared.add_instance(parser)
-    parser.add_argument("solution", metavar="SOLUTION", help="a solution file in JSON")
+    parser.add_argument("solution", metavar="SOLUTION", help="a solution file in JSON, or a CVRPLIB .sol")
 
 
 def run(options: Namespace) -> int:
     instance = shared.read_instance(options)
-    report = check(instance, read_solution(options.solution))
+    report = check(instance, read_solution(options.solution, instance))
     print_summary(instance, report, shared.best_known(options))
     return shared.OK if report.feasible else shared.NO_PLAN

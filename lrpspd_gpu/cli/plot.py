@@ -19,7 +19,7 @@ def run(options: Namespace) -> int:
         options.instance, options.solution = None, options.instance
     instance = shared.read_instance(options)
     solution, history = (
-        (read_solution(options.solution), read_history(options.solution)) if options.solution else (None, [])
+        (read_solution(options.solution, instance), read_history(options.solution)) if options.solution else (None, [])
     )
     plot(instance, solution, options.output, view=options.view, history=history)
     return shared.OK

@@ -43,7 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help=".json, .csv, .xlsx or .geojson; may be repeated",
+        help=".json, .csv, .xlsx, .geojson or .sol; may be repeated",
     )
     parser.add_argument(
         "--plot", action="append", default=[], metavar="FILE", help=".png, .svg or .html; may be repeated"
@@ -82,7 +82,7 @@ def _search(instance: Instance, options: Namespace) -> Result:
     names = "time_limit", "iterations", "seed", "population", "backend", "threads", "device"
     settings: dict[str, Any] = {name: getattr(options, name) for name in names} | {
         "parameters": parameters | shared.assignments(options.set),
-        "initial": read_solution(options.initial) if options.initial else None,
+        "initial": read_solution(options.initial, instance) if options.initial else None,
         "open_depots": options.open,
         "closed_depots": options.close,
         "progress": not options.quiet,

@@ -14,6 +14,7 @@ from ..model.version import __version__
 from .files import StrPath, located, parse_json, read_text
 from .instance_json import instance_version
 from .json_records import array, record, require_format
+from .research.vrplib_solution import ROUTE_LINE, parse_sol
 
 FORMAT, VERSION = "lrpspd-solution", 2
 
@@ -46,10 +47,15 @@ def _route_document(route: RouteReport, version: int) -> dict[str, Any]:
     return {key: getattr(route, key) for key in keys} | (timing if route.schedule else {})
 
 
-def read_solution(path: StrPath) -> Solution:
-    """Reads the routes of a solution file. Its costs are not trusted: `check` recomputes them."""
+def read_solution(path: StrPath, instance: Instance | None = None) -> Solution:
+    """Reads the routes of a solution file. Its costs are not trusted: `check` recomputes them.
+
+    A CVRPLIB .sol file has only numbers, which mean the sites and vehicles of `instance`.
+    """
     with located(path):
-        document = _read(path)
+        if _is_sol(text := read_text(path)):
+            return parse_sol(text, instance)
+        document = _parsed(text)
         routes = []
         for place, entry in enumerate(array(document["routes"], "routes"), 1):
             where = f"route {place}"
@@ -63,8 +69,10 @@ def read_solution(path: StrPath) -> Solution:
 
 def read_history(path: StrPath) -> list[Improvement]:
     with located(path):
+        if _is_sol(text := read_text(path)):
+            return []
         entries = [
-            record(e, "history", Improvement._fields, None) for e in array(_read(path).get("history", []), "history")
+            record(e, "history", Improvement._fields, None) for e in array(_parsed(text).get("history", []), "history")
         ]
         return [
             Improvement(number(e["seconds"], "history"), whole(e["iteration"], "history"), number(e["cost"], "history"))
@@ -72,7 +80,11 @@ def read_history(path: StrPath) -> list[Improvement]:
         ]
 
 
-def _read(path: StrPath) -> dict[str, Any]:
-    document = parse_json(read_text(path))
+def _is_sol(text: str) -> bool:
+    return not text.lstrip().startswith("{") and bool(ROUTE_LINE.search(text))
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    document = parse_json(text)
     require_format(document, FORMAT, VERSION)
     return record(document, "the file", ("routes",), None)

@@ -5,26 +5,33 @@ from ...model.errors import InputError
 from ...model.instance import Instance
 from ...model.result import Result
 from ...model.solution import Solution
-from ..files import StrPath, check_writable, write_json
+from ..files import StrPath, check_writable, located, write_json, write_text
+from ..research.vrplib_solution import require_numbered_fleet, sol_text
 from ..solution_json import solution_document
 from .geojson import geojson_document
 from .route_list import write_route_csv, write_route_workbook
 
 
 def check_plan_path(instance: Instance, path: StrPath) -> str:
-    suffix = check_writable(path, (".json", ".csv", ".xlsx", ".geojson"))
+    suffix = check_writable(path, (".json", ".csv", ".xlsx", ".geojson", ".sol"))
+    if suffix == ".sol":
+        with located(path):
+            require_numbered_fleet(instance)
     if suffix == ".geojson" and (instance.distance.metric != "haversine" or instance.coordinates is None):
         raise InputError(f"{path}: GeoJSON needs sites with latitude and longitude")
     return suffix
 
 
 def write_solution(instance: Instance, plan: Result | Solution, path: StrPath) -> None:
-    """Checks the plan and writes it as .json, .csv, .xlsx or .geojson."""
+    """Checks the plan and writes it as .json, .csv, .xlsx, .geojson or CVRPLIB's .sol."""
     suffix = check_plan_path(instance, path)
     result, solution = (plan, plan.solution) if isinstance(plan, Result) else (None, plan)
     report = check(instance, solution)
     if suffix == ".json":
         write_json(path, solution_document(instance, solution, report, result))
+    elif suffix == ".sol":
+        with located(path):
+            write_text(path, sol_text(instance, report))
     elif suffix == ".geojson":
         write_json(path, geojson_document(instance, report))
     else:
