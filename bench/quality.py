@@ -15,7 +15,8 @@ from lrpspd_gpu.io.research.catalogue import benchmarks, best_known, reference_t
 
 DATA = Path(os.environ.get("LRPSPD_DATA", "."))
 LRPSPD = {row["instance"]: row for row in reference_table("lrpspd")}
-LARGE = {row["file"]: float(row["best_known"]) for row in reference_table("large")}
+RULED = reference_table("constrained")
+BY_FILE = {row["file"]: float(row["best_known"]) for row in reference_table("large") + RULED}
 RELATED = [
     row["instance"] for row in reference_table("related") if (DATA / benchmarks()[row["instance"]].file).exists()
 ]
@@ -24,13 +25,16 @@ SETS = {
     **{title: [name for name in RELATED if name.startswith(title)] for title in ("prodhon", "tuzun", "schneider")},
     "x": ["cvrp/X-n573-k30.vrp", "cvrp/X-n1001-k43.vrp"],
     "large": ["cvrp/Leuven1.vrp", "cvrp/Antwerp1.vrp"],
+    **{
+        title: [row["file"] for row in RULED if row["set"] == title] for title in dict.fromkeys(r["set"] for r in RULED)
+    },
 }
 
 
 def load(name: str) -> tuple[lrp.Instance, float]:
     """An instance and its best known cost."""
     with warnings.catch_warnings(action="ignore"):
-        return (lrp.read(DATA / name), LARGE[name]) if name in LARGE else (lrp.read(name), best_known(name))
+        return (lrp.read(DATA / name), BY_FILE[name]) if name in BY_FILE else (lrp.read(name), best_known(name))
 
 
 def run(name: str, seed: int, options: argparse.Namespace) -> float:
