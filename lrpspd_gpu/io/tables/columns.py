@@ -1,82 +1,257 @@
-"""Finds a table's header row, and which of its columns mean what."""
+"""Decides which column holds which field: by the header's whole meaning, and by whether the values fit."""
 
-from collections.abc import Iterator, Mapping
+import re
+import shlex
+from collections.abc import Iterator
 from typing import Any
 
 from ...model.errors import InputError, shown
-from .sheets import NumberStyle, Sheet, TableOptions, plain_header
+from .cells import clock_minutes, is_blank, is_numeric, is_unlimited, read_span
+from .fields import FIELDS, Field
+from .header import Header
+from .meaning import meaning_of
+from .reading import Reading, as_list, listed, same_text
+from .sheets import Broken, Row, cell_text
 
-_HEADER_SEARCH_ROWS = 50
-_UNITS = (
-    "kg",
-    "t",
-    "tons",
-    "tonnes",
-    "lb",
-    "lbs",
-    "m3",
-    "l",
-    "units",
-    "pallets",
-    "crates",
-    "eur",
-    "usd",
-    "gbp",
-    "km",
-    "m",
-)
-
-# For each field, groups of headers. An earlier group wins; two headers of one group are ambiguous.
-Synonyms = Mapping[str, tuple[str, ...]]
+AMOUNTS = {
+    "customers": ("delivery", "pickup"),
+    "depots": ("capacity", "fixed_cost"),
+    "vehicles": ("capacity", "fixed_cost", "cost_per_distance"),
+    "distances": (),
+}
+_SAMPLE = 200
+_HARMLESS = {"other", "date", "description", "name", "id", "number", "type", "old", "day", "week", "month", "year"}
+_NOT_AMOUNTS = _HARMLESS - {"old"} | {"coordinate", "lat", "lon", "x", "y", "route", "time", "per_load", "per_time"}
 
 
 class Columns:
-    def __init__(self, sheet: Sheet, synonyms: Synonyms, options: TableOptions, numeric: tuple[str, ...]) -> None:
-        self.sheet = sheet
-        lookup = {
-            header + unit: (field, rank)
-            for field, groups in synonyms.items()
-            for rank, group in enumerate(groups)
-            for header in group.split()
-            for unit in (*(_UNITS if len(header) > 4 or field in ("x", "y") else ()), "")
-        }
-        meanings = [[lookup.get(plain_header(cell)) for cell in cells] for _, cells in sheet.rows[:_HEADER_SEARCH_ROWS]]
-        counts = [len({meaning[0] for meaning in row if meaning}) for row in meanings]
-        if not any(counts):
-            raise InputError(f"no header row was found; expected columns such as {', '.join(synonyms)}")
-        top = counts.index(max(counts))
-        self.header_row, self.headers = sheet.rows[top]
-        self.index: dict[str, int] = {}
-        found = sorted((meaning, column) for column, meaning in enumerate(meanings[top]) if meaning)
-        for (field, rank), column in found:
-            first = self.index.setdefault(field, column)
-            if first != column and meanings[top][first] == (field, rank):
-                names = f"{shown(self.headers[first])} and {shown(self.headers[column])}"
-                raise InputError(f"row {self.header_row}: the columns {names} both mean {field}; rename one")
-        self.rows = [row for row in sheet.rows[top + 1 :] if row[1] != self.headers]
-        cells = (self.cell(row, field) for _, row in self.rows for field in numeric if field in self.index)
-        self.style = NumberStyle(sheet, cells, options)
+    """`index` has the column of each field that the table has. Columns that are `foreign` are another table's."""
 
-    def require(self, *fields: str) -> None:
-        for field in fields:
-            if field not in self.index:
-                headers = shown(", ".join(str(header) for header in self.headers))
-                raise InputError(f"row {self.header_row}: there is no {field} column among {headers}")
+    def __init__(self, kind: str, header: Header, rows: list[Row], reading: Reading, foreign: set[int]) -> None:
+        self.kind, self.fields, self.headers, self.reading = kind, FIELDS[kind], header.texts, reading
+        self.meanings = [meaning_of(text) for text in self.headers]
+        self.rows, self.index, self.absent = rows, dict[str, int](), set[str]()
+        self.free = [column for column, text in enumerate(self.headers) if text or self._values(column)]
+        self.settled = set(foreign)  # columns that raise no question, although no field has them
+        self.faults: list[str] = []
+        self._follow_the_user()
+        for name, field in self.fields.items():
+            if name not in self.index and name not in self.absent:
+                self._match(name, field)
+        if kind != "distances":
+            self._pair_up_times()
+            self._find_an_id()
+            self.faults += [*self._overlooked_amounts(), *self._overlooked_rules()]
 
-    def __iter__(self) -> Iterator[tuple[int, list[Any]]]:
-        for place, cells in self.rows:
-            if self.sheet.delimiter and any(cell != "" for cell in cells[len(self.headers) :]):
-                raise InputError(
-                    f"row {place}: it has more cells than the header; a value with a "
-                    f"{self.sheet.delimiter!r} in it needs quotation marks"
+    def option(self, name: str, column: int | None) -> str:
+        """That gives a field this column, or none."""
+        is_shared = sum(name in fields for fields in FIELDS.values()) > 1
+        header = "" if column is None else self.headers[column][:60]
+        return f"--column {shlex.quote(f'{self.kind}.' * is_shared + f'{name}={header}')}"
+
+    def _values(self, column: int, most: int = _SAMPLE) -> list[Any]:
+        cells = (row[column] for _, row in self.rows[:most] if column < len(row))
+        return [cell for cell in cells if not is_blank(cell)]
+
+    def _mostly(self, column: int, test: Any) -> bool:
+        values = [cell for cell in self._values(column) if not isinstance(cell, Broken)]
+        return 2 * sum(1 for cell in values if test(cell)) >= len(values) > 0
+
+    def _take(self, name: str, column: int) -> None:
+        self.index[name] = column
+        self.free = [other for other in self.free if other != column]
+
+    def _follow_the_user(self) -> None:
+        for key, wanted in sorted(self.reading.columns.items(), key=lambda pair: "." in pair[0]):
+            table, _, name = key.rpartition(".")
+            for text in (
+                as_list(wanted) or [""] if table in ("", self.kind) and name in (*self.fields, "ignore") else ()
+            ):
+                found = [column for column, header in enumerate(self.headers) if text and same_text(header, text)]
+                if len(found) > 1 and name != "ignore":
+                    self.faults.append(f"{len(found)} columns are headed {shown(text)}; rename one")
+                if found and name == "ignore":
+                    self.settled.update(found)
+                elif found:
+                    self._take(name, found[0])
+                elif text.lower() in ("", "none"):
+                    self.absent.add(name)
+                if found or text.lower() in ("", "none"):
+                    self.reading.found_columns.add((key, text))
+
+    def _match(self, name: str, field: Field) -> None:
+        tiers = {column: field.tier(self.meanings[column]) for column in self.free if column not in self.settled}
+        fitting = [
+            (tier, column) for column, tier in tiers.items() if tier is not None and self._fits(name, field, column)
+        ]
+        rivals = [column for tier, column in fitting if tier == min(fitting)[0]]
+        if name == "id" and len(fitting) > 1:  # such as a customer's number beside the number of its branch
+            unique = [(tier, column) for tier, column in fitting if self._is_unique(column)]
+            rivals = [column for tier, column in unique if tier == min(unique)[0]] or rivals
+            rivals = [
+                column
+                for column in rivals
+                if self.meanings[column].concepts == {"id"} and "id" in self.headers[column].lower()
+            ] or rivals
+        if name == "delivery" and len(rivals) == 2 and "pickup" in self.index:
+            rivals = [column for column, other in (rivals, rivals[::-1]) if self._is_total(other, column)][:1] or rivals
+        if len(rivals) > 1 and name != "name":
+            a, b = rivals[:2]
+            self.faults.append(
+                f"the columns {shown(self.headers[a])} and {shown(self.headers[b])} both mean {name}; "
+                f"choose with {self.option(name, a)} or {self.option(name, b)}"
+            )
+            self.settled.update(rivals)
+        if rivals:
+            self._take(name, rivals[0])
+
+    def _fits(self, name: str, field: Field, column: int) -> bool:
+        """Where the header leaves a doubt. Otherwise a value that does not fit is a fault of its cell."""
+        concepts, values = self.meanings[column].concepts, self._values(column)
+        if name == "name":
+            return not self._mostly(column, is_numeric)
+        if field.values == "point":
+            return not {"lat", "x"} & set(self.index) and self._mostly(column, lambda cell: not is_numeric(cell))
+        if field.is_rule and not self._values(column, len(self.rows)):
+            return False
+        if field.values in ("time", "window") and not concepts & {"time", "window", "time_unit"}:
+            return self._mostly(column, _is_time) or (field.values == "time" and self._mostly(column, is_numeric))
+        if field.values == "duration" and "max" not in concepts:
+            return self._mostly(column, lambda cell: is_numeric(cell) or clock_minutes(cell) is not None)
+        if concepts in ({"drop"}, {"number"}, {"number", "vehicle"}) and field.values != "text" and len(values) > 1:
+            places = list(map(cell_text, values))
+            if sorted(places) == sorted(str(place + 1) for place in range(len(places))):
+                return False  # a running number
+        if concepts == {"cap"} and all(re.fullmatch(r"\d{4}[1-9]|\d{3}[1-9]0", cell_text(cell)) for cell in values):
+            return False  # postcodes
+        if field.values == "count" or (field.values == "load" and not concepts & {"deliver", "pickup", "capacity"}):
+            return self._mostly(column, lambda cell: is_numeric(cell) or is_unlimited(cell)) or "demand" in concepts
+        return True
+
+    def _is_unique(self, column: int) -> bool:
+        values = [cell_text(cell) for cell in self._values(column, len(self.rows))]
+        return len(set(values)) == len(values) >= len(self.rows) - max(1, len(self.rows) // 10) and bool(values)
+
+    def _is_total(self, total: int, part: int) -> bool:
+        """Whether a column of demands is just the other one, or that and the pickups."""
+        try:
+            amounts = [
+                [float(str(row[k]).replace(",", ".")) for k in (total, part, self.index["pickup"])]
+                for _, row in self.rows
+            ]
+        except (ValueError, IndexError):
+            return False
+        return any(all(abs(a - b - share * c) <= 1e-9 * a for a, b, c in amounts) for share in (0, 1))
+
+    def _pair_up_times(self) -> None:
+        """ "Open" beside "Close" is a start, and alone it is a span."""
+        span = self.index.get("window")
+        is_start = span is not None and "open" in self.meanings[span].concepts and not self._mostly(span, read_span)
+        if is_start and "opens" not in self.index:
+            self.index["opens"] = self.index.pop("window")
+        if "window" in self.index and {"opens", "closes"} & set(self.index):
+            column = self.index["window"]
+            self.faults.append(
+                f"two kinds of column give the windows; leave one out, as with {self.option('ignore', column)}"
+            )
+
+    def _find_an_id(self) -> None:
+        if "id" in self.index or "id" in self.absent:
+            return
+        for column in self.free:
+            meaning, is_text = self.meanings[column], not self._mostly(column, is_numeric)
+            is_named = meaning.concepts & {"id", "number", "name"} and not meaning.concepts & {"other", "date"}
+            could_be = is_named or (is_text and not meaning.concepts & (_HARMLESS | {"rule"}))
+            if (
+                could_be
+                and column not in self.settled
+                and self._is_unique(column)
+                and not self._mostly(column, _is_time)
+            ):
+                self._take("id", column)
+                return
+
+    def _overlooked_amounts(self) -> Iterator[str]:
+        """A default is never taken while a column that is not used could be the field."""
+        for name in AMOUNTS[self.kind]:
+            if name in self.absent or (name in self.index and not self._is_weak(name)):
+                continue
+            field, candidates = self.fields[name], list[int]()
+            for column in (column for column in self.free if column not in self.settled):
+                meaning = self.meanings[column]
+                if "percent" in meaning.concepts:
+                    if (
+                        name not in self.index
+                        and field.tier(meaning._replace(concepts=meaning.concepts - {"percent"})) == 0
+                    ):
+                        yield (
+                            f"column {shown(self.headers[column])}: a percentage is not an amount; give the {name} "
+                            f"itself, or plan without it with {self.option(name, None)}"
+                        )
+                elif field.tier(meaning, whole=False) is not None and self._fits(name, field, column):
+                    candidates.insert(0, column)
+                elif self._mostly(column, is_numeric) and self._could_be(field, column) and name not in self.index:
+                    candidates.append(column)
+            if candidates:
+                other = self.option(name, self.index.get(name))
+                yield (
+                    f"{'it is not clear which column is' if name in self.index else 'no column is plainly'} "
+                    f"the {name}, "
+                    f"which {listed(self.headers[k] for k in candidates)} could be; settle it with "
+                    f"{self.option(name, candidates[0])}, or with {other}{' for none' * (name not in self.index)}"
                 )
-            yield place, cells
 
-    def cell(self, cells: list[Any], field: str) -> Any:
-        return cells[self.index[field]] if self.index[field] < len(cells) else ""
+    def _is_weak(self, name: str) -> bool:
+        """Taken only for its unit, such as a column of weights."""
+        is_chosen = any(key.rpartition(".")[2] == name for key, _ in self.reading.found_columns)
+        return not is_chosen and self.meanings[self.index[name]].concepts <= {"load_unit", "measure"}
 
-    def where(self, place: int, field: str) -> str:
-        return f"row {place}, column {shown(self.headers[self.index[field]])}"
+    def _could_be(self, field: Field, column: int) -> bool:
+        concepts = self.meanings[column].concepts
+        if concepts & {"cost", "rent", "money_unit"}:
+            return field.values in ("money", "rate") and not concepts & {"other", "per_load", "per_time", "variable"}
+        return not concepts & _NOT_AMOUNTS and (field.values == "load" or not concepts & {"load_unit", "measure"})
 
-    def number(self, place: int, cells: list[Any], field: str, *, signed: bool = False) -> float:
-        return self.style.read(self.cell(cells, field), self.where(place, field), signed=signed)
+    def _overlooked_rules(self) -> Iterator[str]:
+        for column in (column for column in self.free if column not in self.settled and self._values(column)):
+            meaning = self.meanings[column]
+            concepts = meaning.concepts
+            if concepts & {"date", "old", "percent"} or ("other" in concepts and not concepts & {"rule", "window"}):
+                continue
+            near = [
+                name
+                for name, field in self.fields.items()
+                if field.is_rule and field.tier(meaning, whole=False) is not None
+            ]
+            near = [
+                name
+                for name in near
+                if self.fields[name].values != "text" and self._fits(name, self.fields[name], column)
+            ]
+            is_limit = "max" in concepts and not concepts & {"demand", "deliver", "pickup", "capacity"}
+            is_tie = self.kind == "customers" and (concepts & {"vehicle"} or {"fixed", "depot"} <= concepts)
+            if near or is_limit or is_tie or concepts & {"rule", "window"} or self._mostly(column, _is_time):
+                use = f"use it with {self.option(near[0], column)}, or " if near and near[0] not in self.index else ""
+                cause = "it may hold a rule" if use else "it seems to hold a rule that is not modelled"
+                yield (
+                    f"column {shown(self.headers[column])}: {cause}; {use}plan without it with "
+                    f"{self.option('ignore', column)}"
+                )
+
+
+def _is_time(cell: Any) -> bool:
+    """Plainly, so that neither a range of house numbers nor "any" counts."""
+    if isinstance(cell, str) and not re.search(r"\d\s*(:\d\d|[hu]\d\d|[ap]m\b|uhr)", cell, re.IGNORECASE):
+        return False
+    return (
+        clock_minutes(cell) is not None
+        or bool(isinstance(cell, str) and len(re.findall(r"\d:\d\d", cell)) > 1 and not re.search(r"\d{4}", cell))
+        or read_span(cell) is not None
+    )
+
+
+def require_chosen_columns(reading: Reading) -> None:
+    for key, wanted in reading.columns.items():
+        for text in as_list(wanted):
+            if (key, text) not in reading.found_columns:
+                raise InputError(f"--column {key}: no table that has this field has a column {shown(text)}")
