@@ -1,193 +1,230 @@
-"""Instances from tables of customers and depots."""
+"""Customers and depots from their tables."""
 
 import re
-import warnings
-from pathlib import Path
+import shlex
+from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from ...model.distance import Distance
 from ...model.errors import InputError, shown
-from ...model.instance import Instance
 from ...model.numbers import check_size
 from ...model.parts import Customer, Depot
-from ..files import StrPath, located
-from .columns import Columns, Synonyms
-from .matrices import Sites, matrix_from_sheet, read_matrix
-from .sheets import Sheet, TableOptions, cell_text, plain_header, read_sheets
+from ..files import located
+from .cells import is_blank, is_unlimited
+from .columns import AMOUNTS, Columns
+from .geography import check_degrees, look_like_degrees
+from .header import Header
+from .meaning import meaning_of
+from .reading import Reading, listed
+from .rows import cell_at
+from .sheets import Row, Sheet, cell_text
+from .table import Table, body_of, header_of
+from .times import minutes, windows
+from .vocabulary import UNITS
 
-_SHEET_NAMES = {
-    "customers": ("customers", "customer", "clients"),
-    "depots": ("depots", "depot", "warehouses", "facilities"),
-    "distances": ("distances", "distance", "distancematrix"),
-}
-_PLACE = {
-    "x": ("x xcoord xcoordinate coordx xpos xposition easting",),
-    "y": ("y ycoord ycoordinate coordy ypos yposition northing",),
-    "lat": ("lat latitude",),
-    "lon": ("lon lng long longitude",),
-}
-_CUSTOMER_COLUMNS: Synonyms = {
-    "id": ("id", "customerid clientid custid siteid storeid stopid locationid customerno customernumber customercode",
-           "code", "customer client store site stop", "name customername clientname", "no nr number node"),
-    **_PLACE,
-    "delivery": ("delivery deliveries deliver delivered deliverydemand deliveryquantity deliveryqty deliveryamount "
-                 "deliveryvolume deliveryweight dropoff drop linehaul", "demand quantity qty"),
-    "pickup": ("pickup pickups pickedup pickupdemand pickupquantity pickupqty pickupamount pickupvolume pickupweight "
-               "return returns returned returnquantity returnqty collect collection collections backhaul",),
-}  # fmt: skip
-_DEPOT_COLUMNS: Synonyms = {
-    "id": ("id", "depotid warehouseid facilityid siteid locationid depotno depotnumber depotcode",
-           "code", "depot warehouse facility site hub", "name depotname warehousename", "no nr number node"),
-    **_PLACE,
-    "capacity": ("capacity cap depotcapacity maxcapacity maximumcapacity",),
-    "fixed_cost": ("fixedcost fixedcosts openingcost openingcosts opencost setupcost depotcost", "cost costs rent"),
-}  # fmt: skip
-_NO_LIMIT = ("inf", "infinity", "unlimited", "none", "nolimit")
-_UNMODELLED = re.compile(
-    "timewindow|^tw(start|end|open|close)|^earliest|^latest|^readytime|^duetime|^maxroute|^maxvehicles"
-)
+_KINDS = "customers", "depots"
 
 
-class Tables(NamedTuple):
-    name: str
-    customers: Sheet
-    depots: Sheet
-    distances: Sheet | Path | np.ndarray | None
+class Sites(NamedTuple):
+    depots: list[Depot]
+    customers: list[Customer]
+    metric: str
+
+    @property
+    def all(self) -> list[Depot | Customer]:
+        return [*self.depots, *self.customers]
 
 
-def find_tables(source: StrPath | None, given: dict[str, StrPath | None], options: TableOptions) -> Tables:
-    """The tables that are `given` by file name, and the others from the folder or workbook `source`."""
-    base = None if source is None else Path(source)
-    every_name = [name for names in _SHEET_NAMES.values() for name in names]
-    book = read_sheets(base, options, every_name) if base and not base.is_dir() else {}
-    found: dict[str, Any] = {}
-    for kind, names in _SHEET_NAMES.items():
-        path = given[kind] or (_file_in(base, kind) if base and base.is_dir() else None)
-        if path is None:
-            found[kind] = next((book[name] for name in names if name in book), None)
-        elif kind == "distances":
-            found[kind] = Path(path)
-        else:
-            sheets = read_sheets(Path(path), options, names)
-            found[kind] = next(iter(sheets.values()), None)
-        if found[kind] is None and kind != "distances":
-            missing = f"{kind}.csv" if path is None and base and base.is_dir() else f"sheet named {kind}"
-            raise InputError(f"{path or base}: it has no {missing}")
-    return Tables(Path(source or given["customers"] or "").resolve().stem, **found)
+def site_tables(customers: Sheet, depots: Sheet, reading: Reading) -> list[Table]:
+    """One sheet for both is split by its type column. Without one, every site is also a candidate depot."""
+    if customers.name != depots.name:
+        headers = [header_of(sheet, (kind,), reading) for sheet, kind in zip((customers, depots), _KINDS)]
+        parts = [(sheet, header, body_of(sheet, header)) for sheet, header in zip((customers, depots), headers)]
+        if type_column(*parts[0][1:]) is not None:
+            reading.warn(f"{customers.name}: some rows are marked as depots, but all are read as customers")
+        return [_table(*part, kind, reading, set()) for part, kind in zip(parts, _KINDS)]
+    header = header_of(customers, _KINDS, reading)
+    rows = body_of(customers, header)
+    if (column := type_column(header, rows)) is None:
+        reading.warn(f"{customers.name}: it has no type column, so every row is both a customer and a candidate depot")
+    groups = [[row for row in rows if column is None or _is_depot(cell_at(row, column)) == bool(k)] for k in range(2)]
+    if column is not None:
+        kinds = [listed(dict.fromkeys(cell_text(cell_at(row, column)) for row in group)) for group in groups]
+        reading.note(f"Column {shown(header.texts[column])} tells depots ({kinds[1]}) from customers ({kinds[0]}).")
+    # Each kind's columns are foreign to the other, unless both use them.
+    whole = [Columns(kind, header, rows, reading, set()).index for kind in _KINDS]
+    plain = [
+        {k for name, k in index.items() if name in AMOUNTS[kind] or name not in ("id", "name")}
+        for index, kind in zip(whole, _KINDS)
+    ]
+    foreign = [plain[1 - k] - set(whole[k].values()) | ({column} if column is not None else set()) for k in range(2)]
+    return [
+        _table(customers, header, group, kind, reading, others) for group, kind, others in zip(groups, _KINDS, foreign)
+    ]
 
 
-def _file_in(folder: Path, kind: str) -> Path | None:
-    suffixes = (".csv", ".tsv", ".txt", ".xlsx", *([".json"] if kind == "distances" else []))
-    with located(folder):
-        files = [f for f in folder.iterdir() if f.stem.lower() in _SHEET_NAMES[kind] and f.suffix.lower() in suffixes]
-        if len(files) > 1:
-            raise InputError(f"both {files[0].name} and {files[1].name} hold {kind}; choose with --{kind}")
-    return files[0] if files else None
-
-
-def read_tables(tables: Tables, options: TableOptions) -> Instance:
-    """The instance, with the default vehicle."""
-    has_matrix, needs_ids = tables.distances is not None, isinstance(tables.distances, Sheet)
-    customers, customer_axes = _sites(tables.customers, Customer, options, has_matrix, needs_ids)
-    depots, depot_axes = _sites(tables.depots, Depot, options, has_matrix, needs_ids)
-    if customer_axes and depot_axes and customer_axes != depot_axes:
-        raise InputError(
-            f"{tables.depots.name}: it has {' and '.join(depot_axes)}, "
-            f"but the customers have {' and '.join(customer_axes)}"
+def type_column(header: Header, rows: list[Row]) -> int | None:
+    """One that calls some rows depots, and not all."""
+    for column, text in enumerate(header.texts):
+        values, concepts = {cell_text(cell_at(row, column)) for row in rows} - {""}, meaning_of(text).concepts
+        is_named = "type" in concepts or (
+            len(values) == 2
+            and all(meaning_of(v).concepts in ({"depot"}, {"customer"}) and not meaning_of(v).remarks for v in values)
         )
-    sites = Sites([depot.id for depot in depots], [customer.id for customer in customers])
-    matrix = tables.distances
-    if isinstance(matrix, Sheet):
-        matrix = matrix_from_sheet(matrix, sites, options)
-    elif isinstance(matrix, Path):
-        matrix = read_matrix(matrix, sites, options)
-    metric = "haversine" if "lat" in customer_axes + depot_axes else "euclidean"
-    return Instance(depots, customers, distance=Distance(metric, matrix), name=tables.name)
+        if is_named and 0 < sum(map(_is_depot, values)) < len(values):
+            return column
+    return None
 
 
-def _sites(
-    sheet: Sheet, kind: type, options: TableOptions, has_matrix: bool, needs_ids: bool
-) -> tuple[list[Any], tuple[str, ...]]:
-    synonyms = _CUSTOMER_COLUMNS if kind is Customer else _DEPOT_COLUMNS
+def _is_depot(cell: Any) -> bool:
+    meaning = meaning_of(cell_text(cell))
+    return "depot" in meaning.concepts and "customer" not in meaning.concepts or cell in ("D", "d")
+
+
+def _table(sheet: Sheet, header: Header, rows: list[Row], kind: str, reading: Reading, foreign: set[int]) -> Table:
     with located(sheet.name):
-        table = Columns(sheet, synonyms, options, numeric=tuple(synonyms)[1:])
-        check_size(*((len(table.rows), 1) if kind is Customer else (1, len(table.rows))))
-        axes = _axes(table, has_matrix)
-        amounts = _amounts(table, tuple(synonyms)[-2:])
-        if needs_ids:
-            table.require("id")
-        sites, rows_by_id = list[Any](), dict[str, int]()
-        for place, cells in table:
-            name = _name(table, place, cells) if "id" in table.index else f"{kind.__name__[0]}{len(sites) + 1}"
-            if rows_by_id.setdefault(name, place) != place:
-                raise InputError(
-                    f"{table.where(place, 'id')}: the id {shown(name)} is repeated from row {rows_by_id[name]}"
-                )
-            point = [_coordinate(table, place, cells, axis) for axis in axes]
-            sites.append(kind(name, *point, **{field: _amount(table, place, cells, field) for field in amounts}))
-    foreign = [name for name in rows_by_id if not name.isascii()]
-    if sheet.assumed_encoding and foreign:
-        note = (
-            f"it is not UTF-8, so ids such as {shown(foreign[0])} were read as Windows-1252; if wrong, use --encoding"
+        check_size(*((len(rows), 1) if kind == "customers" else (1, len(rows))))
+    return Table(sheet, kind, reading, header, rows, foreign)
+
+
+def read_sites(customers: Table, depots: Table, has_matrix: bool) -> Sites:
+    """Raises every fault of both tables at once."""
+    reading, tables = customers.reading, (customers, depots)
+    axes: list[tuple[str, ...]] = [(), ()]
+    for index, table in enumerate(tables):
+        with reading.collecting(table.sheet.name):
+            axes[index] = _axes(table, has_matrix)
+    if all(axes) and ("x" in axes[0]) != ("x" in axes[1]):
+        reading.faults.append(
+            f"{depots.sheet.name}: it has {' and '.join(axes[1])}, but the customers have {' and '.join(axes[0])}"
         )
-        warnings.warn(f"{sheet.name}: {note}", stacklevel=2)
-    return sites, axes
-
-
-def _axes(table: Columns, has_matrix: bool) -> tuple[str, ...]:
-    pairs = [pair for pair in (("x", "y"), ("lon", "lat")) if set(pair) & set(table.index)]
-    whole_pairs = [pair for pair in pairs if set(pair) <= set(table.index)]
-    if len(whole_pairs) == 2 and not has_matrix:
-        raise InputError(
-            f"row {table.header_row}: it has both x, y and latitude, longitude; rename one pair, or give --distances"
+    is_real = any(pair and "x" not in pair for pair in axes)
+    _set_distance_unit(customers, axes[0], has_matrix, is_real)
+    values = [_values(table, pair, is_real) for table, pair in zip(tables, axes)]
+    reading.raise_faults()
+    found = [
+        [kind(**dict(zip(columns, row))) for row in zip(*columns.values())]
+        for kind, columns in zip((Customer, Depot), values)
+    ]
+    sites, where = Sites(found[1], found[0], "haversine" if is_real else "euclidean"), customers.sheet.name
+    placed = [site for site in sites.all if site.x is not None]
+    if is_real:
+        check_degrees(placed, where, reading)
+    elif not has_matrix and "length" not in reading.units and look_like_degrees(placed):
+        x, y = ("lon", "lat") if max(abs(site.y or 0) for site in placed) <= 90 else ("lat", "lon")
+        option = (
+            f"--column {shlex.quote(f'{x}=' + customers.heading('x'))} --column "
+            f"{shlex.quote(f'{y}=' + customers.heading('y'))}"
         )
-    if has_matrix and not pairs:
-        return ()
-    axes = (whole_pairs or pairs or [("x", "y")])[-1]
-    table.require(*axes)
-    return axes
-
-
-def _amounts(table: Columns, fields: tuple[str, ...]) -> list[str]:
-    """The amount columns that are there. What is missing or unmodelled is never passed over in silence."""
-    for header in table.headers:
-        if _UNMODELLED.search(plain_header(header)):
-            raise InputError(
-                f"row {table.header_row}, column {shown(header)}: time windows and route or fleet limits are not "
-                "modelled; remove the column to plan without it"
+        reading.warn(
+            f"{where}: x and y look like degrees, but are read as a flat plane; {option} reads them as degrees"
+        )
+    for table, group in zip(tables, found):
+        if table.sheet.assumed_encoding and (
+            foreign := [t for s in group for t in (s.id, s.name or "") if not t.isascii()]
+        ):
+            note = (
+                f"it is not UTF-8, so text such as {shown(foreign[0])} was read as Windows-1252; if wrong, "
+                "use --encoding"
             )
-    present = [field for field in fields if field in table.index]
-    if not present:
-        table.require(*fields)
-    for field in set(fields) - set(present):
-        taken = "unlimited" if field == "capacity" else "0"
-        warnings.warn(f"{table.sheet.name}: there is no {field} column, so it is taken as {taken}", stacklevel=2)
-    return present
+            reading.warn(f"{table.sheet.name}: {note}")
+    return sites
 
 
-def _name(table: Columns, place: int, cells: list[Any]) -> str:
-    name = cell_text(table.cell(cells, "id"))
-    if not name.strip():
-        raise InputError(f"{table.where(place, 'id')}: the id is missing")
-    if plain_header(name) in ("total", "totals", "sum", "grandtotal") and place == table.rows[-1][0]:
-        raise InputError(f"{table.where(place, 'id')}: {shown(name)} looks like a row of totals; remove or rename it")
-    return name
+def _axes(table: Table, has_matrix: bool) -> tuple[str, ...]:
+    pairs = [pair for pair in (("x", "y"), ("lon", "lat"), ("point",)) if any(axis in table for axis in pair)]
+    whole_pairs = [pair for pair in pairs if all(axis in table for axis in pair)]
+    where = f"row {table.header.last_row}"
+    if len(whole_pairs) > 1 and not has_matrix:
+        options = " ".join(table.columns.option(axis, None) for axis in "xy")
+        raise InputError(
+            f"{where}: it has both x, y and latitude, longitude; use the degrees with {options}, or give --distances"
+        )
+    if whole_pairs or (has_matrix and not pairs):
+        return whole_pairs[-1] if whole_pairs else ()
+    headers = listed(table.header.texts, 12)
+    if pairs:
+        axis = next(axis for axis in pairs[-1] if axis not in table)
+        raise InputError(f"{where}: there is no {axis} column among {headers}; name it with --column {axis}=HEADER")
+    raise InputError(
+        f"{where}: there are no coordinates among {headers}. The sites need latitude and longitude, x and y, or a "
+        "distance matrix; addresses are not looked up. --column lat=HEADER --column lon=HEADER names the columns"
+    )
 
 
-def _coordinate(table: Columns, place: int, cells: list[Any], axis: str) -> float:
-    value = table.number(place, cells, axis, signed=True)
-    if abs(value) > {"lat": 90, "lon": 360}.get(axis, abs(value)):
-        raise InputError(f"{table.where(place, axis)}: {value} degrees is not on the globe")
-    return value
+def _set_distance_unit(table: Table, axes: tuple[str, ...], has_matrix: bool, is_real: bool) -> None:
+    unit = UNITS["km"] if is_real else meaning_of(table.heading("x")).unit if "x" in axes and not has_matrix else None
+    if unit:
+        table.reading.units["length"] = unit, "the distance"
 
 
-def _amount(table: Columns, place: int, cells: list[Any], field: str) -> float | None:
-    cell = table.cell(cells, field)
+def _values(table: Table, axes: tuple[str, ...], is_real: bool) -> dict[str, list[Any]]:
+    names = table.each("name", lambda cell, _: cell_text(cell) or None) if "name" in table else None
+    values: dict[str, list[Any]] = {"id": table.ids(table.kind[0].upper()), **({"name": names} if names else {})}
+    if axes == ("point",):
+        values["x"], values["y"] = map(list, zip(*(pair or (None, None) for pair in _points(table))))
+    elif axes:
+        values["x"], values["y"] = map(table.coordinates, axes)
+    values |= dict(_amounts(table))
+    if table.kind == "customers" and "service_time" in table:
+        values["service_time"] = [value or 0 for value in minutes(table, "service_time", is_real)]
+    return values | {"window": windows(table, is_real)}
+
+
+def _points(table: Table) -> list[Any]:
+    """Latitude comes first, unless the header or a POINT says otherwise."""
+    words = table.heading("point").lower()
+    lon_first = 0 <= max(words.find("lon"), words.find("lng")) < words.find("lat")
+
+    def read(cell: Any, where: str) -> tuple[float, float]:
+        text = cell_text(cell)
+        parts = re.findall(r"-?\d+\.\d+" if "." in text else r"-?\d+,\d+", text)
+        if len(parts) != 2 or re.search(r"[°'SW]", text):
+            raise InputError(f"{where}: {shown(cell)} is not a latitude and a longitude in decimal degrees")
+        a, b = (float(part.replace(",", ".")) for part in parts)
+        return (a, b) if lon_first or text.upper().startswith("POINT") else (b, a)
+
+    return table.each("point", read)
+
+
+def _amounts(table: Table) -> Iterator[tuple[str, list[Any]]]:
+    """The amount columns that are there. What is absent or blank is never passed over in silence."""
+    reading, fields, name = table.reading, AMOUNTS[table.kind], table.sheet.name
+    if table.kind == "customers" and not any(field in table for field in fields) and not table.columns.faults:
+        headers = listed(table.header.texts, 12)
+        reading.faults.append(
+            f"{name}: row {table.header.last_row}: there is no delivery column among {headers}; name it with "
+            "--column delivery=HEADER"
+        )
+    for field in fields:
+        if field not in table:
+            if field not in table.columns.absent and not reading.faults:
+                reading.warn(
+                    f"{name}: there is no {field} column, so it is taken as "
+                    f"{'unlimited' if field == 'capacity' else '0'}"
+                )
+            continue
+        blanks: list[str] = []
+        yield field, table.quantities(field, partial(_special_amount, field, blanks))
+        if blanks:
+            count = "1 empty cell" if len(blanks) == 1 else f"{len(blanks):,} empty cells"
+            reading.warn(
+                f"{name}: {count} in column {shown(table.heading(field))} taken as 0 (first in "
+                f"{blanks[0].partition(',')[0]})"
+            )
+    for row, *cells in zip(table.rows, *map(table.cells, fields)) if table.kind == "customers" else ():
+        if cells == ["", ""] and (present := [field for field in fields if field in table]):
+            reading.faults.append(
+                f"{name}: row {row[0]}, column {shown(table.heading(present[0]))}: the value is missing"
+            )
+
+
+def _special_amount(field: str, blanks: list[str], cell: Any, where: str) -> Any:
+    if field == "capacity" and is_blank(cell):
+        raise InputError(f"{where}: the value is missing; write 'unlimited' for no limit")
     if field == "capacity":
-        if plain_header(cell) in _NO_LIMIT and not str(cell).startswith("-"):
-            return None
-        if cell == "":
-            raise InputError(f"{table.where(place, field)}: the value is missing; write 'unlimited' for no limit")
-    return table.number(place, cells, field)
+        return None if is_unlimited(cell) else NotImplemented
+    if is_blank(cell) and (cell or field != "fixed_cost"):
+        blanks.append(where)
+        return 0
+    return NotImplemented
