@@ -1,155 +1,281 @@
-"""Road distances: a square table with ids, from-to-distance rows, or a saved OSRM table reply."""
+"""Distances or durations from a square table with ids, a triangle, or a list of pairs. NaN is a value not given."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from ...model.distance import Distance
 from ...model.errors import InputError, shown
-from ..files import decode, located, parse_json, read_bytes
-from ..json_records import array, record
+from .cells import clock_minutes, decimal_mark, is_blank, is_numeric, is_unlimited, read_number
 from .columns import Columns
-from .sheets import ZIP_MARK, NumberStyle, Sheet, TableOptions, cell_text, csv_sheet, plain_header, read_sheets
+from .fields import PAIR_FIELDS
+from .header import Header, find_header
+from .meaning import meaning_of
+from .reading import Reading, as_list, listed
+from .rows import cell_at
+from .sheets import Row, Sheet, cell_text
+from .sites import Sites
+from .vocabulary import Unit
 
-_PAIR_COLUMNS = {
-    "from": ("from fromid origin originid source sourceid start fromsite",),
-    "to": ("to toid destination destinationid dest target targetid end tosite",),
-    "distance": ("distance dist roaddistance length", "km kilometres kilometers miles metres meters", "cost value"),
-}
-
-
-class Sites(NamedTuple):
-    depots: list[str]
-    customers: list[str]
-
-    def nodes(self) -> dict[str, int]:
-        if shared := sorted(set(self.depots) & set(self.customers)):
-            raise InputError(f"{shown(shared[0])} is both a depot and a customer, so the matrix cannot tell them apart")
-        return {name: node for node, name in enumerate(self.depots + self.customers)}
-
-
-def read_matrix(path: Path, sites: Sites, options: TableOptions) -> np.ndarray:
-    with located(path):
-        data = read_bytes(path)
-        if data.startswith(ZIP_MARK):
-            sheets = read_sheets(path, options, ("distances",))
-            if not sheets:
-                raise InputError("it has no sheet named distances")
-            return matrix_from_sheet(next(iter(sheets.values())), sites, options)
-        text, _ = decode(data, options.encoding)
-        if text.lstrip().startswith("{"):
-            return _from_osrm(parse_json(text), len(sites.depots) + len(sites.customers))
-        return matrix_from_sheet(csv_sheet(str(path), text), sites, options)
-
-
-def _from_osrm(reply: Any, size: int) -> np.ndarray:
-    """OSRM answers in metres, in the order of the request: depots, then customers. The result is in kilometres."""
-    if record(reply, "the reply", (), None).get("code", "Ok") != "Ok":
-        raise InputError(f"OSRM answered {shown(reply['code'])}")
-    if "distances" not in reply:
-        raise InputError("the reply has no 'distances'; ask OSRM with annotations=distance")
-    if len(array(reply["distances"], "distances")) != size:
-        raise InputError(f"the reply has {len(reply['distances'])} rows, but there are {size} sites")
-    return Distance(matrix=reply["distances"]).matrix / 1000
-
-
-def matrix_from_sheet(sheet: Sheet, sites: Sites, options: TableOptions) -> np.ndarray:
-    with located(sheet.name):
-        nodes = sites.nodes()
-        ids = _Ids(nodes)
-        starts = " ".join(_PAIR_COLUMNS["from"]).split()
-        is_pairs = any(
-            plain_header(cell) in starts and len(cells) < 50 and not ids.count(cells)
-            for _, cells in sheet.rows[:50]
-            for cell in cells
-        )
-        customers = len(sites.customers)
-        if sum(len(cells) for _, cells in sheet.rows) < customers * (customers - 1):
-            raise InputError(f"it has too few cells to hold the distances between {len(nodes)} sites")
-        matrix = np.full((len(nodes), len(nodes)), np.nan)
-        (_fill_from_pairs if is_pairs else _fill_from_square)(matrix, sheet, ids, options)
-        # No route goes from a site to itself, or from depot to depot.
-        unused = np.eye(len(nodes), dtype=bool)
-        unused[: len(sites.depots), : len(sites.depots)] = True
-        matrix[unused & np.isnan(matrix)] = 0
-        missing = np.isnan(matrix)
-        if missing.any():
-            origin, target = (shown(list(nodes)[node]) for node in divmod(int(missing.argmax()), len(nodes)))
-            raise InputError(f"the distance from {origin} to {target} is missing ({missing.sum():,} missing in all)")
-        return matrix
+_PAIRS_AT_A_TIME = 20_000
+_PLAIN = {".": re.compile(r"[0-9.;]*"), ",": re.compile(r"[0-9,;]*"), None: re.compile(r"[0-9;]*")}
+_NO_ROAD = ("null", "noroad", "noroute", "unreachable", "forbidden", "closed")
 
 
 class _Ids:
     """Finds the node that a cell names. Letter case matters only where it tells two ids apart."""
 
-    def __init__(self, nodes: dict[str, int]) -> None:
-        folded = Counter(name.casefold() for name in nodes)
-        self._nodes = {name.casefold(): node for name, node in nodes.items() if folded[name.casefold()] == 1} | nodes
+    def __init__(self, sites: Sites) -> None:
+        self.names = [site.id for site in sites.all]
+        if shared := sorted({site.id for site in sites.depots} & {site.id for site in sites.customers}):
+            raise InputError(f"{shown(shared[0])} is both a depot and a customer, so the matrix cannot tell them apart")
+        folded = Counter(name.casefold() for name in self.names)
+        self._nodes: dict[Any, int] = {
+            name.casefold(): k for k, name in enumerate(self.names) if folded[name.casefold()] == 1
+        }
+        self._nodes |= {name: node for node, name in enumerate(self.names)}
+        self.strangers: dict[str, None] = {}
 
-    def find(self, cell: Any) -> int | None:
-        text = cell_text(cell)
-        return self._nodes.get(text, self._nodes.get(text.casefold()))
-
-    def count(self, cells: Iterable[Any]) -> int:
-        return len({self.find(cell) for cell in cells} - {None})
-
-    def require(self, cell: Any, where: str) -> int:
-        if (node := self.find(cell)) is None:
-            raise InputError(f"{where}: {shown(cell)} is not the id of a depot or customer")
+    def find(self, cell: Any) -> int:
+        """-1 for none."""
+        if (node := self._nodes.get(cell)) is None:
+            text = cell_text(cell)
+            node = self._nodes.get(text, self._nodes.get(text.casefold(), -1))
         return node
 
-
-def _fill_from_pairs(matrix: np.ndarray, sheet: Sheet, ids: _Ids, options: TableOptions) -> None:
-    """A list that never gives both directions of a pair is symmetric."""
-    table = Columns(sheet, _PAIR_COLUMNS, options, numeric=("distance",))
-    table.require(*_PAIR_COLUMNS)
-    for place, cells in table:
-        pair = tuple(ids.require(table.cell(cells, end), table.where(place, end)) for end in ("from", "to"))
-        value = table.number(place, cells, "distance")
-        if not np.isnan(matrix[pair]) and matrix[pair] != value:
-            raise InputError(f"row {place}: this pair already has the distance {matrix[pair]:g}")
-        matrix[pair] = value
-    given = ~np.isnan(matrix)
-    np.fill_diagonal(given, False)
-    if not (given & given.T).any():
-        matrix.T[given] = matrix[given]
+    def count(self, cells: Iterable[Any]) -> int:
+        return len(set(map(self.find, cells)) - {-1})
 
 
-def _fill_from_square(matrix: np.ndarray, sheet: Sheet, ids: _Ids, options: TableOptions) -> None:
-    known = [ids.count(cells) for _, cells in sheet.rows[:50]]
-    # With numbers for ids a row of distances can look like ids too, so the first good row is the header.
-    top = next((row for row, count in enumerate(known) if count >= max(2, max(known) / 2)), None)
-    if top is None:
-        raise InputError("expected a square table with the sites' ids across and down, or columns from, to, distance")
-    (header_row, header), body = sheet.rows[top], sheet.rows[top + 1 :]
-    if len(header) == len(matrix) and ids.find(header[0]) is not None:
-        header = ["", *header]  # no cell above the row ids
+class MatrixSheet:
+    """`kind` is "distances" or "durations". The result is in kilometres or minutes, where the sheet states a unit."""
 
-    def column_cells(column: int) -> list[Any]:
-        return [cells[column] if column < len(cells) else "" for _, cells in body]
+    def __init__(self, sheet: Sheet, title: str, kind: str, sites: Sites, reading: Reading) -> None:
+        self.sheet, self.kind, self.reading, self.ids = sheet, kind, reading, _Ids(sites)
+        self.dimension = "length" if kind == "distances" else "time"
+        self.unit: Unit | None = None
+        self._find_unit([title])
+        self.pairs = self._pair_header()
 
-    others = [column for column, cell in enumerate(header) if ids.find(cell) is None]
-    label = max(others, key=lambda column: ids.count(column_cells(column)), default=0)
-    targets: dict[int, int] = {}
-    for column, cell in enumerate(header):
-        is_remark = ids.find(cell) is None and not any(str(value)[:1].isdigit() for value in column_cells(column))
-        if column != label and not is_remark:
-            where = f"row {header_row}, column {column + 1}"
-            if targets.setdefault(ids.require(cell, where), column) != column:
-                raise InputError(f"{where}: the id {shown(cell)} is repeated")
-    style = NumberStyle(sheet, (cell for column in targets.values() for cell in column_cells(column)), options)
-    origins: dict[int, int] = {}
-    names = {column: shown(header[column]) for column in targets.values()}
-    for (place, cells), name in zip(body, column_cells(label)):
-        origin = ids.require(name, f"row {place}, column {label + 1}")
-        if origins.setdefault(origin, place) != place:
-            raise InputError(f"row {place}: the id {shown(name)} is repeated from row {origins[origin]}")
-        if any(cell != "" for cell in cells[len(header) :]):
-            raise InputError(f"row {place}: it has more cells than the header")
-        for target, column in targets.items():
-            cell = cells[column] if column < len(cells) else ""
-            if target != origin or cell not in ("", "-"):
-                matrix[origin, target] = style.read(cell, f"row {place}, column {names[column]}")
+    def has_durations(self) -> bool:
+        return self.pairs is not None and "duration" in self.pairs.fields
+
+    def looks_right(self) -> bool:
+        if self.pairs:
+            return any(self.ids.count(cells) == 2 for _, cells in self.sheet.head)
+        top = self._top()
+        return top is not None and any(
+            self.ids.count(cells[:2]) and sum(map(is_numeric, cells[:50])) for _, cells in self.sheet.head[top + 1 :]
+        )
+
+    def read(self) -> np.ndarray:
+        size = len(self.ids.names)
+        matrix = np.full((size, size), np.nan)
+        form = self._fill_from_pairs(matrix, self.pairs) if self.pairs else self._fill_from_square(matrix)
+        self.reading.raise_faults()
+        given = ~np.isnan(matrix)
+        np.fill_diagonal(given, False)
+        if not (given & given.T).any():
+            matrix.T[given] = matrix[given]
+            form += " with one direction of each, taken as symmetric"
+        if self.unit:
+            matrix *= self.unit.factor.numerator
+            matrix /= self.unit.factor.denominator
+        self.reading.note(
+            f"{self.kind.capitalize()}: {self.sheet.name}, {form}" + (f", in {self.unit.label}" if self.unit else "")
+        )
+        if self.ids.strangers:
+            self.reading.note(f"  Sites of the matrix that are not used: {listed(self.ids.strangers)}")
+        return matrix
+
+    def _find_unit(self, texts: Iterable[Any]) -> None:
+        for text in texts:
+            unit = meaning_of(text).unit if isinstance(text, str) and self.ids.find(text) < 0 else None
+            self.unit = unit if unit and unit.dimension == self.dimension else self.unit
+
+    def _pair_header(self) -> Header | None:
+        chosen = [text.casefold() for key in PAIR_FIELDS for text in as_list(self.reading.columns.get(key))]
+        narrow = Sheet(
+            self.sheet.name, lambda: (row for row in self.sheet.head if len(row[1]) < 50 and self.ids.count(row[1]) < 2)
+        )
+        header = find_header(narrow, PAIR_FIELDS, chosen)
+        if header and (len(header.fields) > 2 or {"from", "to"} <= header.fields):
+            return header
+        # Three columns under any header, or under none.
+        body = self.sheet.head[1:]
+        is_list = all(len(cells) == 3 and self.ids.count(cells[:2]) and is_numeric(cells[2]) for _, cells in body)
+        if (
+            is_list
+            and any(self.ids.count(c[:2]) == 2 for _, c in body)
+            and self.ids.count(self.sheet.head[0][1][1:]) < 2
+        ):
+            place, first = self.sheet.head[0]
+            self._find_unit(first[2:])
+            place -= len(first) == 3 and is_numeric(first[2])
+            return Header(["from", "to", self.kind[:-1]], place, place, {"from", "to"})
+        return None
+
+    def _top(self) -> int | None:
+        """With numbers for ids a row of distances can look like ids too, so the first good row is the header."""
+        known = [self.ids.count(cells) for _, cells in self.sheet.head]
+        return next((row for row, count in enumerate(known) if count >= max(2, max(known) / 2)), None)
+
+    def _body(self, after: int) -> Iterator[Row]:
+        return (row for row in self.sheet.stream() if row[0] > after)
+
+    def _mark(self, cells: Iterator[list[Any]]) -> str | None:
+        """From the first cells that show it."""
+        for part in cells if not self.reading.decimal else ():
+            with suppress(TypeError):
+                if _PLAIN[None].fullmatch(";".join(part)):
+                    continue
+            if found := decimal_mark(part):
+                return found
+            if self.sheet.delimiter == "," and not any("," in cell for cell in part):
+                return "."
+        return self.reading.decimal
+
+    def _numbers(self, cells: list[Any], mark: str | None, where: Callable[[int], str]) -> np.ndarray:
+        with suppress(TypeError, ValueError):
+            if _PLAIN[mark].fullmatch(text := ";".join(cells)) and text.count(";") == len(cells) - 1:
+                return np.array([cell or "nan" for cell in text.replace(",", ".").split(";")], float)
+        values = np.full(len(cells), np.nan)
+        for index, cell in enumerate(cells):
+            if type(cell) in (int, float) and cell >= 0:
+                values[index] = cell
+            elif not is_blank(cell) and len(self.reading.faults) < 1000:
+                with self.reading.collecting(self.sheet.name):
+                    values[index] = self._number(cell, mark, where(index))
+        return values
+
+    def _number(self, cell: Any, mark: str | None, where: str) -> float:
+        own = float(self.unit.factor) if self.unit else 1
+        if is_unlimited(cell) or re.sub(r"\W", "", str(cell).lower()) in _NO_ROAD:
+            return np.inf
+        if self.kind == "durations" and (found := clock_minutes(cell)) is not None:
+            return found / own
+        value, beside = read_number(cell, mark, where)
+        unit = meaning_of(beside).unit
+        if beside and isinstance(cell, str) and (not unit or unit.dimension != self.dimension):
+            raise InputError(f"{where}: {shown(cell)} is not a finite number")
+        return (
+            value * unit.factor.numerator / unit.factor.denominator / own
+            if unit and unit.dimension == self.dimension
+            else value
+        )
+
+    def _fill_from_pairs(self, matrix: np.ndarray, header: Header) -> str:
+        columns = Columns("distances", header, list(islice(self._body(header.last_row), 50)), self.reading, set())
+        for name in {"from", "to", self.kind[:-1]} - set(columns.index):
+            columns.faults.append(
+                f"there is no {name} column among {listed(header.texts)}; name it with --column {name}=HEADER"
+            )
+        if columns.faults:
+            raise InputError(f"row {header.last_row}: {columns.faults[0]}")
+        origin, target, column = (columns.index[name] for name in ("from", "to", self.kind[:-1]))
+        self._find_unit([header.texts[column]])
+
+        def parts() -> Iterator[list[Row]]:
+            body = self._body(header.last_row)
+            return iter(lambda: list(islice(body, _PAIRS_AT_A_TIME)), [])
+
+        mark = self._mark([cell_at(row, column) for row in rows] for rows in parts())
+        for rows in parts():
+            for place, cells in (
+                rows if self.sheet.delimiter and max(len(cells) for _, cells in rows) > len(header.texts) else ()
+            ):
+                if any(cells[len(header.texts) :]):
+                    raise InputError(f"row {place}: it has more cells than the header")
+            ends = np.array([[self.ids.find(cell_at(row, end)) for row in rows] for end in (origin, target)])
+            for side, index in np.argwhere(ends < 0).tolist():
+                self.ids.strangers[cell_text(cell_at(rows[index], (origin, target)[side]))] = None
+            known = np.flatnonzero((ends >= 0).all(axis=0))
+            self._store_pairs(matrix, [rows[index] for index in known], tuple(ends[:, known]), column, mark, header)
+        return "a list of pairs"
+
+    def _store_pairs(
+        self, matrix: np.ndarray, rows: list[Row], pairs: Any, column: int, mark: str | None, header: Header
+    ) -> None:
+        name = shown(header.texts[column])
+        values = self._numbers(
+            [cell_at(row, column) for row in rows], mark, lambda k: f"row {rows[k][0]}, column {name}"
+        )
+        for index in np.flatnonzero(np.isnan(values) & (pairs[0] != pairs[1]))[:100] if not self.reading.faults else ():
+            self.reading.faults.append(
+                f"{self.sheet.name}: row {rows[index][0]}, column {name}: the value is missing; write inf "
+                "where there is no road"
+            )
+        earlier = matrix[pairs]
+        matrix[pairs[0][::-1], pairs[1][::-1]] = np.where(np.isnan(earlier), values, earlier)[::-1]
+        for index in np.flatnonzero((matrix[pairs] != values) & ~np.isnan(values))[:1]:
+            raise InputError(f"row {rows[index][0]}: this pair already has the value {matrix[pairs][index]:g}")
+
+    def _fill_from_square(self, matrix: np.ndarray) -> str:
+        if (top := self._top()) is None:
+            raise InputError(
+                "expected a square table with the sites' ids across and down, or columns from, to, distance"
+            )
+        (header_row, header), sample = self.sheet.head[top], self.sheet.head[top + 1 :]
+        longest = max((len(cells) for _, cells in sample), default=0)
+        if self.ids.find(header[0]) >= 0 and (len(header) == len(matrix) or longest > len(header)):
+            header = ["", *header]  # no cell above the row ids
+        nodes = np.array([self.ids.find(cell) for cell in header])
+        others = np.flatnonzero(nodes < 0).tolist()
+        label = max(
+            others,
+            key=lambda k: (
+                self.ids.count(cell_at(row, k) for row in sample) > 0,
+                not all(is_numeric(cell_at(row, k)) for row in sample),
+                k == 0,
+            ),
+            default=0,
+        )
+        self._find_unit([*(cell for _, cells in self.sheet.head[:top] for cell in cells), header[label]])
+        self.ids.strangers |= {
+            cell_text(header[k]): None
+            for k in others
+            if k != label and any(is_numeric(cell_at(row, k)) for row in sample)
+        }
+        columns = np.flatnonzero(nodes >= 0).tolist()
+        for node, count in Counter(nodes[columns].tolist()).most_common(1):
+            if count > 1:
+                raise InputError(f"row {header_row}: the id {shown(self.ids.names[node])} is repeated")
+
+        def where(place: int, index: int) -> str:
+            return f"row {place}, column {shown(header[columns[index]])}"
+
+        def values_of(cells: list[Any]) -> list[Any]:
+            cells = cells + [""] * (len(header) - len(cells))
+            return [cells[column] for column in columns]
+
+        mark, seen = self._mark(values_of(cells) for _, cells in self._body(header_row)), dict[int, int]()
+        for row in self._body(header_row):
+            (place, cells), origin = row, self.ids.find(name := cell_at(row, label))
+            if origin < 0:
+                self.ids.strangers[cell_text(name)] = None
+                continue
+            if seen.setdefault(origin, place) != place:
+                raise InputError(f"row {place}: the id {shown(name)} is repeated from row {seen[origin]}")
+            if self.sheet.delimiter and any(cells[len(header) :]):
+                raise InputError(f"row {place}: it has more cells than the header")
+            own = values_of(cells)
+            for diagonal in np.flatnonzero(nodes[columns] == origin):
+                own[diagonal] = ""
+            matrix[origin, nodes[columns]] = self._numbers(own, mark, partial(where, place))
+        self._unfill_zero_triangle(matrix, nodes[columns])
+        return "a table"
+
+    def _unfill_zero_triangle(self, matrix: np.ndarray, order: np.ndarray) -> None:
+        rank = np.zeros(len(matrix), int)
+        rank[order] = np.arange(len(order))
+        for half in rank[:, None] > rank, rank[:, None] < rank:
+            if (matrix[half] == 0).all() and (matrix.T[half] > 0).any():
+                matrix[half] = np.nan
+                self.reading.warn(
+                    f"{self.sheet.name}: one triangle is all zeros, so the other is taken for both directions"
+                )
