@@ -46,7 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return stop.exit_status if stop.signal else status
     except (InputError, BackendError) as error:
-        log.error(f"error: {printable(str(error))}")
+        for line in str(error).split("\n"):
+            log.error(f"error: {printable(line)}")
         return BAD_INPUT
     except MemoryError:
         log.error("error: there is not enough memory for this instance and these settings")

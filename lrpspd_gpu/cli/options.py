@@ -1,11 +1,14 @@
 """The options and exit statuses that several commands share."""
 
+import logging
 import os
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 from ..backends.choice import BACKENDS
 from ..io.reader import read
-from ..model.errors import InputError, shown
+from ..io.tables.reading import TABLES
+from ..model.errors import InputError, printable, shown
 from ..model.instance import Instance
 from ..model.separation import RULES
 
@@ -20,6 +23,15 @@ _READ_OPTIONS = (
     "cost_per_distance",
     "decimal",
     "encoding",
+    "vehicles",
+    "durations",
+    "speed",
+    "service_time",
+    "max_distance",
+    "max_duration",
+    "max_stops",
+    "min_depots",
+    "max_depots",
 )
 
 
@@ -34,7 +46,9 @@ def add_instance(parser: ArgumentParser) -> None:
     group.add_argument("--demands", choices=RULES, help="split each demand into a delivery and a pickup by this rule")
     group.add_argument("--customers", metavar="FILE", help="the customer table")
     group.add_argument("--depots", metavar="FILE", help="the depot table")
-    group.add_argument("--distances", metavar="FILE", help="a square table, from-to-distance rows, or an OSRM reply")
+    group.add_argument("--distances", metavar="FILE", help="a table, a list of pairs, or a router's reply")
+    group.add_argument("--durations", metavar="FILE", help="travel times, in the same forms")
+    group.add_argument("--vehicles", metavar="FILE", help="the table of vehicle types")
     group.add_argument("--vehicle-capacity", type=float, metavar="Q", help="inf for no limit")
     group.add_argument("--vehicle-cost", type=float, metavar="COST", help="for each route (tables: 0)")
     group.add_argument("--cost-per-distance", type=float, metavar="COST", help="(tables: 1)")
@@ -42,10 +56,44 @@ def add_instance(parser: ArgumentParser) -> None:
         "--decimal", choices=(".", ","), metavar="MARK", help="the tables' decimal mark, where it is ambiguous"
     )
     group.add_argument("--encoding", metavar="NAME", help="of tables that are not Unicode, such as cp1250")
+    for flag, form, text in (
+        ("--column", "FIELD=HEADER", "which column holds a field; FIELD= for none, ignore=HEADER to leave one out"),
+        ("--sheet", "TABLE=NAME", "which sheet or file holds a table; likewise"),
+    ):
+        group.add_argument(flag, action="append", default=[], metavar=form, help=text)
+    rules = parser.add_argument_group("rules")
+    rules.add_argument("--speed", type=float, metavar="KMH", help="gives travel times in minutes")
+    rules.add_argument("--service-time", type=float, metavar="MIN", help="at each customer that has none")
+    rules.add_argument("--max-distance", type=float, metavar="D", help="of a route")
+    rules.add_argument("--max-duration", type=float, metavar="MIN", help="of a route")
+    rules.add_argument("--max-stops", type=int, metavar="N", help="of a route")
+    rules.add_argument("--min-depots", type=int, metavar="N", help="that are open")
+    rules.add_argument("--max-depots", type=int, metavar="N", help="that are open")
 
 
 def read_instance(options: Namespace) -> Instance:
-    return read(options.instance, **{name: getattr(options, name) for name in _READ_OPTIONS})
+    """Also shows how its tables were understood."""
+    chosen: dict[str, Any] = {
+        "columns": _choices(options.column, "--column", "FIELD=HEADER"),
+        "sheets": _choices(options.sheet, "--sheet", "TABLE=NAME"),
+    }
+    instance = read(options.instance, **{name: getattr(options, name) for name in _READ_OPTIONS} | chosen)
+    for line in instance.notes:
+        if not line.startswith("warning: "):
+            logging.getLogger("lrpspd_gpu").info(printable(line))
+    return instance
+
+
+def _choices(texts: list[str], flag: str, form: str) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for text in texts:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise InputError(f"{flag} takes {form}, not {shown(text)}")
+        key = key.lower().replace("-", "_").replace(" ", "_")
+        key = {"latitude": "lat", "longitude": "lon"}.get(key, key)
+        found[key] = value if flag == "--sheet" and key != "ignore" else [*found.get(key, []), value]
+    return found
 
 
 def best_known(options: Namespace) -> float | None:
@@ -62,8 +110,19 @@ def best_known(options: Namespace) -> float | None:
 
 
 def protect_inputs(options: Namespace, *outputs: str | None) -> None:
-    inputs = [path for path in (options.instance, options.customers, options.depots, options.distances) if path]
-    inputs += [os.path.join(path, f"{kind}.csv") for path in inputs for kind in ("customers", "depots", "distances")]
+    inputs = [
+        path
+        for path in (
+            options.instance,
+            options.customers,
+            options.depots,
+            options.distances,
+            options.durations,
+            options.vehicles,
+        )
+        if path
+    ]
+    inputs += [os.path.join(path, f"{kind}.csv") for path in inputs for kind in TABLES]
     taken = {os.path.realpath(path) for path in inputs}
     for output in filter(None, outputs):
         if os.path.realpath(output) in taken:

@@ -3,14 +3,18 @@
 import difflib
 import os
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ..model.distance import Distance
 from ..model.errors import InputError
-from ..model.instance import Instance
+from ..model.instance import Instance, with_depot_counts
 from ..model.paths import bundled
 from ..model.separation import RULES, separate_demands
+from .draft import Draft
 from .files import StrPath, decode, located, parse_json, read_bytes, read_text
 from .instance_json import parse_instance
 from .number_lines import first_line_widths
@@ -23,9 +27,14 @@ from .research.prodhon import parse_prodhon
 from .research.schneider import parse_schneider
 from .research.solomon import is_solomon, parse_solomon
 from .research.vrplib_format import parse_vrplib
-from .tables.matrices import Sites, read_matrix
-from .tables.sheets import ZIP_MARK, TableOptions
-from .tables.sites import find_tables, read_tables
+from .tables.network import Finder, add_distances, add_durations, add_vehicles, draft_from_tables, units_of
+from .tables.reading import Reading
+from .tables.sheets import Sheet
+from .tables.sites import Sites, type_column
+from .tables.sources import Sources
+from .tables.table import body_of, header_of
+from .tables.vocabulary import UNITS
+from .tables.workbook import ZIP_MARK
 
 _BARRETO_WIDTHS = ([4], [5], [4, 4], [5, 5])
 _BARRETO_VEHICLE_COST = 20
@@ -43,39 +52,66 @@ def read(
     cost_per_distance: float | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    vehicles: StrPath | None = None,
+    durations: StrPath | None = None,
+    speed: float | None = None,
+    service_time: float | None = None,
+    max_distance: float | None = None,
+    max_duration: float | None = None,
+    max_stops: int | None = None,
+    min_depots: int | None = None,
+    max_depots: int | None = None,
+    columns: Mapping[str, Any] | None = None,
+    sheets: Mapping[str, Any] | None = None,
 ) -> Instance:
     """Reads a file, a folder of tables, "example", or a benchmark such as "prodhon/100-10-1a/W".
 
-    The keywords are the command line's options. `vehicle_capacity=math.inf` is no limit.
+    The keywords are the command line's options. `vehicle_capacity=math.inf` is no limit, `speed` is in km/h and
+    times are in minutes. `columns` maps fields to headers, and `sheets` tables to sheets. The instance's `notes`
+    say how tables were understood.
     """
-    options = TableOptions(decimal, encoding)
-    found = _whole_instance(source, customers, depots)
+    reading, where = Reading(decimal, encoding, columns or {}, sheets or {}), source or customers
+    given = {
+        "customers": customers,
+        "depots": depots,
+        "distances": distances,
+        "durations": durations,
+        "vehicles": vehicles,
+    }
+    found = _whole_instance(source, customers, depots, gets_times=speed is not None or durations is not None)
+    finder = Finder(None if found else source, given, reading)
     if found is None:
-        tables = find_tables(source, {"customers": customers, "depots": depots, "distances": distances}, options)
-        instance, has_capacity = read_tables(tables, options), False
+        draft = draft_from_tables(Path(where or "").resolve().stem, finder)
     else:
-        instance, has_capacity = found
-        if distances is not None:
-            sites = Sites([site.id for site in instance.depots], [site.id for site in instance.customers])
-            matrix = read_matrix(Path(distances), sites, options)
-            instance = replace(instance, distance=Distance(instance.distance.metric, matrix))
-    if not has_capacity and vehicle_capacity is None:
-        raise InputError(
-            f"{source or customers}: it gives no vehicle capacity; set one with --vehicle-capacity (inf for no limit)"
-        )
-    fleet = {"capacity": vehicle_capacity, "fixed_cost": vehicle_cost, "cost_per_distance": cost_per_distance}
-    changes = {key: value for key, value in fleet.items() if value is not None}
-    if changes:
-        unlimited = {"capacity": None} if vehicle_capacity == float("inf") else {}
-        instance = replace(instance, vehicle=replace(instance.vehicle, **(changes | unlimited)))  # type: ignore[arg-type]
-    if not demands:
-        return instance
-    with located(source or customers):
-        return separate_demands(instance, demands)
+        draft = Draft.of(*found)
+        sites = Sites(draft.depots, draft.customers, draft.distance.metric)
+        reading.units |= {
+            "time": (UNITS["min"], "time"),
+            "speed": (UNITS["kmh"], "speed"),
+            "length": (UNITS["km"], "the distance"),
+        }
+        draft.roads = add_distances(draft, sites, finder)
+        add_vehicles(draft, sites, finder)
+        reading.raise_faults()
+    values = {"capacity": vehicle_capacity, "fixed_cost": vehicle_cost, "cost_per_distance": cost_per_distance}
+    for key in draft.set_vehicles(
+        values, {"max_distance": max_distance, "max_duration": max_duration, "max_stops": max_stops}
+    ):
+        reading.warn(f"{draft.limits_from}: it gives each vehicle's {key}, so the option for that is not used")
+    if any("capacity" not in kind for kind in draft.fleet):
+        raise InputError(f"{where}: it gives no vehicle capacity; set one with --vehicle-capacity (inf for no limit)")
+    draft.set_service_time(service_time)
+    add_durations(draft, finder, speed)
+    finder.finish()
+    if found is None:
+        draft.units = units_of(reading, draft)
+    with located(where):
+        instance = with_depot_counts(draft.instance(reading.notes), min_depots, max_depots)
+        return separate_demands(instance, demands) if demands else instance
 
 
 def _whole_instance(
-    source: StrPath | None, customers: StrPath | None, depots: StrPath | None
+    source: StrPath | None, customers: StrPath | None, depots: StrPath | None, gets_times: bool
 ) -> tuple[Instance, bool] | None:
     """The instance and whether it states its vehicle capacity, or None if the input is tables."""
     if source is None:
@@ -90,7 +126,7 @@ def _whole_instance(
     if os.path.isdir(name) and (name != "example" or any(Path(name).glob("[cC]ustomers.*"))):
         return None
     if os.path.exists(name) and not os.path.isdir(name):
-        return _read_file(Path(name), depots, customers)
+        return _read_file(Path(name), depots, customers, gets_times)
     if customers or depots:
         raise InputError(f"{name}: no such folder or workbook to combine with --customers or --depots")
     if name == "example":
@@ -102,11 +138,15 @@ def _whole_instance(
 
 
 def _read_file(
-    path: Path, depots: StrPath | None = None, customers: StrPath | None = None
+    path: Path, depots: StrPath | None = None, customers: StrPath | None = None, gets_times: bool = False
 ) -> tuple[Instance, bool] | None:
     with located(path):
         data = read_bytes(path)
         if data.startswith(ZIP_MARK):
+            return None
+        if data.startswith(b"\xd0\xcf\x11\xe0") or (
+            path.suffix.lower() in (".csv", ".tsv") and not depots and not customers and _has_sites(path)
+        ):
             return None
         text = decode(data)[0]
         widths = first_line_widths(text)
@@ -117,6 +157,8 @@ def _read_file(
         if text.lstrip()[:1] in ("{", "["):
             document = parse_json(text)
             is_schneider = isinstance(document, dict) and "vehicle_costs" in document
+            if gets_times and isinstance(document, dict) and not is_schneider:
+                document["travel_time"] = {"speed": 1}  # until the options replace it
             return (parse_schneider if is_schneider else parse_instance)(document, path.stem), True
         if re.search(r"^[ \t]*DIMENSION[ \t]*:", text, re.MULTILINE):
             return parse_vrplib(text, path.stem), True
@@ -133,6 +175,16 @@ def _read_file(
             "Cordeau files, or .xlsx "
             "workbooks; for CSV tables name their folder, or use --customers and --depots"
         )
+
+
+def _has_sites(path: Path) -> bool:
+    """Whether one table holds both the depots and the customers."""
+    reading = Reading()
+    with suppress(InputError):
+        if isinstance(sheet := Sources(path, reading).all[0].content, Sheet):
+            header = header_of(sheet, ("customers", "depots"), reading)
+            return type_column(header, body_of(sheet, header)) is not None
+    return False
 
 
 def _read_benchmark(name: str) -> Instance:

@@ -20,6 +20,7 @@ class Instance:
     """Candidate depots, customers, vehicles and the ways between them. Nodes are numbered depots first.
 
     `vehicle` is one `Vehicle`, or several for a mixed fleet. `min_depots` and `max_depots` bound how many are open.
+    `notes` says how its tables were understood, a line each.
     """
 
     depots: Sequence[Depot] = field(repr=False)
@@ -32,6 +33,7 @@ class Instance:
     min_depots: int | None = None
     max_depots: int | None = None
     units: Units = field(default=Units(), repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
     _kept_open: tuple[str, ...] = field(default=(), repr=False)  # depots that count as open in every plan
 
     def __post_init__(self) -> None:

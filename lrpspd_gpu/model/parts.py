@@ -140,4 +140,5 @@ class Units:
     distance: str = ""
     load: str = ""
     currency: str = ""
+    time: str = ""
     clock: bool = False

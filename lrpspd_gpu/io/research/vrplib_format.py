@@ -140,7 +140,8 @@ def _fleet(data: VrplibText, kind: str, name: str) -> list[Vehicle]:
         fields: dict[str, Any] = dict(zip(given, values))
         if "depots" in fields:
             fields["depots"] = [f"{fields['depots']:g}"]
-        fleet.append(Vehicle(**fields, **({"id": _ranges(numbers), "count": len(numbers)} if count else {})))
+        fields |= {"id": _ranges(numbers), "count": len(numbers)} if count else {}
+        fleet.append(Vehicle(**fields))
     return fleet
 
 

@@ -26,7 +26,7 @@ class VrplibText:
     def __init__(self, text: str) -> None:
         self.keys: dict[str, str] = {}
         self.sections: dict[str, list[tuple[int, str]]] = {}
-        section = None
+        section: list[tuple[int, str]] | None = None
         for place, line in enumerate(map(str.strip, text.split("\n")), 1):
             if line == "EOF":
                 break
@@ -34,7 +34,7 @@ class VrplibText:
                 continue
             if start := re.fullmatch(r"(\w+)_SECTION\s*:?", line, re.IGNORECASE):
                 self._require_new(name := start[1].upper(), place)
-                self.sections[name] = section = []
+                section = self.sections.setdefault(name, [])
             elif key := re.match(r"([A-Za-z]\w*)\s*:(.*)", line):
                 self._require_new(name := key[1].upper(), place)
                 self.keys[name], section = key[2].strip(), None
