@@ -14,6 +14,7 @@ from .io.outputs.writer import write_solution
 from .io.reader import read
 from .io.solution_json import read_solution
 from .model.checker import Report, check
+from .model.comparison import Alternative
 from .model.distance import Distance, TravelTime
 from .model.encodings import Move
 from .model.errors import BackendError, InfeasibleError, InputError
@@ -28,6 +29,7 @@ from .plotting.plan import plot
 from .solving.solve import solve
 
 __all__ = [
+    "Alternative",
     "BackendError",
     "Campaign",
     "Customer",

@@ -67,6 +67,12 @@ def to_fixed_point(instance: Instance, known_cost: float | None = None, for_sear
     return replace(fixed, repriced=costs is not given, blurred=blurred)
 
 
+def with_rules(fixed: FixedPoint) -> FixedPoint:
+    """An instance that has only capacities, in the form that the kernels for further rules take."""
+    p = fixed.problem
+    return replace(fixed, ruled=scale_rules(fixed.costs.instance, [p.capacity], np.array([p.vehicle_cost])))
+
+
 def priced_layers(instance: Instance) -> list[FixedPoint]:
     """Problems whose costs add up to the instance's, each with all its digits."""
     loads = scale_loads(instance)

@@ -19,7 +19,7 @@ from ..solving.solve import solve
 from . import options as shared
 from .outputs import write_outputs
 from .quick_start import skip_numbas_blas_probe
-from .summary import print_summary
+from .summary import print_comparison, print_summary
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,7 +30,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--population", type=int, metavar="N", help="members, chains or restarts in a batch")
     parser.add_argument("--config", metavar="FILE.toml", help="the algorithm's parameters; --set overrides them")
     shared.add_backend(parser)
-    parser.add_argument("--initial", metavar="SOLUTION", help="start from this plan")
+    parser.add_argument("--initial", metavar="SOLUTION", help="start from this plan, and show the saving against it")
+    parser.add_argument("--alternatives", type=int, metavar="N", help="the N best plans with different depots")
     parser.add_argument("--open", action="append", default=[], metavar="DEPOT", help="force a depot open")
     parser.add_argument("--close", action="append", default=[], metavar="DEPOT", help="force a depot closed")
     parser.add_argument("--checkpoint", metavar="FILE", help="keep the state here, and resume from it if it exists")
@@ -85,6 +86,7 @@ def _search(instance: Instance, options: Namespace) -> Result:
         "initial": read_solution(options.initial, instance) if options.initial else None,
         "open_depots": options.open,
         "closed_depots": options.close,
+        "alternatives": options.alternatives,
         "progress": not options.quiet,
     }
     if options.islands is None:
@@ -113,6 +115,7 @@ def _search(instance: Instance, options: Namespace) -> Result:
 def _print(instance: Instance, result: Result, options: Namespace) -> None:
     if result.solution.routes:
         print_summary(instance, result.report, shared.best_known(options))
+        print_comparison(instance, result, options.alternatives)
     else:
         print("No plan was found.")
     if result.status == "infeasible":

@@ -18,12 +18,12 @@ from ..backends.base import usable_cores
 from ..backends.structs import NEVER
 from ..model.checker import check
 from ..model.errors import BackendError, InputError
-from ..model.instance import Instance
+from ..model.instance import Instance, with_depot_counts
 from ..model.numbers import whole
 from ..model.result import Improvement, Result
-from ..model.solution import Solution
+from ..model.solution import Solution, solution_of
 from ..model.solvability import require_solvable
-from ..solving.driver import Driver, initial_row, plan_of, with_checked_end
+from ..solving.driver import Driver, baseline_of, initial_row, plan_of, with_checked_end
 from ..solving.job import Job
 from ..solving.progress import progress_bar
 from ..solving.signals import Stop, catching_signals
@@ -166,7 +166,7 @@ def solve_islands(
     islands: int,
     scheduler: Any = None,
     migrations: int = 20,
-    initial: Solution | None = None,
+    initial: Solution | Result | None = None,
     progress: bool = False,
     **settings: Any,
 ) -> Result:
@@ -175,14 +175,17 @@ def solve_islands(
     `scheduler` is a Dask address or `Client`. Without it, each island gets a local process.
     """
     count, epochs = whole(islands, "islands", 1, 10_000), whole(migrations, "migrations") + 1
-    job = make_job(algorithm, **settings)
+    instance = with_depot_counts(instance, settings.pop("min_depots", None), settings.pop("max_depots", None))
+    job, today = make_job(algorithm, **settings), None if initial is None else solution_of(initial)
+    if job.alternatives:
+        raise InputError("alternatives are for a single population, not for islands")
     if not job.search_type.resumable:
         raise InputError(f"{algorithm} has no population to put on islands")
     if scheduler is None and job.threads is None:
         job = replace(job, threads=max(1, usable_cores() // count))
     searched = job.searched_instance(instance)
     require_solvable(searched)
-    first_row = None if initial is None else initial_row(searched, job, initial)
+    first_row = None if today is None else initial_row(searched, job, today)
     history: list[Improvement] = []
     with dask_client(scheduler, count) as client, progress_bar(f"{algorithm} on {count} islands", progress) as show:
         sea = _Archipelago(client, instance, job, count, first_row)
@@ -210,4 +213,6 @@ def solve_islands(
         seconds=max(envoy.seconds for envoy in envoys),
         iterations=max(envoy.iterations for envoy in envoys),
         settings=job.recipe() | hardware | {"islands": count, "migrations": migrations, "restarts": sea.restarts},
+        baseline=baseline_of(instance, today, report),
+        instance=instance,
     )

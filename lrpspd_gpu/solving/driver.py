@@ -1,13 +1,16 @@
 """Drives one search from its start to a checked result."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..backends.engine import Engine
 from ..backends.fixed_point import to_fixed_point
 from ..io.files import located
-from ..model.checker import check, visit_violations
+from ..model.checker import Report, check, visit_violations
+from ..model.comparison import Alternative, compared
 from ..model.errors import InputError, shown
 from ..model.instance import Instance
 from ..model.result import Improvement, Result
@@ -19,6 +22,7 @@ from .pilot import sharpened
 from .run import Run
 
 _PACK_FROM = 0.1  # the share of a run after which a first feasible plan is overdue
+_COMPARING_SHARE = 0.5  # of a time limit, for alternatives
 
 
 class Driver:
@@ -31,8 +35,12 @@ class Driver:
         self.run = run = Run(searched, engine, job.seed, job.time_limit, job.iterations)
         self.engine = run.engine = sharpened(run)
         run.paid_anyway = sum(depot.fixed_cost for depot in instance.depots if depot.id in job.open_depots)
+        self._compares = (job.alternatives or 1) > 1 and engine.depots > 1
+        if self._compares and run.time_limit and run.iterations is None:
+            run.time_limit *= 1 - _COMPARING_SHARE
         self.search = job.search_type(run, job.loaded_parameters())
         self._has_packed = False
+        self._others: list[Any] = []
 
     def start(self, initial: np.ndarray | None) -> None:
         if initial is not None:
@@ -72,11 +80,22 @@ class Driver:
             run.keep(packing.row)
             search.adopt(packing.row)
 
-    def result(self) -> Result:
+    def compare(self) -> None:
+        """Searches for alternatives, of which one may turn out to be the best plan."""
+        run = self.run
+        if self._compares and run.feasible and not run.interrupted:
+            seconds = (run.time_limit or 0) * _COMPARING_SHARE / (1 - _COMPARING_SHARE)
+            self._others = self.search.alternatives(self.job.alternatives or 1, seconds)
+            run.offer(self.engine.upload(self._others))
+
+    def result(self, initial: Solution | None = None) -> Result:
         run, backend = self.run, self.engine.backend
         settings = self.job.recipe() | {"backend": backend.name, "hardware": backend.description}
-        solution = plan_of(run.instance, self.job, run.best_row)
-        report, bound = check(self.instance, solution), self.search.lower_bound
+        plans = [plan_of(run.instance, self.job, row) for row in self._others or [run.best_row]]
+        (solution, report), *_ = checked = sorted(
+            ((plan, check(self.instance, plan)) for plan in plans), key=lambda pair: pair[1].cost
+        )
+        bound = self.search.lower_bound
         return Result(
             solution=solution,
             report=report,
@@ -85,6 +104,11 @@ class Driver:
             seconds=run.seconds,
             iterations=run.iteration,
             settings=settings,
+            alternatives=tuple(
+                compared(*pair, report) for pair in checked if self.job.alternatives and pair[1].feasible
+            ),
+            baseline=baseline_of(self.instance, initial, report),
+            instance=self.instance,
             lower_bound=bound
             if bound is None
             else min(bound + run.paid_anyway, report.cost if report.feasible else np.inf),
@@ -100,6 +124,14 @@ def initial_row(searched: Instance, job: Job, solution: Solution) -> np.ndarray:
         if faults := visit_violations(searched, Solution(solution.routes)):
             raise InputError(faults[0])
         return solution.to_row(searched, 2 * searched.num_customers)
+
+
+def baseline_of(instance: Instance, initial: Solution | None, report: Report) -> Alternative | None:
+    """A route that names no vehicle gets the default one, as it does in the search."""
+    if initial is None:
+        return None
+    named = replace(Solution.from_row(instance, initial.to_row(instance)), forced_open=initial.forced_open)
+    return compared(named, check(instance, named), report)
 
 
 def plan_of(searched: Instance, job: Job, row: np.ndarray | None) -> Solution:

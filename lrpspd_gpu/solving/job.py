@@ -28,6 +28,7 @@ ALGORITHMS = {
     "mip-node": "mip.MipNode",
 }
 _ROWS_FOR_A_CORE = 16
+_MOST_ALTERNATIVES = 50
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Job:
     backend: str = "auto"
     threads: int | None = None
     device: int | None = None
+    alternatives: int | None = None
 
     def __post_init__(self) -> None:
         if self.algorithm not in list(ALGORITHMS):
@@ -53,6 +55,10 @@ class Job:
             object.__setattr__(self, "time_limit", number(self.time_limit, "the time limit"))
             if not self.time_limit:
                 raise InputError("the time limit must be above 0")
+        if self.alternatives is not None:
+            object.__setattr__(self, "alternatives", whole(self.alternatives, "alternatives", 1, _MOST_ALTERNATIVES))
+            if not self.search_type.compares:
+                raise InputError(f"{self.algorithm} cannot search for alternatives; lns can")
         self.loaded_parameters()
 
     @property

@@ -21,6 +21,7 @@ class Search(ABC):
     parameter_type: ClassVar[type[Parameters]]
     resumable: ClassVar[bool] = True
     honours_all_rules: ClassVar[bool] = False  # or only capacities
+    compares: ClassVar[bool] = False  # has `alternatives`
     host_state: ClassVar[tuple[str, ...]] = ()
     device_state: ClassVar[tuple[str, ...]] = ()
 
@@ -45,6 +46,10 @@ class Search(ABC):
     @abstractmethod
     def adopt(self, row: np.ndarray) -> None:
         """Takes in a route row from outside, such as a migrant from another island."""
+
+    def alternatives(self, count: int, seconds: float) -> list[np.ndarray]:
+        """After the search: the best feasible route rows with different depots."""
+        raise NotImplementedError
 
     def state(self) -> dict[str, Any]:
         """Numbers and NumPy arrays."""

@@ -11,7 +11,7 @@ from ..model.errors import BackendError, InputError
 from ..model.instance import Instance, with_depot_counts
 from ..model.numbers import number
 from ..model.result import Result
-from ..model.solution import Solution
+from ..model.solution import Solution, solution_of
 from . import checkpoints
 from .driver import Driver, initial_row
 from .job import Job
@@ -31,11 +31,12 @@ def solve(
     backend: str = "auto",
     threads: int | None = None,
     device: int | None = None,
-    initial: Solution | None = None,
+    initial: Solution | Result | None = None,
     open_depots: Iterable[str] = (),
     closed_depots: Iterable[str] = (),
     min_depots: int | None = None,
     max_depots: int | None = None,
+    alternatives: int | None = None,
     checkpoint: StrPath | None = None,
     checkpoint_every: float = 30,
     progress: bool = False,
@@ -44,7 +45,7 @@ def solve(
 
     A seed with an iteration limit gives the same result on every backend and thread count. Ctrl-C, SIGTERM
     and SIGHUP return the best plan so far, with the status "interrupted". If `checkpoint` exists, the run
-    resumes from it.
+    resumes from it. With `alternatives`, half of a time limit goes to that many plans with different depots.
     """
     job = make_job(
         algorithm,
@@ -58,6 +59,7 @@ def solve(
         backend=backend,
         threads=threads,
         device=device,
+        alternatives=alternatives,
     )
     path = None if checkpoint is None else Path(checkpoint)
     instance = with_depot_counts(instance, min_depots, max_depots)
@@ -80,7 +82,7 @@ def make_job(
 def run_job(
     instance: Instance,
     job: Job,
-    initial: Solution | None = None,
+    initial: Any = None,
     checkpoint: Path | None = None,
     checkpoint_every: float = 30,
     progress: bool = False,
@@ -89,6 +91,7 @@ def run_job(
         check_writable(checkpoint)
         if not job.search_type.resumable:
             raise InputError(f"{job.algorithm} cannot keep a checkpoint; restart it from its plan with --initial")
+    initial = None if initial is None else solution_of(initial)
     driver = Driver(instance, job)
     run, saved_at = driver.run, -float("inf")
     row = None if initial is None else initial_row(run.instance, job, initial)
@@ -112,7 +115,8 @@ def run_job(
             keep_checkpoint()
             driver.advance(between=keep_checkpoint)
             keep_checkpoint(0)
+            driver.compare()
         except BackendError as error:
-            error.result = None if run.best_row is None else replace(driver.result(), status="failed")
+            error.result = None if run.best_row is None else replace(driver.result(initial), status="failed")
             raise
-    return driver.result()
+    return driver.result(initial)

@@ -1,5 +1,7 @@
 """Proposes depot sets for the race, by a transportation estimate of what each would cost."""
 
+from typing import Any
+
 import numpy as np
 
 from ...backends.fixed_point import FixedPoint
@@ -80,10 +82,10 @@ class DepotSets:
             self._learn(known, random.permutation(around)[: int(budget / 6)])
         return np.array([_mask(key) for key in _by_merit(known)[:count]])
 
-    def untried_neighbours(self, leader: np.ndarray, tried: np.ndarray, count: int) -> np.ndarray:
-        """The most promising sets next to the leader."""
+    def untried_neighbours(self, leader: np.ndarray, tried: np.ndarray, count: int, kept: Any = False) -> np.ndarray:
+        """The most promising sets next to the leader, which have the `kept` depots."""
         seen = {mask.tobytes() for mask in tried}
-        around = self.neighbours(leader)
+        around = self.neighbours(leader) | kept
         known: dict[bytes, float] = {}
         self._learn(known, [mask for mask in around if mask.tobytes() not in seen][:1000])
         return np.array([_mask(key) for key in _by_merit(known)[:count]], bool).reshape(-1, len(self.room))

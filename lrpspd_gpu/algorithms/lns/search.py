@@ -10,6 +10,7 @@ import numpy as np
 from ...backends.structs import NEVER
 from ...solving.run import Run
 from ...solving.search import Search
+from .alternatives import Comparison
 from .chains import Chains, Task
 from .construction import first_plan
 from .contest import Contest
@@ -28,7 +29,7 @@ _SETTLING_FROM = 0.6  # the share of a stage from which chains find new best pla
 
 class Lns(Search):
     parameter_type = LnsParameters
-    honours_all_rules = True
+    honours_all_rules = compares = True
     parameters: LnsParameters
 
     def __init__(self, run: Run, parameters: LnsParameters) -> None:
@@ -120,6 +121,10 @@ class Lns(Search):
         plan = joined(self.p, self.plan, self.stage.chains.outcomes())
         self.run.offer(self.engine.upload([plan]))
         return plan
+
+    def alternatives(self, count: int, seconds: float) -> list[np.ndarray]:
+        assert self.run.best_row is not None
+        return Comparison(self.run, self.parameters, seconds).best_plans(self.run.best_row, count)
 
     def adopt(self, row: np.ndarray) -> None:
         """The next anneal starts from the run's best plan. If the chains have no feasible one, it starts now."""
