@@ -5,6 +5,7 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from ..io.outputs.writer import write_solution
 from ..model.errors import InputError
@@ -16,6 +17,7 @@ from ..plotting.plan import plot
 def write_outputs(instance: Instance, result: Result, plans: list[str], pictures: list[str]) -> list[str]:
     """Returns a line for each file that failed, and then one that says where the plan is."""
     faults, saved = [], None
+    write: Any
     for path, write in [*((path, write_solution) for path in plans), *((path, plot) for path in pictures)]:
         try:
             write(instance, result, path)

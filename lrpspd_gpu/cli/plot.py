@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..io.solution_json import read_history, read_solution
+from ..io.solution_json import read_result
 from ..plotting.plan import VIEWS, plot
 from . import options as shared
 
@@ -18,8 +18,10 @@ def run(options: Namespace) -> int:
     if options.customers and options.depots and not options.solution:
         options.instance, options.solution = None, options.instance
     instance = shared.read_instance(options)
-    solution, history = (
-        (read_solution(options.solution, instance), read_history(options.solution)) if options.solution else (None, [])
+    plot(
+        instance,
+        read_result(options.solution, instance) if options.solution else None,
+        options.output,
+        view=options.view,
     )
-    plot(instance, solution, options.output, view=options.view, history=history)
     return shared.OK

@@ -14,17 +14,18 @@ def geojson_document(instance: Instance, report: Report) -> dict[str, Any]:
     for number, route in enumerate(report.routes, 1):
         nodes = [depots[route.depot], *(customers[name] for name in route.customers), depots[route.depot]]
         line = [_position(instance.sites[node]) for node in nodes]
-        features.append(
-            _feature("LineString", line, kind="route", route=number, depot=route.depot, distance=route.distance)
-        )
+        facts: dict[str, Any] = {"depot": route.depot, "distance": route.distance, "vehicle": route.vehicle}
+        facts |= {"duration": route.duration} if route.schedule else {}
+        features.append(_feature("LineString", line, kind="route", route=number, **facts))
         for stop, name in enumerate(route.customers, 1):
             visits[name] = {"route": number, "stop": stop, "load_after": route.loads[stop]}
+            visits[name] |= route.schedule[stop]._asdict() if route.schedule else {}
     for depot in instance.depots:
         facts = {"open": depot.id in opened, "capacity": depot.capacity, "fixed_cost": depot.fixed_cost}
-        features.append(_feature("Point", _position(depot), kind="depot", id=depot.id, **facts))
+        features.append(_feature("Point", _position(depot), kind="depot", id=depot.id, name=depot.name, **facts))
     for site in instance.customers:
         facts = {"delivery": site.delivery, "pickup": site.pickup, **visits.get(site.id, {})}
-        features.append(_feature("Point", _position(site), kind="customer", id=site.id, **facts))
+        features.append(_feature("Point", _position(site), kind="customer", id=site.id, name=site.name, **facts))
     return {"type": "FeatureCollection", "feasible": report.feasible, "cost": report.cost, "features": features}
 
 
