@@ -11,6 +11,7 @@ from ..io.files import StrPath, replacing
 from ..model.checker import Report
 from ..model.errors import printable
 from ..model.instance import Instance, flat_coordinates
+from ..model.roads import finite_distances
 
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294", "#8c510a", "#1b7837", "#b2182b")
 CLOSED = "#b0b0b0"
@@ -31,11 +32,12 @@ _SETTINGS: Any = {
 @contextmanager
 def new_figure(width: float, height: float) -> Iterator[Any]:
     import matplotlib
-    from matplotlib.figure import Figure
 
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
-        yield Figure((width, height), layout="constrained")
+        from .notebook import ShownFigure
+
+        yield ShownFigure((width, height), layout="constrained")
 
 
 def save(figure: Any, path: StrPath) -> None:
@@ -59,7 +61,7 @@ def map_points(instance: Instance) -> tuple[np.ndarray, bool]:
     points = flat_coordinates(instance)
     if points is not None:
         return points, True
-    matrix = instance.distance.matrix
+    matrix = finite_distances(instance)
     landmarks = np.unique(np.linspace(0, len(matrix) - 1, 200).astype(int))
     lengths = (matrix[:, landmarks] + matrix[landmarks].T) / 2
     squares = np.minimum(lengths, 10 * np.median(lengths) or np.inf) ** 2
