@@ -23,6 +23,7 @@ class Backend(ABC):
     reason: str  # why this backend is the one in use
     code_path: str  # which of its ways to score rows it takes
     threads: int
+    xp: Any = np  # the module of its arrays
     compile_seconds: float  # spent so far on compiling or loading kernels
 
     @abstractmethod

@@ -9,7 +9,7 @@ from ..model.encodings import Encoding
 from .base import Backend
 from .cpu.gcm.structs import Colony
 from .cpu.hga.structs import Savings
-from .cpu.lns.structs import Cooling, Ruin
+from .cpu.lns.structs import Cooling, Ruin, Widening
 from .cpu.msa.structs import StringSteps
 from .cpu.rules.structs import MARKS, RuledAmounts
 from .cpu.scoring.structs import Amounts
@@ -102,6 +102,16 @@ class Engine:
 
     def recode(self, rows: Array, given: Encoding, wanted: Encoding) -> Array:
         """Rewrites rows in another encoding. A malformed row comes out malformed."""
+        if wanted == Encoding.STRING:
+            result = self.new_rows(rows.shape[0], self.nodes + self.customers)
+            self._launch(
+                "operators.rows.encode_strings",
+                every(rows),
+                self.compacted(rows),
+                result,
+                work=self.depots * self.width,
+            )
+            return result
         if self.rules and wanted == Encoding.ROUTES and given != Encoding.STRING:
             tours = self.recode(rows, given, Encoding.TOURS)
             self._launch("rules.split.split_ruled", every(tours), self.rules, tours, work=1000 * self.nodes)
@@ -115,6 +125,52 @@ class Engine:
             codes = int(given), int(wanted)
             self._launch("scoring.split.recode", every(rows), rows, result, *codes, work=30 * self.nodes)
         return result
+
+    def compacted(self, rows: Array) -> Array:
+        """Well-formed route rows at the usual width, without empty routes."""
+        result = self.new_rows(rows.shape[0])
+        self._launch("operators.rows.compact_rows", every(rows), rows, result, work=2 * self.width)
+        return result
+
+    def keep_better(self, rows: Array, scores: Array, rivals: Array, rival_scores: Array) -> None:
+        args = rows, scores, rivals, rival_scores
+        self.backend.launch("operators.rows.keep_better", every(rows), self.shape, *args, work=self.width)
+
+    def row_distances(self, rows: Array, others: Array) -> Array:
+        shares = self.backend.empty((rows.shape[0], 1), np.float64)
+        self._launch("operators.rows.row_distances", every(rows), rows, others, shares, work=5 * self.width)
+        return shares
+
+    def random_assignments(self, batch: Batch) -> Array:
+        rows = self.new_rows(batch.last)
+        self._launch("operators.variation.random_assignments", batch, rows, work=10 * self.nodes)
+        return rows
+
+    def exchange_routes(self, batch: Batch, mothers: Array, fathers: Array) -> Array:
+        children = self.new_rows(mothers.shape[0])
+        self._launch("operators.variation.exchange_routes", batch, mothers, fathers, children, work=10 * self.nodes)
+        return children
+
+    def mutate_routes(self, batch: Batch, rows: Array, near: Array, rate: int) -> None:
+        self._launch("operators.variation.mutate_routes", batch, rows, near, rate, work=10 * self.nodes)
+
+    def random_moves(self, batch: Batch, rows: Array, near: Array, count: int) -> Array:
+        moves = self.new_rows(rows.shape[0], 4 * count)
+        self._launch("operators.variation.random_moves", batch, rows, near, moves, work=self.width + 30 * count)
+        return moves
+
+    def enter_chains(self, rows: Array, widening: Widening, local: Array, first_state: Array) -> tuple[Array, ...]:
+        """The arrays that `ruin_recreate` takes. A chain has no best row until it has a best cost."""
+        count, states = rows.shape[0], self.backend.empty((rows.shape[0], first_state.shape[1]), np.int64)
+        chains, allowed = self.new_rows(count), self.new_rows(count, self.depots)
+        args = widening, rows, local, first_state, chains, allowed, states
+        self._launch("lns.transfer.enter_chains", every(rows), *args, work=5 * self.width)
+        return chains, self.new_rows(count), allowed, states
+
+    def leave_chains(self, chains: tuple[Array, ...], nodes: Array) -> Array:
+        rows, args = self.new_rows(chains[0].shape[0]), (chains[0], chains[1], chains[3], nodes)
+        self.backend.launch("lns.transfer.leave_chains", every(rows), self.shape, *args, rows, work=2 * self.width)
+        return rows
 
     def score_moves(self, rows: Array, moves: Array) -> Array:
         """`moves` has four numbers for each move of a row, and the result a score. The rows are well formed."""

@@ -43,6 +43,7 @@ class DeviceArray(np.ndarray):
 class EmulatedDevice:
     name = "emulator"
     multiprocessors = 1
+    xp = np
 
     def __init__(self, index=None, reverse=False, sanitize=(), memory=2**30, edit=lambda source: source):
         self.reverse, self.sanitize, self.memory, self.edit = reverse, sanitize, memory, edit

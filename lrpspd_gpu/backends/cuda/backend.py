@@ -57,7 +57,7 @@ class CudaBackend(Backend):
 
     def __init__(self, device: Any) -> None:
         self.device = device
-        self.description = device.name
+        self.description, self.xp = device.name, device.xp
         self.threads = device.multiprocessors * WARPS_IN_A_BLOCK  # a first guess at a useful batch; see `width`
         self.compile_seconds = 0.0
         self._kernels: dict[tuple[str, tuple[str, ...]], Any] = {}

@@ -19,7 +19,7 @@ class Device:
         except ImportError as error:
             missing = "is not installed" if error.name == "cupy" else f"cannot be imported ({_brief(error)})"
             raise BackendError(f"CuPy {missing}; install this package's cuda12 or cuda13 extra") from None
-        self._cupy = cupy
+        self._cupy = self.xp = cupy
         try:
             # CuPy imports without a driver, and fails only here.
             count = cupy.cuda.runtime.getDeviceCount()

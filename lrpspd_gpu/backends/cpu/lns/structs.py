@@ -73,6 +73,18 @@ class RegionRules(NamedTuple):
     needed: Ints  # how many of those must be in use
 
 
+class Widening(NamedTuple):
+    """Which depots a chain gets besides those of its row."""
+
+    needed: int  # room in all
+    least: int  # of the counted depots
+    most: int
+    extra: int  # beyond what is needed
+    order: Ints  # in which they are added
+    room: Longs
+    counted: Ints
+
+
 class WarpFleet(NamedTuple):
     """Scratch of CUDA alone."""
 
