@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,9 +32,25 @@ class Evaluator:
     def __init__(
         self, instance: Instance, backend: str = "auto", threads: int | None = None, *, device: int | None = None
     ) -> None:
+        if not isinstance(instance, Instance):
+            raise InputError(f"Evaluator takes an Instance, such as `read` returns, not {shown(instance)}")
         chosen = open_backend(backend, threads, device)
-        self.instance = instance
-        self._engine = Engine(fixed := to_fixed_point(instance), chosen)
+        self._choice = backend, threads, device
+        self._use(instance, Engine(to_fixed_point(instance), chosen))
+
+    @classmethod
+    def _beside(cls, engine: Engine) -> "Evaluator":
+        """On a search's backend, and on its arrays if they hold the instance's own numbers."""
+        self, fixed = cls.__new__(cls), engine.fixed
+        self._choice = engine.backend.name, None, None
+        is_true = fixed.exact_loads and not fixed.repriced
+        self._use(
+            fixed.costs.instance, engine if is_true else Engine(to_fixed_point(fixed.costs.instance), engine.backend)
+        )
+        return self
+
+    def _use(self, instance: Instance, engine: Engine) -> None:
+        self.instance, self._engine, fixed, chosen = instance, engine, engine.fixed, engine.backend
         outlying = fixed.repriced or fixed.blurred
         if outlying and fixed.ruled and len(fixed.ruled.rules.options) > instance.num_depots:
             raise InputError(
@@ -41,6 +58,15 @@ class Evaluator:
                 "forbid an arc with None, and leave out a depot, in place of giving them a huge cost"
             )
         self._pricing = [Engine(layer, chosen) for layer in priced_layers(instance)] if outlying else [self._engine]
+
+    def __repr__(self) -> str:
+        sizes = f"{self.instance.num_customers} customers, {self.instance.num_depots} depots"
+        return f"Evaluator({self.instance.name!r}, {sizes}, on {self._engine.backend.description})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Only the instance travels. The other process opens its own backend."""
+        backend, threads, device = self._choice
+        return partial(type(self), device=device), (self.instance, backend, threads)
 
     @property
     def backend(self) -> str:
@@ -50,22 +76,45 @@ class Evaluator:
     def evaluate(self, rows: Any, encoding: str = "routes", *, split: bool = True) -> Scores:
         """Scores rows of "routes", or of the "chromosome", "string" or "assignment" encoding.
 
-        With `split=False`, each depot of a chromosome or an assignment drives a single route.
+        With `split=False`, each depot of a chromosome or an assignment drives a single route. `rows` is an integer
+        array of the shape (count, width), and each score has the shape (count,).
         """
         batch, kind = self._batch(rows, encoding)
         return self._scores(
             batch,
             (),
-            lambda engine, part: engine.evaluate(self._route_rows(batch, part, kind, split)),
+            lambda engine, part: engine.evaluate(self._route_rows(batch, part, kind, split, wide=True)),
             lambda index: self._row_fault(batch, kind, index),
         )
 
     def decode(self, rows: Any, encoding: str, *, split: bool = True) -> Any:
-        """The route rows that `evaluate` scores, padded with -1."""
+        """The route rows that `evaluate` scores, padded with -1: 2n wide for n customers, unless they were routes."""
         batch, kind = self._batch(rows, encoding)
         width = batch.array.shape[1] if kind == Encoding.ROUTES else self._engine.width
         output = batch.empty((len(batch.array), width), np.int32)
         batch.in_parts(lambda part: output.__setitem__(part, batch.receive(self._checked(batch, part, kind, split))))
+        return output
+
+    def encode(self, rows: Any, encoding: str) -> Any:
+        """Route rows in another encoding. For m depots and n customers, its width is m + n as a "chromosome", 2n as an
+        "assignment" or as "routes", and m + 2n as a "string".
+
+        Only routes name vehicles. A chromosome or an assignment also forgets where routes end, which Split finds anew.
+        """
+        (batch, _), kind, engine = self._batch(rows, "routes"), encoding_named(encoding), self._engine
+        width = {Encoding.CHROMOSOME: engine.nodes, Encoding.STRING: engine.nodes + engine.customers}.get(
+            kind, engine.width
+        )
+        output = batch.empty((len(batch.array), width), np.int32)
+
+        def write(part: slice) -> None:
+            routes = self._checked(batch, part)
+            found = (
+                engine.compacted(routes) if kind == Encoding.ROUTES else engine.recode(routes, Encoding.ROUTES, kind)
+            )
+            output[part] = batch.receive(found)
+
+        batch.in_parts(write)
         return output
 
     def score_moves(self, rows: Any, moves: Any) -> Scores:
@@ -96,11 +145,9 @@ class Evaluator:
         batch.in_parts(apply)
         return output
 
-    def _batch(self, rows: Any, encoding: str) -> tuple[UserBatch, Encoding]:
-        if encoding not in _ENCODINGS:
-            raise InputError(f"the encoding is one of {', '.join(_ENCODINGS)}, not {shown(encoding)}")
-        engine, kind = self._engine, _ENCODINGS[encoding]
-        batch = UserBatch(engine, integer_array(rows, "rows", 2), decoded=kind != Encoding.ROUTES)
+    def _batch(self, rows: Any, encoding: str, name: str = "rows") -> tuple[UserBatch, Encoding]:
+        engine, kind = self._engine, encoding_named(encoding)
+        batch = UserBatch(engine, integer_array(rows, name, 2), decoded=kind != Encoding.ROUTES)
         width = {Encoding.CHROMOSOME: engine.nodes, Encoding.ASSIGNMENT: 2 * engine.customers}.get(kind)
         if width and batch.array.shape[1] != width:
             raise InputError(f"{encoding} rows of this instance have {width} entries, not {batch.array.shape[1]}")
@@ -116,9 +163,9 @@ class Evaluator:
             self._engine, rows, extra_bytes=(4 + 4 * self._engine.marks) * flat.shape[1] + 4 * rows.shape[1]
         ), UserBatch(self._engine, flat)
 
-    def _route_rows(self, batch: UserBatch, part: slice, kind: Encoding, split: bool) -> Array:
+    def _route_rows(self, batch: UserBatch, part: slice, kind: Encoding, split: bool, wide: bool = False) -> Array:
         if kind == Encoding.ROUTES:
-            return batch.send(part, allow_wide=not batch.extra_bytes and not self._engine.rules)
+            return batch.send(part, allow_wide=wide and not self._engine.rules)
         return self._engine.recode(batch.send(part), kind, Encoding.ROUTES if split else Encoding.TOURS)
 
     def _checked(self, batch: UserBatch, part: slice, kind: Encoding = Encoding.ROUTES, split: bool = True) -> Array:
@@ -164,6 +211,12 @@ class Evaluator:
 
         batch.in_parts(score)
         return Scores(outputs[0], outputs[1], outputs[2], outputs[-1], dict(zip(EXCESSES, outputs[3:-1])))
+
+
+def encoding_named(name: str) -> Encoding:
+    if not isinstance(name, str) or name not in _ENCODINGS:
+        raise InputError(f"the encoding is one of {', '.join(_ENCODINGS)}, not {shown(name)}")
+    return _ENCODINGS[name]
 
 
 def _first_malformed(values: Array) -> int | None:

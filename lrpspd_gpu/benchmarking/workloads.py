@@ -10,11 +10,13 @@ from ..algorithms.lns.chains import Chains, Task
 from ..algorithms.lns.regions import cut, joined
 from ..algorithms.lns.routes import Routes, depots_of
 from ..algorithms.lns.settings import LnsParameters, tuning_for
+from ..algorithms.operators import Operators
 from ..backends.cpu.lns.structs import COST, Cooling
 from ..backends.cpu.msa.structs import StringSteps
 from ..backends.engine import Engine, every
 from ..backends.samples import moves_between_routes, random_rows
 from ..backends.structs import NEVER, ONE, Array
+from ..evaluator import Evaluator
 from ..model.checker import check
 from ..model.encodings import Encoding
 from ..model.errors import BackendError
@@ -170,6 +172,22 @@ def _ruin_recreate(engine: Engine, count: int) -> Workload:
     return Workload(tuple(np.repeat(array, count, axis=0) for array in inputs), advance, claim, _RUIN_STEPS)
 
 
+def _operator(call: Callable[..., Array], engine: Engine, count: int, units: int = 1) -> Workload:
+    """Through the public call, so with its check of the rows. `call` takes the operators and two batches."""
+    operators, rows = Operators(Evaluator._beside(engine)), _feasibly_loaded(engine, count)
+
+    def claim(given: Array, _: Array, found: Array) -> tuple[Array, np.ndarray]:
+        if found.ndim != 2:  # moves are tried, and distances only looked at
+            found = (
+                engine.apply_moves(given, engine.upload(engine.backend.download(found)[:, 0]))
+                if found.ndim == 3
+                else given
+            )
+        return found, engine.scores(found)
+
+    return Workload((rows, np.roll(rows, 1, axis=0)), partial(call, operators), claim, units)
+
+
 # Each kernel's workload, and the unit that its speed is given in.
 WORKLOADS: dict[str, tuple[Callable[[Engine, int], Workload], str]] = {
     "evaluate": (partial(_evaluate, Encoding.ROUTES), "rows"),
@@ -181,4 +199,12 @@ WORKLOADS: dict[str, tuple[Callable[[Engine, int], Workload], str]] = {
     "anneal": (_anneal, "steps"),
     "anneal-strings": (_anneal_strings, "steps"),
     "ruin-recreate": (_ruin_recreate, "steps"),
+    "random-rows": (partial(_operator, lambda ops, rows, _: ops.random_rows(len(rows))), "rows"),
+    "construct": (partial(_operator, lambda ops, rows, _: ops.construct(len(rows))), "rows"),
+    "crossover": (partial(_operator, Operators.crossover), "rows"),
+    "mutate": (partial(_operator, lambda ops, rows, _: ops.mutate(rows)), "rows"),
+    "repair": (partial(_operator, lambda ops, rows, _: ops.repair(rows)), "rows"),
+    "improve": (partial(_operator, lambda ops, rows, _: ops.improve(rows, _RUIN_STEPS), units=_RUIN_STEPS), "steps"),
+    "random-moves": (partial(_operator, lambda ops, rows, _: ops.random_moves(rows, 100), units=100), "moves"),
+    "distance": (partial(_operator, Operators.distance), "rows"),
 }

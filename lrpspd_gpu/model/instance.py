@@ -96,10 +96,12 @@ class Instance:
 
     @property
     def num_depots(self) -> int:
+        """The number of candidates, m. They are the nodes 0 to m - 1."""
         return len(self.depots)
 
     @property
     def num_customers(self) -> int:
+        """Their number, n. They are the nodes m to m + n - 1."""
         return len(self.customers)
 
     @cached_property

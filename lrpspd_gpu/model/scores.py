@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from .numbers import number
+
 
 @dataclass(frozen=True, eq=False)
 class Scores:
@@ -52,6 +54,25 @@ class Scores:
     def depot_count_excess(self) -> Any:
         """By how many the open depots are too few or too many."""
         return self._excess("depot_count_excess")
+
+    def penalised(self, weight: float = 100) -> Any:
+        """The cost, plus `weight` for each unit of every excess."""
+        return self.cost + number(weight, "the weight") * sum(
+            self._further.values(), self.load_excess + self.depot_excess
+        )
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    def __bool__(self) -> bool:
+        return True  # even of no rows, or of one that has no length
+
+    def __getitem__(self, index: Any) -> "Scores":
+        """Indexes, slices or masks every array alike."""
+        cost, load, depot, feasible = (
+            a[index] for a in (self.cost, self.load_excess, self.depot_excess, self.feasible)
+        )
+        return Scores(cost, load, depot, feasible, {k: v[index] for k, v in self._further.items()})
 
     def _excess(self, name: str) -> Any:
         return self._further[name] if self._further else 0 * self.load_excess

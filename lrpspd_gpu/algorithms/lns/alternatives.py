@@ -47,7 +47,7 @@ class Comparison:
         engine = outer.engine if outer.engine.rules else Engine(with_rules(outer.engine.fixed), outer.engine.backend)
         iterations = outer.iterations if outer.iterations is None else max(outer.iterations, _LEAST_ITERATIONS)
         self.run = run = Run(outer.instance, engine, outer.seed ^ 1, None if iterations else seconds, iterations)
-        run.stop, run.heartbeat = outer.stop, outer.heartbeat
+        self.outer, run.stop, run.heartbeat = outer, outer.stop, outer.heartbeat
         self.p, self.parameters, self.tuning = engine.host, parameters, tuning_for(engine.fixed, parameters)
         self.effort, self.depot_sets = Effort.of(run, parameters), DepotSets(engine.fixed)
         self.kept, self.found = ~self.depot_sets.limits.counted, dict[bytes, Entrant]()
@@ -70,7 +70,7 @@ class Comparison:
                         tried = np.vstack([tried, depots])
                         entrants.append(self._moved(host, depots))
             self._anneal(entrants, leaders[0], heat)
-            if self.run.interrupted:
+            if self.outer.interrupted:
                 break
         return [entrant.plan for entrant in self._standings() if entrant.solved][:count]
 
@@ -90,7 +90,7 @@ class Comparison:
         stage = Stage.begin(
             run, self.parameters, self.tuning, self.effort, Work([r for _, r in pairs], tasks, heat.share, heat.heat)
         )
-        while stage.done(run.progress) < 1 and not run.must_stop:
+        while stage.done(run.progress) < 1 and not run.must_stop and not self.outer.interrupted:
             stage.advance(run, self.effort)
             run.iteration += 1
         self._note([joined(self.p, one.plan, [part]) for (one, _), part in zip(pairs, stage.chains.outcomes())])

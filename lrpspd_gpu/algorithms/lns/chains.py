@@ -17,7 +17,7 @@ from ...backends.cpu.lns.structs import (
     STRAIN_WEIGHT,
     Cooling,
 )
-from ...backends.structs import NEVER, ONE, Array
+from ...backends.structs import NEVER, ONE, Array, Problem
 from ...solving.run import Run
 from .fleets import rule_tables
 from .regions import Region, tables
@@ -34,6 +34,13 @@ class Task(NamedTuple):
     region: int
     depots: np.ndarray  # a mask
     plan: np.ndarray
+
+
+def first_state(p: Problem, tuning: Tuning, region: Region, number: int, depot_weight: int) -> list[int]:
+    slack = _SLACK_SHARE * max(p.delivery[region.customers].sum(), p.pickup[region.customers].sum())
+    heat = tuning.spacing[region.customers].mean()
+    further = [tuning.rules.strain_weights[1], tuning.rules.fleet_weights[1], 0, 0] if tuning.rules else []
+    return [number, round(heat), int(slack), tuning.fair_weight, depot_weight, NEVER, NEVER, 0, 0, *further]
 
 
 class Chains:
@@ -63,11 +70,7 @@ class Chains:
             region = regions[task.region]
             starts.append(padded([region.local_row(task.plan, depots, p)], width))
             mask[: len(region.depots)] = task.depots[region.depots]
-            slack = _SLACK_SHARE * max(p.delivery[region.customers].sum(), p.pickup[region.customers].sum())
-            heat = tuning.spacing[region.customers].mean()
-            states.append([task.region, round(heat), int(slack), tuning.fair_weight, depot_weight, NEVER, NEVER, 0, 0])
-            if tuning.rules:
-                states[-1] += [tuning.rules.strain_weights[1], tuning.rules.fleet_weights[1], 0, 0]
+            states.append(first_state(p, tuning, region, task.region, depot_weight))
         turns, rows = np.arange(max(count, len(tasks))) % len(tasks), engine.upload(starts)
         state = engine.backend.upload(np.array(states)[turns])
         chains.arrays = engine.take(rows, turns), engine.take(rows, turns), engine.upload(allowed[turns]), state

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...backends.cpu.lns.structs import NEIGHBOURS, Regions
+from ...backends.scaling.costs import row_blocks
 from ...backends.structs import Problem
 from ...model.encodings import VEHICLE_STEP
 from .routes import Routes, padded, without_empty_routes
@@ -132,17 +133,19 @@ def tables(p: Problem, regions: list[Region]) -> Regions:
         loads[:, index, :m], opening[index, :m] = region.rooms, region.opening
         for kind, amounts in enumerate((p.delivery, p.pickup)):
             loads[kind, index, depots : depots + n] = np.add.reduceat(amounts[region.customers], region.starts)
-        neighbours[index, :n, : min(n, NEIGHBOURS)] = depots + _neighbours(p.arcs[np.ix_(lasts, firsts)])
+        neighbours[index, :n, : min(n, NEIGHBOURS)] = depots + nearest_stops(p.arcs[np.ix_(lasts, firsts)])
     sizes = np.array([len(region.starts) for region in regions], np.int32)
     return Regions(next(_tokens), depots, depots + stops, sizes, entry, exit, loads[0], loads[1], opening, neighbours)
 
 
-def _neighbours(arcs: np.ndarray) -> np.ndarray:
+def nearest_stops(arcs: np.ndarray) -> np.ndarray:
     """The column in the key breaks ties the same way everywhere, and puts a stop first in its own list."""
-    size, count = len(arcs), min(len(arcs), NEIGHBOURS)
-    keys = np.minimum(arcs, arcs.T).astype(np.int64) * MOST_STOPS * 4 + np.arange(size)
-    np.fill_diagonal(keys, np.arange(size) - MOST_STOPS * 4)
-    return np.sort(np.partition(keys, count - 1, axis=1)[:, :count], axis=1) % (MOST_STOPS * 4)
+    size, count, found = len(arcs), min(len(arcs), NEIGHBOURS), []
+    for rows in row_blocks(size):
+        keys = np.minimum(arcs[rows], arcs[:, rows].T).astype(np.int64) * size + np.arange(size)
+        np.fill_diagonal(keys[:, rows], np.arange(size)[rows] - size)
+        found.append(np.sort(np.partition(keys, count - 1, axis=1)[:, :count], axis=1) % size)
+    return np.vstack(found)
 
 
 def _sorted(p: Problem, region: Region) -> Region:

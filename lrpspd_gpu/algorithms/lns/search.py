@@ -9,7 +9,7 @@ import numpy as np
 
 from ...backends.structs import NEVER
 from ...solving.run import Run
-from ...solving.search import Search
+from ...solving.search import Search, default_seconds
 from .alternatives import Comparison
 from .chains import Chains, Task
 from .construction import first_plan
@@ -34,7 +34,7 @@ class Lns(Search):
 
     def __init__(self, run: Run, parameters: LnsParameters) -> None:
         if run.time_limit is None and run.iterations is None:
-            run.time_limit = min(max(run.engine.customers / 10, 1), 300)
+            run.time_limit = default_seconds(run)
         super().__init__(run, parameters)
         self.p, self.tuning = self.engine.host, tuning_for(self.engine.fixed, parameters)
         self.effort = Effort.of(run, parameters)

@@ -48,6 +48,11 @@ class Effort:
         return cls(population, max(1.0, total / engine.customers), 200, 0.0)
 
 
+def first_temperature(parameters: LnsParameters, depth: float) -> float:
+    """Of an anneal with `depth` steps for each stop."""
+    return parameters.hot * min(1, math.sqrt(depth / _FULL_HEAT_STEPS))
+
+
 @dataclass
 class Stage:
     chains: Chains
@@ -62,7 +67,7 @@ class Stage:
         chains = Chains.line_up(run, tuning, work.regions, work.tasks, effort.population, depot_weight)
         stops = len(chains) * sum(len(region.starts) for region in work.regions) / len(work.regions)
         depth = max(work.length, effort.stride) * effort.budget * run.engine.customers / stops
-        hot = min(work.heat * parameters.hot * min(1, math.sqrt(depth / _FULL_HEAT_STEPS)), _MOST_HEAT)
+        hot = min(work.heat * first_temperature(parameters, depth), _MOST_HEAT)
         return cls(
             chains, run.progress, min(1.0, run.progress + work.length), max(hot, parameters.cold), parameters.cold
         )
