@@ -4,6 +4,7 @@ The names below are the public interface. Submodules are private and may change.
 """
 
 from .algorithms.export import write_mip
+from .algorithms.operators import Operators
 from .evaluator import Evaluator
 from .experiments.campaign import run_campaign
 from .experiments.design import Campaign
@@ -26,6 +27,7 @@ from .model.scores import Scores
 from .model.solution import Route, Solution
 from .model.version import __version__
 from .plotting.plan import plot
+from .solving.callback import Progress
 from .solving.solve import solve
 
 __all__ = [
@@ -40,6 +42,8 @@ __all__ = [
     "InputError",
     "Instance",
     "Move",
+    "Operators",
+    "Progress",
     "Report",
     "Result",
     "Route",

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ..experiments.campaign import run_campaign
@@ -9,14 +10,13 @@ from ..experiments.design import Campaign
 from ..experiments.report import summary_table, write_report
 from ..model.errors import InputError, printable
 from ..model.separation import RULES
-from ..solving.job import ALGORITHMS
 from . import options as shared
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("config", nargs="?", metavar="FILE.toml", help="the campaign; options override it")
     parser.add_argument("--instances", nargs="+", metavar="NAME_OR_GLOB")
-    parser.add_argument("--algorithms", nargs="+", choices=list(ALGORITHMS), metavar="A", help=", ".join(ALGORITHMS))
+    parser.add_argument("--algorithms", nargs="+", metavar="A", help=shared.ALGORITHM_HELP)
     parser.add_argument("--seeds", type=int, metavar="N", help="run seeds 1 to N")
     parser.add_argument("--demands", choices=RULES, help="apply this demand rule to every instance")
     shared.add_limits(parser)
@@ -38,6 +38,8 @@ def run(options: Namespace) -> int:
     failed = [row for row in rows if row["error"]]
     for row in failed[:20]:
         print(printable(f"Failed: {row['instance']}, {row['algorithm']}, seed {row['seed']}: {row['error']}"))
+    if failed:
+        print(f"Each failed run has its details in its file, such as {Path(options.output) / failed[0]['file']}")
     return shared.NO_PLAN if failed else shared.OK
 
 

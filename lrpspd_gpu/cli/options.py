@@ -11,8 +11,10 @@ from ..io.tables.reading import TABLES
 from ..model.errors import InputError, printable, shown
 from ..model.instance import Instance
 from ..model.separation import RULES
+from ..solving.job import ALGORITHMS
 
 OK, NO_PLAN, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+ALGORITHM_HELP = f"{', '.join(ALGORITHMS)}, or your own as FILE.py:FUNCTION"
 _READ_OPTIONS = (
     "demands",
     "customers",

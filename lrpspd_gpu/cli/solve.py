@@ -13,6 +13,7 @@ from ..model.instance import Instance
 from ..model.numbers import display
 from ..model.result import Result
 from ..plotting.plan import SUFFIXES
+from ..solving.custom import users_traceback
 from ..solving.job import ALGORITHMS
 from ..solving.signals import catching_signals
 from ..solving.solve import solve
@@ -24,7 +25,7 @@ from .summary import print_comparison, print_summary
 
 def add_arguments(parser: ArgumentParser) -> None:
     shared.add_instance(parser)
-    parser.add_argument("--algorithm", choices=list(ALGORITHMS), default="lns")
+    parser.add_argument("--algorithm", default="lns", metavar="A", help=shared.ALGORITHM_HELP)
     shared.add_limits(parser)
     parser.add_argument("--seed", type=int, default=0, metavar="N")
     parser.add_argument("--population", type=int, metavar="N", help="members, chains or restarts in a batch")
@@ -61,10 +62,12 @@ def run(options: Namespace) -> int:
     with catching_signals(patient=True):
         try:
             result, faults = _search(instance, options), []
-        except BackendError as error:
-            if error.result is None:
+        except Exception as error:
+            if "result" not in vars(error) or (isinstance(error, BackendError) and error.result is None):
                 raise
-            result, faults = error.result, [f"error: {error}. The best plan so far is kept."]
+            result, faults = vars(error)["result"], _failure(error)
+            if result is None:
+                raise InputError("\n".join(fault.removeprefix("error: ") for fault in faults[:-1])) from None
         faults += write_outputs(instance, result, options.output, options.plot)
     for fault in faults:
         logging.getLogger("lrpspd_gpu").error(printable(fault))
@@ -72,6 +75,13 @@ def run(options: Namespace) -> int:
     if faults:
         return shared.BAD_INPUT
     return shared.INTERRUPTED if result.status == "interrupted" else shared.OK if result.feasible else shared.NO_PLAN
+
+
+def _failure(error: Exception) -> list[str]:
+    """Of the GPU, or of the user's own search."""
+    if isinstance(error, BackendError):
+        return [f"error: {error}. The best plan so far is kept."]
+    return [*users_traceback(error).split("\n"), "error: the search failed. The best plan so far is kept."]
 
 
 def _search(instance: Instance, options: Namespace) -> Result:

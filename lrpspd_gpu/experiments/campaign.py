@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
-from dataclasses import asdict
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from tqdm import tqdm
 
 from ..backends.base import usable_cores
 from ..io.files import StrPath
+from ..io.json_records import record
 from ..io.reader import read
 from ..model.digest import instance_digest
 from ..model.errors import InputError
@@ -35,6 +35,9 @@ def run_campaign(
     must call this under `if __name__ == "__main__":`.
     """
     trials, store = campaign.trials(), Store(Path(folder))
+    if (store.folder / "campaign.json").exists():
+        stored = record(store.read_manifest()["variants"], f"{store.folder}: variants", (), None)
+        trials = [trial._replace(job=trial.job.as_stored(stored.get(trial.variant))) for trial in trials]
     local_workers = 0 if scheduler is not None else _worker_count(campaign, trials, workers)
 
     @lru_cache(64)
@@ -48,7 +51,7 @@ def run_campaign(
     store.claim(
         {key: getattr(campaign, key) for key in ("time_limit", "iterations", "backend", "threads", "demands")},
         {name: instance_digest(found) for name in names if isinstance(found := load(name), Instance)},
-        {trial.variant: asdict(trial.job.loaded_parameters()) for trial in trials},
+        {variant: job.parameter_values() for variant, job in {t.variant: t.job for t in trials}.items()},
     )
     store.load()
     missing = [trial for trial in trials if not store.is_done(trial)]

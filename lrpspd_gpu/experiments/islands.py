@@ -10,6 +10,7 @@ import time
 import uuid
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from ..model.numbers import whole
 from ..model.result import Improvement, Result
 from ..model.solution import Solution, solution_of
 from ..model.solvability import require_solvable
+from ..solving.callback import Callback, Watcher
 from ..solving.driver import Driver, baseline_of, initial_row, plan_of, with_checked_end
 from ..solving.job import Job
 from ..solving.progress import progress_bar
@@ -168,11 +170,13 @@ def solve_islands(
     migrations: int = 20,
     initial: Solution | Result | None = None,
     progress: bool = False,
+    callback: Callback | None = None,
     **settings: Any,
 ) -> Result:
     """Like `solve`, whose other keywords it takes, with the limits applying to each island.
 
-    `scheduler` is a Dask address or `Client`. Without it, each island gets a local process.
+    `scheduler` is a Dask address or `Client`. Without it, each island gets a local process. `callback` is called
+    at each migration.
     """
     count, epochs = whole(islands, "islands", 1, 10_000), whole(migrations, "migrations") + 1
     instance = with_depot_counts(instance, settings.pop("min_depots", None), settings.pop("max_depots", None))
@@ -180,13 +184,14 @@ def solve_islands(
     if job.alternatives:
         raise InputError("alternatives are for a single population, not for islands")
     if not job.search_type.resumable:
-        raise InputError(f"{algorithm} has no population to put on islands")
+        raise InputError(f"{job.algorithm} has no population to put on islands")
     if scheduler is None and job.threads is None:
         job = replace(job, threads=max(1, usable_cores() // count))
     searched = job.searched_instance(instance)
     require_solvable(searched)
     first_row = None if today is None else initial_row(searched, job, today)
     history: list[Improvement] = []
+    watcher, called_off = Watcher(callback), False
     with dask_client(scheduler, count) as client, progress_bar(f"{algorithm} on {count} islands", progress) as show:
         sea = _Archipelago(client, instance, job, count, first_row)
         with suppress(KeyboardInterrupt), catching_signals(patient=True) as sea.stop:
@@ -196,7 +201,10 @@ def solve_islands(
                 if sea.best and sea.best.cost is not None and (not history or sea.best.cost < history[-1].cost):
                     history.append(Improvement(max(e.seconds for e in envoys), sea.best.iterations, sea.best.cost))
                 show(epoch / epochs, history[-1].cost if history else None)
-                if sea.stop.signal or all(envoy.status for envoy in envoys):
+                if sea.best:
+                    plan = partial(plan_of, searched, job, sea.best.row)
+                    called_off = watcher.wants_to_stop(sea.best.seconds, sea.best.iterations, history, plan)
+                if sea.stop.signal or called_off or all(envoy.status for envoy in envoys):
                     break
             client.run(forget, sea.prefix, on_error="ignore")
     if sea.best is None:
@@ -209,7 +217,7 @@ def solve_islands(
         solution=solution,
         report=report,
         history=with_checked_end(history, report.cost),
-        status="interrupted" if sea.stop.signal else envoys[0].status or "finished",
+        status="interrupted" if sea.stop.signal else "stopped" if called_off else envoys[0].status or "finished",
         seconds=max(envoy.seconds for envoy in envoys),
         iterations=max(envoy.iterations for envoy in envoys),
         settings=job.recipe() | hardware | {"islands": count, "migrations": migrations, "restarts": sea.restarts},

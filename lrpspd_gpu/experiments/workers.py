@@ -10,10 +10,13 @@ from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any
 
+import cloudpickle
+
 from ..benchmarking.environment import environment
 from ..io.solution_json import solution_document
 from ..model.errors import BackendError
 from ..model.instance import Instance
+from ..solving.custom import users_traceback
 from ..solving.job import Job
 from ..solving.signals import SIGNALS
 from ..solving.solve import run_job
@@ -29,7 +32,12 @@ def execute(instance: Instance, job: Job) -> dict[str, Any]:
     try:
         result = run_job(instance, job)
     except Exception as error:  # one run must not stop the others
-        return {"error": f"{type(error).__name__}: {error}"}
+        failure: dict[str, Any] = {"error": f"{type(error).__name__}: {error}"}
+        if job.code:
+            failure["traceback"] = users_traceback(error)
+        if (kept := getattr(error, "result", None)) is not None:
+            failure["best_plan"] = solution_document(instance, kept.solution, kept.report, kept)
+        return failure
     return solution_document(instance, result.solution, result.report, result) | {"environment": environment()}
 
 
@@ -44,7 +52,7 @@ def on_processes(tasks: Iterable[Task], count: int) -> Iterator[Outcome]:
                 processes.append(process)
             busy[pipe] = trial
             try:
-                pipe.send((instance, trial.job))
+                pipe.send_bytes(cloudpickle.dumps((instance, trial.job)))  # a user's function may be in no module
             except OSError:
                 return  # its death shows when the pipe is read
 

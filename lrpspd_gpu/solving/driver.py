@@ -51,6 +51,8 @@ class Driver:
     def status(self) -> str | None:
         """Why the run is over, or None."""
         run = self.run
+        if run.called_off and not run.stop.signal and self.search.outcome in (None, "interrupted"):
+            return "stopped"
         if self.search.outcome and not run.cut_short:
             return self.search.outcome
         if run.iterations is not None and run.iteration >= run.iterations and not run.cut_short:
@@ -63,8 +65,8 @@ class Driver:
             self.search.step()
             self.run.iteration += 1
             self._pack_if_stuck()
-            self.run.heartbeat()
             between()
+            self.run.heartbeat()
 
     def _pack_if_stuck(self) -> None:
         run, search = self.run, self.search

@@ -14,7 +14,7 @@ from ..model.instance import Instance
 from ..model.numbers import number, whole
 from ..model.parts import Vehicle
 from ..model.rules import further_rules
-from .parameters import Parameters
+from .custom import UserCode, is_custom
 from .search import Search
 
 # Imported on demand, so that a run loads only its own solver libraries.
@@ -33,7 +33,7 @@ _MOST_ALTERNATIVES = 50
 
 @dataclass(frozen=True)
 class Job:
-    algorithm: str = "lns"
+    algorithm: Any = "lns"  # a name. A user's function or "file.py:function" becomes `code` and its name
     seed: int = 0
     time_limit: float | None = None
     iterations: int | None = None
@@ -44,10 +44,15 @@ class Job:
     threads: int | None = None
     device: int | None = None
     alternatives: int | None = None
+    code: UserCode | None = None
 
     def __post_init__(self) -> None:
-        if self.algorithm not in list(ALGORITHMS):
-            raise InputError(f"the algorithm is one of {', '.join(ALGORITHMS)}, not {shown(self.algorithm)}")
+        if self.code is None and is_custom(self.algorithm):
+            object.__setattr__(self, "code", code := UserCode.of(self.algorithm))
+            object.__setattr__(self, "algorithm", code.name)
+        if self.code is None and self.algorithm not in list(ALGORITHMS):
+            known = f"{', '.join(ALGORITHMS)}, or your own as FILE.py:FUNCTION"
+            raise InputError(f"the algorithm is one of {known}, not {shown(self.algorithm)}")
         object.__setattr__(self, "seed", whole(self.seed, "the seed", 0, 2**63 - 1))
         if self.iterations is not None:
             object.__setattr__(self, "iterations", whole(self.iterations, "the iteration limit"))
@@ -63,11 +68,30 @@ class Job:
 
     @property
     def search_type(self) -> type[Search]:
-        module, name = ALGORITHMS[self.algorithm].split(".")
+        module, name = ("custom.Custom" if self.code else ALGORITHMS[self.algorithm]).split(".")
         return getattr(importlib.import_module(f"..algorithms.{module}", __package__), name)
 
-    def loaded_parameters(self) -> Parameters:
+    def loaded_parameters(self) -> Any:
+        if self.code:
+            return self.code.load(), self.code.parameters(self.parameters)
         return self.search_type.parameter_type.load(self.algorithm, self.parameters)
+
+    def parameter_values(self) -> dict[str, Any]:
+        """As they are stored."""
+        if not self.code:
+            return asdict(self.loaded_parameters())
+        values = self.code.parameters(self.parameters) | {"source": self.code.digest()}
+        return {
+            key: value if isinstance(value, bool | int | float | str | None) else repr(value)
+            for key, value in values.items()
+        }
+
+    def as_stored(self, stored: Any) -> "Job":
+        """A parameter that is newer than a stored run takes the value that gives the run's old behaviour."""
+        if self.code or not isinstance(stored, dict):
+            return self
+        before = self.search_type.parameter_type.earlier_values()
+        return replace(self, parameters={**{k: stored.get(k, v) for k, v in before.items()}, **self.parameters})
 
     def why_not_the_gpu(self) -> str | None:
         """A GPU runs a row at about a tenth of a core's speed, so narrow work is faster on the CPU."""
@@ -91,7 +115,7 @@ class Job:
             "seed": self.seed,
             "time_limit": self.time_limit,
             "iteration_limit": self.iterations,
-            "parameters": asdict(self.loaded_parameters()),
+            "parameters": self.parameter_values(),
             "open_depots": list(self.open_depots),
             "closed_depots": list(self.closed_depots),
         }

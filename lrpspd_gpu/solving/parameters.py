@@ -14,8 +14,19 @@ def parameter(default: Any, least: float = 0, most: float = 2**31 - 1) -> Any:
     return dataclasses.field(default=default, metadata={"bounds": (least, most)})
 
 
+def remedy() -> Any:
+    """A switch for a departure from a paper. Runs that were stored before it existed go on without it."""
+    return dataclasses.field(default=True, metadata={"earlier": False})
+
+
 @dataclasses.dataclass(frozen=True)
 class Parameters:
+    @classmethod
+    def earlier_values(cls) -> dict[str, Any]:
+        return {
+            field.name: field.metadata["earlier"] for field in dataclasses.fields(cls) if "earlier" in field.metadata
+        }
+
     @classmethod
     def load(cls, algorithm: str, values: Mapping[str, object]) -> Self:
         fields = {field.name: field for field in dataclasses.fields(cls)}

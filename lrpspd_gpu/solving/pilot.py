@@ -21,7 +21,7 @@ def short_search(outer: Run, iterations: int, share_of_time: float, engine: Engi
     run.stop = outer.stop
     search = job.search_type(run, job.loaded_parameters())
     search.start(None)
-    while run.progress < 1 and not run.interrupted and outer.seconds < share_of_time * (outer.time_limit or math.inf):
+    while run.progress < 1 and not outer.interrupted and outer.seconds < share_of_time * (outer.time_limit or math.inf):
         search.step()
         run.iteration += 1
     assert run.best_row is not None

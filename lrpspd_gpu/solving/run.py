@@ -27,6 +27,7 @@ class Run:
         self.iteration = 0
         self.draws = 0  # keys the random numbers of each launch and of each draw on the host
         self.stop = Stop()
+        self.called_off = False  # by the callback
         self.cut_short = False  # an iteration was left unfinished, so the state is not one to resume from
         self.best_row: np.ndarray | None = None
         self.best_rank = (NEVER, NEVER)  # excess, then cost
@@ -52,7 +53,7 @@ class Run:
 
     @property
     def interrupted(self) -> bool:
-        return self.stop.signal is not None
+        return self.stop.signal is not None or self.called_off
 
     @property
     def must_stop(self) -> bool:

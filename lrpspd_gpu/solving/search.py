@@ -90,3 +90,7 @@ def benchmark_units(run: Run) -> tuple[float, float]:
     arc = np.median(sample[sample > 0]) / fixed.cost_scale if sample.any() else 30
     demand = np.maximum(p.delivery, p.pickup)[p.depots :].mean() / fixed.load_scale or 12
     return 10.0 ** round(np.log10(arc / 30)), 10.0 ** round(np.log10(demand / 12))
+
+
+def default_seconds(run: Run) -> float:
+    return min(max(run.engine.customers / 10, 1), 300)

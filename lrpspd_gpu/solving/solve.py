@@ -1,11 +1,13 @@
 """`solve`: one run of one algorithm."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..io.checkpoint import read_checkpoint
 from ..io.files import StrPath, check_writable
 from ..model.errors import BackendError, InputError
 from ..model.instance import Instance, with_depot_counts
@@ -13,7 +15,8 @@ from ..model.numbers import number
 from ..model.result import Result
 from ..model.solution import Solution, solution_of
 from . import checkpoints
-from .driver import Driver, initial_row
+from .callback import Callback, Watcher
+from .driver import Driver, initial_row, plan_of
 from .job import Job
 from .progress import progress_bar
 from .signals import catching_signals
@@ -21,7 +24,7 @@ from .signals import catching_signals
 
 def solve(
     instance: Instance,
-    algorithm: str = "lns",
+    algorithm: str | Callable[..., Any] = "lns",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -40,12 +43,17 @@ def solve(
     checkpoint: StrPath | None = None,
     checkpoint_every: float = 30,
     progress: bool = False,
+    callback: Callback | None = None,
 ) -> Result:
     """Searches for the cheapest plan, and returns the best one found after checking it.
 
     A seed with an iteration limit gives the same result on every backend and thread count. Ctrl-C, SIGTERM
     and SIGHUP return the best plan so far, with the status "interrupted". If `checkpoint` exists, the run
     resumes from it. With `alternatives`, half of a time limit goes to that many plans with different depots.
+
+    `algorithm` is a method's name, or your own generator of rows, which gets `Operators` and the `parameters`.
+    `callback` gets a `Progress` after each iteration, and a true result stops the run. Times are in seconds. An
+    exception in your code goes on to the caller, with the best plan so far as its `result`.
     """
     job = make_job(
         algorithm,
@@ -63,11 +71,13 @@ def solve(
     )
     path = None if checkpoint is None else Path(checkpoint)
     instance = with_depot_counts(instance, min_depots, max_depots)
-    return run_job(instance, job, initial, path, number(checkpoint_every, "the checkpoint interval"), progress)
+    return run_job(
+        instance, job, initial, path, number(checkpoint_every, "the checkpoint interval"), progress, callback
+    )
 
 
 def make_job(
-    algorithm: str = "lns",
+    algorithm: Any = "lns",
     population: int | None = None,
     parameters: Mapping[str, Any] | None = None,
     open_depots: Iterable[str] = (),
@@ -86,11 +96,15 @@ def run_job(
     checkpoint: Path | None = None,
     checkpoint_every: float = 30,
     progress: bool = False,
+    callback: Callback | None = None,
 ) -> Result:
+    watcher = Watcher(callback)
     if checkpoint:
         check_writable(checkpoint)
         if not job.search_type.resumable:
             raise InputError(f"{job.algorithm} cannot keep a checkpoint; restart it from its plan with --initial")
+        if checkpoint.exists():
+            job = job.as_stored(read_checkpoint(checkpoint)[0].get("parameters"))
     initial = None if initial is None else solution_of(initial)
     driver = Driver(instance, job)
     run, saved_at = driver.run, -float("inf")
@@ -105,18 +119,35 @@ def run_job(
                 logging.getLogger("lrpspd_gpu").warning(f"The checkpoint was not written: {error}")
             saved_at = run.seconds
 
+    def call_back() -> None:
+        if callback and not run.called_off:
+            plan = partial(plan_of, run.instance, job, run.best_row)
+            run.called_off = watcher.wants_to_stop(run.seconds, run.iteration, run.history, plan)
+
+    def heartbeat() -> None:
+        show(run.progress, run.history[-1].cost if run.history else None)
+        if watcher.is_due(run.seconds):
+            call_back()
+
+    def between() -> None:
+        call_back()
+        keep_checkpoint()
+
     with catching_signals(patient=True) as run.stop, progress_bar(job.algorithm, progress) as show:
-        run.heartbeat = lambda: show(run.progress, run.history[-1].cost if run.history else None)
+        run.heartbeat = heartbeat
         try:
             if checkpoint and checkpoint.exists():
                 checkpoints.restore(driver, checkpoint)
             else:
                 driver.start(row)
             keep_checkpoint()
-            driver.advance(between=keep_checkpoint)
+            driver.advance(between=between)
             keep_checkpoint(0)
             driver.compare()
-        except BackendError as error:
-            error.result = None if run.best_row is None else replace(driver.result(initial), status="failed")
+        except Exception as error:
+            if isinstance(error, BackendError) or job.code or callback:
+                vars(error)["result"] = (
+                    None if run.best_row is None else replace(driver.result(initial), status="failed")
+                )
             raise
     return driver.result(initial)

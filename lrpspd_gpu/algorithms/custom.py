@@ -1,0 +1,54 @@
+"""Runs a user's generator as a method: each batch that it yields is an iteration."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..evaluator import Evaluator
+from ..io.files import located
+from ..model.errors import InputError, shown
+from ..solving.run import Run
+from ..solving.search import Search, default_seconds
+from .operators import Operators
+
+
+class Custom(Search):
+    """Its parameters are the user's function, and the keywords to call it with."""
+
+    resumable = False  # a generator's state cannot be saved
+    honours_all_rules = True
+
+    def __init__(self, run: Run, parameters: Any) -> None:
+        super().__init__(run, parameters)
+        if run.time_limit is None and run.iterations is None:
+            run.time_limit = default_seconds(run)
+        self.operators = Operators(Evaluator._beside(run.engine), run.seed)
+        self.operators._run = run
+
+    @classmethod
+    def width(cls, parameters: Any, repeatable: bool) -> tuple[float, str | None]:
+        return math.inf, None
+
+    def start(self, initial: np.ndarray | None) -> None:
+        function, keywords = self.parameters
+        self.operators.initial = None if initial is None else self.engine.upload([initial])
+        self.batches = function(self.operators, **keywords)
+        if not isinstance(self.batches, Iterator):
+            raise InputError(f"a search must yield its rows, but this one returned {shown(self.batches)}")
+
+    def step(self) -> None:
+        try:
+            found = next(self.batches)
+        except StopIteration:
+            self.outcome, self.run.iteration = "finished", self.run.iteration - 1
+            return
+        is_pair = isinstance(found, tuple) and len(found) == 2 and isinstance(found[1], str)
+        with located(f"what the search yielded in iteration {self.run.iteration + 1}"):
+            batch, kind = self.operators._batch(*(found if is_pair else (found, "routes")))
+            for part in self.operators._parts(len(batch.array)) if len(batch.array) else ():
+                self.run.offer(self.operators._routes(batch, part, kind))
+
+    def adopt(self, row: np.ndarray) -> None:
+        """The run keeps it, and the generator goes its own way."""
