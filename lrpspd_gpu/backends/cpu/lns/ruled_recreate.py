@@ -3,16 +3,19 @@
 from typing import NamedTuple
 
 from ...structs import NEVER
-from ..core.jit import advanced, helper, inline
+from ..core.jit import advanced, inline
 from ..core.random import below, chance
 from ..core.score import above, penalty
 from ..core.vectors import scalar_read
 from ..rules.stretch import Clock, Way, clock_at, join_clocks, join_ways, road, time_between, way_at
+from ..rules.structs import RATE_BITS
 from ..rules.vehicles import rated, route_cost
 from .chain import NEAR, OPEN_DEPOTS, Area, Chain, overfill
 from .fleet import STRAINED, USED, Fleet, book_vehicle, fleet_excess, is_barred, measure, strain
 from .recreate import Place, insert, objective
-from .structs import CLOSED_STRAIN, Ruin
+from .structs import CLOSED_STRAIN, MOST_STRAIN, Ruin
+
+_COARSE_BITS = 10  # of a rate, in a bound that needs one multiplication
 
 
 class Penalties(NamedTuple):
@@ -84,6 +87,16 @@ def best_new_route(a: Area, c: Chain, f: Fleet, weights: Penalties, stop: int) -
 
 
 @inline
+def least_strain(f: Fleet, at: int, own: Clock) -> int:
+    """Of the route with a stop after an entry, if driving took no time. It rules most positions out."""
+    head, tail = clock_at(f.s.clocks, 8 * at), clock_at(f.s.clocks, 8 * at + 4)
+    late = above(head.early + head.duration - head.warp, own.late) + above(
+        own.early + own.duration - own.warp, tail.late
+    )
+    return min(late >> f.time_shift, MOST_STRAIN)
+
+
+@inline
 def strain_after(c: Chain, f: Fleet, route: int, vehicle: int, at: int, stop: int) -> int:
     before, after, clock = c.node[at], c.node[at + 1], Clock(0, 0, 0, 0)
     way = join_ways(way_at(f.s.whole, 8 * route), way_at(f.stops, 8 * stop))
@@ -96,13 +109,13 @@ def strain_after(c: Chain, f: Fleet, route: int, vehicle: int, at: int, stop: in
     return strain(f, vehicle, way, clock)
 
 
-@helper
+@inline
 def best_ruled_place(
     a: Area, settings: Ruin, c: Chain, f: Fleet, weights: Penalties, stop: int, key: int
 ) -> tuple[Place, int]:
     """Shortcuts count as free, except around a forbidden arc, so that a bound can rule a route out."""
     into, out = advanced(a.arcs_in, stop * a.nodes), advanced(a.arcs, stop * a.nodes)
-    delivery, pickup = a.delivery[stop], a.pickup[stop]
+    delivery, pickup, own_clock = a.delivery[stop], a.pickup[stop], clock_at(f.stops, 8 * stop + 4)
     best, chosen = best_new_route(a, c, f, weights, stop)
     for index in range(c.counts[NEAR]):
         route = c.near[index]
@@ -124,23 +137,28 @@ def best_ruled_place(
             if least >= best.price:
                 continue
             lowest = strain(f, vehicle, way, clock_at(f.s.whole, 8 * route + 4)) - relief
-            start, last = c.start[route], c.depot[route]
+            start, last, coarse_rate = c.start[route], c.depot[route], f.r.rate[vehicle] >> (RATE_BITS - _COARSE_BITS)
             for at in range(start, start + c.size[route] + 1):
                 following = scalar_read(c.node, at + 1)
-                detour = rated(f.r, vehicle, max(into[last] + out[following] - c.arc[at], 0))
-                price = least + detour
-                if price < best.price and a.has_pickups:
-                    peak = c.delivery[route] + max(c.head_rise[at] + delivery, c.tail_rise[at] + pickup)
-                    price = base + detour + penalty(a, above(peak, ceiling), weights.load)
+                detour = max(into[last] + out[following] - c.arc[at], 0)
+                price = least + (detour >> _COARSE_BITS) * coarse_rate
+                if price < best.price and f.r.time_stride:
+                    price += above(least_strain(f, at, own_clock), lowest) * weights.strain
                 if price < best.price:
-                    price += above(strain_after(c, f, route, vehicle, at, stop), lowest) * weights.strain
-                    if price < best.price and not chance(key, last * a.nodes + following, settings.blink_rate):
-                        best, chosen = Place(price, index, at - start), vehicle
+                    price = least
+                    if a.has_pickups:
+                        peak = c.delivery[route] + max(c.head_rise[at] + delivery, c.tail_rise[at] + pickup)
+                        price = base + penalty(a, above(peak, ceiling), weights.load)
+                    price += rated(f.r, vehicle, detour)
+                    if price < best.price:
+                        price += above(strain_after(c, f, route, vehicle, at, stop), lowest) * weights.strain
+                        if price < best.price and not chance(key, last * a.nodes + following, settings.blink_rate):
+                            best, chosen = Place(price, index, at - start), vehicle
                 last = following
     return best, chosen
 
 
-@helper
+@inline
 def insert_ruled(a: Area, c: Chain, f: Fleet, stop: int, place: Place, vehicle: int, first_copy: int) -> None:
     if place.near < c.counts[NEAR]:
         book_vehicle(a, c, f, c.near[place.near], -1)
