@@ -38,6 +38,15 @@ DEVICE i64 time_between(const Area& a, const Fleet& f, int origin, int target) {
 
 DEVICE Clock own_clock(const Fleet& f, int node) { return clock_at(f.stops + 8 * node + 4); }
 
+// Along a measured route of the draft.
+DEVICE Clock clock_up_to(const Area& a, const Fleet& f, int node) {
+    return node < a.depots ? own_clock(f, node) : clock_at(f.s.clocks + 8 * node);
+}
+
+DEVICE Clock clock_from(const Area& a, const Fleet& f, int node) {
+    return node < a.depots ? own_clock(f, node) : clock_at(f.s.clocks + 8 * node + 4);
+}
+
 DEVICE Clock from_lane(Clock c, int source) {
     return {from_lane(c.duration, source), from_lane(c.warp, source), from_lane(c.early, source),
             from_lane(c.late, source)};

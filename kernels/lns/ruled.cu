@@ -1,6 +1,6 @@
 // Ruin and recreate for an instance with further rules. Strain and the fleet have penalties of their own.
-#include "ruled_recreate.cuh"
 #include "steps.cuh"
+#include "tails.cuh"
 
 DEVICE int cheapest_vehicle(const Area& a, const Fleet& f, Penalties weights, const Trip& t) {
     Choice best = {price_with(a, f, weights, t, t.vehicle), t.vehicle};
@@ -38,21 +38,27 @@ DEVICE int relocate(const Area& a, int depot, Counts& counts) {
     return entries;
 }
 
-// As `propose`. An insertion may mend the fleet or a forbidden arc, so only the plain objective ends it early.
+// As `propose`. An insertion may mend the fleet or a forbidden arc, so those do not end it early.
 DEVICE int propose_ruled(const Area& a, const Ruin& settings, const Fleet& f, Penalties weights, int open, int missing,
                          i64 limit, RuledCounts& counts, i64 key) {
     const WarpChain& c = a.c;
     Draft draft = draft_near_routes(a, missing < a.nodes ? missing : a.depots + below(key, 1, a.nodes - a.depots));
     survey(a, 0, draft.length, 0, counts);
-    book_draft(a, f, draft.length, -1, counts);
+    bool trades = missing == a.nodes && below(key, 10, 2);
+    book_draft(a, f, draft.length, trades ? 0 : -1, counts);
     int first_depot = -1;
     Ruined left = {draft.length, 0, 0};
-    if (missing == a.nodes && chance(key, 2, settings.reroot_rate) && below(key, 8, 2))
-        left.changed = relocate(a, c.open_depots[below(mix(key, 3), 0, open)], counts);
-    else
-        left = take_apart(a, settings, draft, open, missing, first_depot, counts, key);
-    resurvey(a, left, counts);
-    book_draft(a, f, left.length, 1, counts);
+    if (trades) {
+        left.changed = trade_tails(a, f, weights, draft.length, counts, mix(key, 11));
+        if (left.changed) left.length = left.changed;
+    } else {
+        if (missing == a.nodes && chance(key, 2, settings.reroot_rate) && below(key, 8, 2))
+            left.changed = relocate(a, c.open_depots[below(mix(key, 3), 0, open)], counts);
+        else
+            left = take_apart(a, settings, draft, open, missing, first_depot, counts, key);
+        resurvey(a, left, counts);
+        book_draft(a, f, left.length, 1, counts);
+    }
     if (f.r.types > 1) revise_vehicles(a, f, weights, left, counts, mix(key, 9));
     EACH(index, 0, left.removed) {
         int stop = c.removed[index], depot = first_depot;
@@ -62,7 +68,9 @@ DEVICE int propose_ruled(const Area& a, const Ruin& settings, const Fleet& f, Pe
             depot = c.open_depots[place.at < 0 ? place.at + open : 0];
         }
         insert_ruled(a, f, stop, place, depot, left.length, counts);
-        if (index + 1 < left.removed && objective(a, counts, weights) > limit) return 0;
+        if (index + 1 < left.removed &&
+            objective(a, counts, weights) + (f.r.length_stride ? 0 : counts.strain * weights.strain) > limit)
+            return 0;
     }
     return left.length;
 }

@@ -36,10 +36,8 @@ DEVICE Trip with_stop(const Area& a, const Fleet& f, Trip t, int before, int sto
     t.way = join_ways(join_ways(t.way, way_at(f.stops + 8 * stop)),
                       join_ways(road(a, f, before, stop), road(a, f, stop, after)));
     if (!f.r.time_stride) return t;
-    Clock head = before < a.depots ? own_clock(f, before) : clock_at(f.s.clocks + 8 * before);
-    Clock tail = after < a.depots ? own_clock(f, after) : clock_at(f.s.clocks + 8 * after + 4);
-    head = join_clocks(head, time_between(a, f, before, stop), own_clock(f, stop));
-    t.clock = join_clocks(head, time_between(a, f, stop, after), tail);
+    Clock head = join_clocks(clock_up_to(a, f, before), time_between(a, f, before, stop), own_clock(f, stop));
+    t.clock = join_clocks(head, time_between(a, f, stop, after), clock_from(a, f, after));
     return t;
 }
 

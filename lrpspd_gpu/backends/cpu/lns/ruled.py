@@ -69,6 +69,7 @@ from .structs import (
     Regions,
     Ruin,
 )
+from .tails import trade_tails
 
 
 @inline
@@ -109,8 +110,9 @@ def relocate(a: Area, c: Chain, depot: int) -> None:
     c.counts[REMOVED] = 0
 
 
-@helper
-def take_ruled_apart(a: Area, settings: Ruin, c: Chain, f: Fleet, weights: Penalties, key: int) -> int:
+@inline
+def ruin_or_move(a: Area, settings: Ruin, c: Chain, f: Fleet, key: int) -> tuple[int, int]:
+    """Returns what `take_apart` does, and how many routes f.s.changed lists."""
     copy(c.near, f.s.changed, c.counts[NEAR])
     first_depot, count = -1, 0
     if chance(key, 2, settings.reroot_rate) and below(key, 8, 2):
@@ -125,6 +127,15 @@ def take_ruled_apart(a: Area, settings: Ruin, c: Chain, f: Fleet, weights: Penal
                 f.s.vehicle[route], f.s.changed[count], count = f.s.vehicle[old], route, count + 1
                 measure(c, f, route)
                 book_vehicle(a, c, f, route, 1)
+    return first_depot, count
+
+
+@inline
+def take_ruled_apart(a: Area, settings: Ruin, c: Chain, f: Fleet, weights: Penalties, key: int) -> int:
+    if below(key, 10, 2):
+        first_depot, count, c.counts[REMOVED] = -1, trade_tails(a, c, f, weights, mix(key, 11)), 0
+    else:
+        first_depot, count = ruin_or_move(a, settings, c, f, key)
     if f.r.types > 1:
         revise_vehicles(a, c, f, weights, count, mix(key, 9))
     return first_depot
@@ -142,7 +153,8 @@ def recreate_ruled(
     first_copy: int,
     key: int,
 ) -> bool:
-    """As `recreate`. An insertion may mend the fleet or a forbidden arc, so only the plain objective ends it early."""
+    """As `recreate`. An insertion may mend the fleet or a forbidden arc, so those do not end it early."""
+    lasting = weights.strain * (f.r.length_stride == 0)
     for index in range(c.counts[REMOVED]):
         stop = c.removed[index]
         if index or first_depot < 0:
@@ -150,7 +162,7 @@ def recreate_ruled(
         else:
             place, vehicle = Place(0, c.counts[NEAR], first_depot), any_vehicle(f, first_depot, key)
         insert_ruled(a, c, f, stop, place, vehicle, first_copy)
-        if index + 1 < c.counts[REMOVED] and objective(a, c, weights) > limit:
+        if index + 1 < c.counts[REMOVED] and objective(a, c, weights) + f.s.sums[STRAINED] * lasting > limit:
             return False
     return True
 
