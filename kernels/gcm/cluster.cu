@@ -96,14 +96,14 @@ DEVICE int nearest_cluster(const Problem& p, const Clusters& c, int count, int d
     return warp_best(best).index;
 }
 
-// Opens depots by their total distance to the clusters. Each takes its nearest clusters that fit.
-// Takes and returns how many depots are filled.
-DEVICE int allocate(const Problem& p, const Clusters& c, const Matrix<const int>& points, int count, int filled,
-                    int budget) {
+// Opens depots by their `ranks` or, if -1, their total distance to the clusters. Each takes its nearest clusters that
+// fit. Takes and returns how many depots are filled.
+DEVICE int allocate(const Problem& p, const Clusters& c, const Matrix<const int>& points, const int* ranks, int count,
+                    int filled, int budget) {
     EACH(depot, 0, p.depots) {
         i64 total = 0;
-        FOR_LANES(index, 0, count) total += separation(p, c, points, index, depot);
-        total = warp_sum(total);
+        FOR_LANES(index, 0, ranks[depot] < 0 ? count : 0) total += separation(p, c, points, index, depot);
+        total = warp_sum(total) + max(ranks[depot], 0);
         if (lane() == 0) c.remoteness[depot] = total;
     }
     EACH(rank, 0, p.depots) {
@@ -128,6 +128,7 @@ DEVICE int allocate(const Problem& p, const Clusters& c, const Matrix<const int>
 
 // Writes a route for each cluster. One that no depot has room for overloads depot 0.
 // A step places a customer or a cluster. A cursor is the row's length so far, and the depots that are filled.
+// A row of `limits` is the largest cluster, and then the depots' ranks.
 KERNEL cluster(Batch batch, Problem problem, Clusters clusters, Stage stage, Matrix<const int> points,
                Matrix<const int> limits, Matrix<int> rows, Matrix<int> cursors) {
     Clusters c = placed(batch, clusters);
@@ -138,7 +139,7 @@ KERNEL cluster(Batch batch, Problem problem, Clusters clusters, Stage stage, Mat
             form_cluster(problem, c, count, limits[r][0], row_key(batch, r));
             budget -= c.start[count + 1] - c.start[count];
         }
-        if (budget > 0) filled = allocate(problem, c, points, count, filled, budget);
+        if (budget > 0) filled = allocate(problem, c, points, limits[r] + 1, count, filled, budget);
         alone([&] { cursor[0] = c.start[count] + count, cursor[1] = filled; });
         FOR_LANES(index, 0, count) {
             rows[r][c.start[index] + index] = filled == problem.depots ? max(c.owner[index], 0) : c.owner[index];

@@ -7,9 +7,10 @@ import numpy as np
 from ..backends.cpu.gcm.structs import Colony
 from ..backends.structs import ONE, Batch
 from ..model.instance import flat_coordinates
-from ..solving.parameters import Parameters, parameter
+from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run
 from ..solving.search import Search
+from .lean_starts import depot_orders
 
 _DEFAULT_ITERATIONS = 20
 _LARGEST_SEARCHED_CLUSTER = 100
@@ -26,6 +27,7 @@ class GcmParameters(Parameters):
     beta: int = parameter(5, 0, 20)
     rho: float = parameter(0.65, 0, 1)
     greed: float = parameter(0.9, 0, 1)
+    vary_depots: bool = remedy()
 
 
 class Gcm(Search):
@@ -66,12 +68,19 @@ class Gcm(Search):
         limits = np.where(random.random(count) < 0.5, near_best, random.integers(1, self.most + 1, count))
         self._restart(np.full(count, self.most) if self.parameters.cluster_limit else limits)
 
+    def _ranks(self, count: int) -> np.ndarray:
+        """With `vary_depots`, three restarts in four get a random rank for each depot, and the others the paper's."""
+        if not self.parameters.vary_depots:
+            return np.full((count, self.engine.depots), -1)
+        ranks = np.argsort(depot_orders(self.engine.host, self.run.random(), count), axis=1)
+        return np.where(np.arange(count)[:, None] % 4, ranks, -1)
+
     def adopt(self, row: np.ndarray) -> None:
         pass
 
     def _restart(self, limits: np.ndarray) -> None:
         engine, run = self.engine, self.run
-        rows, sizes = engine.new_rows(len(limits)), engine.upload(limits[:, None])
+        rows, sizes = engine.new_rows(len(limits)), engine.upload(np.column_stack([limits, self._ranks(len(limits))]))
 
         def four_phases(part: Batch) -> None:
             engine.cluster(part, self.points, sizes, rows)

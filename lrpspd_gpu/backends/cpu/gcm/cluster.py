@@ -3,7 +3,7 @@
 import math
 
 from ...structs import NEVER, Array, Batch, Problem, Stage
-from ..core.jit import helper, inline, kernel, pointers, row_of
+from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
 from ..core.random import below, row_key
 from ..core.rows import fill
 from ..core.score import depot_excess
@@ -102,14 +102,16 @@ def nearest_cluster(p: Problem, c: Clusters, count: int, depot: int, delivery: i
 
 
 @helper
-def allocate(p: Problem, c: Clusters, points: Array, located: bool, count: int, filled: int, budget: int) -> int:
-    """Opens depots by their total distance to the clusters. Each takes its nearest clusters that fit.
+def allocate(
+    p: Problem, c: Clusters, points: Array, located: bool, ranks: Array, count: int, filled: int, budget: int
+) -> int:
+    """Opens depots by their `ranks` or, if -1, their total distance to the clusters. Each takes the nearest that fit.
 
     Takes and returns how many depots are filled.
     """
     for depot in range(p.depots):
-        c.remoteness[depot] = 0
-        for index in range(count):
+        c.remoteness[depot] = max(ranks[depot], 0)
+        for index in range(count * (ranks[depot] < 0)):
             c.remoteness[depot] += separation(p, c, points, located, index, depot)
     for rank in range(p.depots):
         depot, delivery, pickup = take_least(c.remoteness, p.depots), 0, 0
@@ -142,6 +144,7 @@ def cluster(
     """Writes a route for each cluster. One that no depot has room for overloads depot 0.
 
     A step places a customer or a cluster. A cursor is the row's length so far, and the depots that are filled.
+    A row of `limits` is the largest cluster, and then the depots' ranks.
     """
     p, c = pointers(problem), pointers(clusters)
     for r in range(batch.first, batch.last):
@@ -151,7 +154,9 @@ def cluster(
             form_cluster(p, c, count, row_of(limits, r)[0], row_key(batch, r))
             count, budget = count + 1, budget - (c.start[count + 1] - c.start[count])
         if budget > 0:
-            cursor[1] = allocate(p, c, row_of(points, 0), points.shape[0] > 1, count, cursor[1], budget)
+            cursor[1] = allocate(
+                p, c, row_of(points, 0), points.shape[0] > 1, advanced(row_of(limits, r), 1), count, cursor[1], budget
+            )
         for index in range(count):
             row[c.start[index] + index] = max(c.owner[index], 0) if cursor[1] == p.depots else c.owner[index]
             for position in range(c.start[index], c.start[index + 1]):
