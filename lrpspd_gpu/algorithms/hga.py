@@ -9,13 +9,15 @@ from ..backends.samples import shuffled_customers
 from ..backends.structs import ONE, Array
 from ..model.encodings import Encoding
 from ..model.errors import InputError
-from ..solving.parameters import Parameters, parameter
+from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run
 from .clarke_wright import starting_savings
 from .genetic import GeneticSearch, worst
+from .lean_starts import lean_rows
 
 _SAVINGS_SHARE_OF_TIME = 0.3
 _SET_UP_SHARE_OF_TIME = 0.45
+_LEAN_MEMBERS = 10
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class HgaParameters(Parameters):
     final_temperature: float = parameter(0.15, 0.002, 2000)
     cooling_rate: float = parameter(0.95, 0.01, 0.9999)
     candidates: int | None = parameter(None, 1, 10**6)
+    lean_start: bool = remedy()
 
 
 class Hga(GeneticSearch):
@@ -69,6 +72,8 @@ class Hga(GeneticSearch):
             built += rows.shape[0]
             run.heartbeat()
         self.shrink(built)
+        if self.parameters.lean_start and built > 1:
+            self._take_in_lean_members(min(built // 2, _LEAN_MEMBERS))
         if initial is not None:
             self.adopt(initial)
 
@@ -80,12 +85,21 @@ class Hga(GeneticSearch):
         rates = round(parameters.crossover_rate * ONE), round(parameters.mutation_rate * ONE)
         children = engine.breed_chromosomes(run.batch(self.offspring), self.population, engine.upload(mates), *rates)
         rows = self._decode(children)
-        candidates = parameters.candidates or engine.customers
-        annealed = run.in_slices(rows, engine.anneal, rows, self.temperatures, candidates)
+        annealed = self._anneal(rows)
         fitness = self.rate(rows)
         # The best member always survives, so a generation as large as the population is cut to its best.
         count = max(1, min(annealed, len(self.fitness) - 1))
         self.store(rows, fitness, worst(-fitness[:annealed], count), worst(self.fitness, count))
+
+    def _take_in_lean_members(self, count: int) -> None:
+        """They are annealed as children are, since until then they may overfill a depot."""
+        rows = lean_rows(self.run, count)
+        annealed = self._anneal(rows)
+        self.store(rows, self.rate(rows), np.arange(annealed), worst(self.fitness, annealed))
+
+    def _anneal(self, rows: Array) -> int:
+        candidates = self.parameters.candidates or self.engine.customers
+        return self.run.in_slices(rows, self.engine.anneal, rows, self.temperatures, candidates)
 
     def _decode(self, chromosomes: Array) -> Array:
         self.engine.repair_chromosomes(self.run.batch(chromosomes.shape[0]), chromosomes)

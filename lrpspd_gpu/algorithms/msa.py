@@ -9,9 +9,10 @@ from ..backends.cpu.msa.structs import StringSteps
 from ..backends.samples import random_rows
 from ..backends.structs import NEVER
 from ..model.encodings import Encoding
-from ..solving.parameters import Parameters, parameter
+from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run
 from ..solving.search import Search, benchmark_units
+from .lean_starts import lean_rows
 
 _ENTRIES_FOR_EACH_LAUNCH = 2_000_000  # steps times string length
 
@@ -26,6 +27,8 @@ class MsaParameters(Parameters):
     steps: int | None = parameter(None, 1)
     patience: int = parameter(20, 1)
     rescale: bool = True
+    lean_start: bool = remedy()
+    restart: bool = remedy()
 
 
 class Msa(Search):
@@ -60,6 +63,9 @@ class Msa(Search):
         strings = random_rows(
             self.run.random(), Encoding.STRING, parameters.population, engine.depots, engine.nodes, dummies
         )
+        if parameters.lean_start:
+            lean = engine.backend.download(lean_rows(self.run, len(strings)))
+            strings[: len(lean)] = [self._fitted(row, strings.shape[1]) for row in lean]
         self.strings, self.bests = engine.upload(strings), engine.upload(strings)
         self.records = engine.backend.upload(np.full((len(strings), 1), NEVER))
         self.run.offer(engine.recode(self.strings, Encoding.STRING, Encoding.ROUTES))
@@ -77,16 +83,17 @@ class Msa(Search):
             self.weight = min(2 * self.weight, self.engine.fixed.max_weight)
             self.run.offer(self.engine.recode(self.strings, Encoding.STRING, Encoding.ROUTES))
         if self.stale >= self.parameters.patience * (3 if self.best_cost == NEVER else 1):
-            self.outcome = "finished"
+            self.finish(self.parameters.restart)
 
     def adopt(self, row: np.ndarray) -> None:
         """The plan becomes the first chain. If it is the best, the other chains then follow it."""
-        width = self.strings.shape[1]
+        self.engine.copy_rows(self.engine.upload([self._fitted(row, self.strings.shape[1])]), [0], self.strings, [0])
+
+    def _fitted(self, row: np.ndarray, width: int) -> np.ndarray:
         string = self._string_of(row)
         surplus_dummies = np.flatnonzero(string < 0)[width - self.engine.nodes :]
         string = np.delete(string, surplus_dummies)
-        string = np.pad(string, (0, width - len(string)), constant_values=-1)
-        self.engine.copy_rows(self.engine.upload([string]), [0], self.strings, [0])
+        return np.pad(string, (0, width - len(string)), constant_values=-1)
 
     def _launch(self, count: int, sweep: bool) -> None:
         engine, run = self.engine, self.run

@@ -29,6 +29,7 @@ class Search(ABC):
         self.run, self.engine, self.parameters = run, run.engine, parameters
         self.outcome: str | None = None  # set when the method's own stopping rule ends the run
         self.lower_bound: float | None = None
+        self.has_time_limit = run.time_limit is not None and run.iterations is None
 
     @classmethod
     def width(cls, parameters: Any, repeatable: bool) -> tuple[float, str | None]:
@@ -50,6 +51,13 @@ class Search(ABC):
     def alternatives(self, count: int, seconds: float) -> list[np.ndarray]:
         """After the search: the best feasible route rows with different depots."""
         raise NotImplementedError
+
+    def finish(self, restart: bool) -> None:
+        """By the method's own rule. With `restart` and a time limit of the user's, it starts anew instead."""
+        if restart and self.has_time_limit and not self.run.must_stop:
+            self.start(None)
+        else:
+            self.outcome = "finished"
 
     def state(self) -> dict[str, Any]:
         """Numbers and NumPy arrays."""
