@@ -1,6 +1,11 @@
-"""The papers' methods with their own parameters, against proven optima and the papers' times."""
+"""The papers' methods with their own parameters, against proven optima and the papers' times.
+
+Each runs as printed, and with its remedies.
+"""
 
 import argparse
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -10,6 +15,16 @@ from lrpspd_gpu.io.research.catalogue import best_known, reference_table
 TABLE = reference_table("lrpspd")
 SMALL = [row["instance"] for row in TABLE if row["instance"].startswith("prodhon/20-") and row["optimal"] == "1"]
 LARGE = ["prodhon/100-10-1a/W", "prodhon/100-10-2b/X", "prodhon/100-10-3a/Z"]
+REMEDIES = {
+    "hga": ["lean_start"],
+    "msa": ["lean_start", "restart"],
+    "gails": ["search_every_child", "restart"],
+    "gcm": ["vary_depots"],
+}
+
+
+def variants(algorithm: str) -> dict[str, dict[str, bool]]:
+    return {"as printed": dict.fromkeys(REMEDIES[algorithm], False), "by default": {}}
 
 
 def gap(name: str, result: lrp.Result) -> float:
@@ -20,9 +35,24 @@ def against_optima(algorithm: str, seeds: int) -> None:
     for name in SMALL:
         gaps = [gap(name, lrp.solve(lrp.read(name), algorithm, seed=seed)) for seed in range(1, seeds + 1)]
         print(f"{algorithm} {name}: best of {seeds} seeds {min(gaps):z.4f} %, mean {np.mean(gaps):z.4f} %", flush=True)
-    for name in LARGE:
-        result = lrp.solve(lrp.read(name), algorithm, seed=1)
-        print(f"{algorithm} {name}: {gap(name, result):.3f} % in {result.seconds:.1f} s", flush=True)
+
+
+def large(algorithm: str) -> None:
+    for name, (label, parameters) in product(LARGE, variants(algorithm).items()):
+        result = lrp.solve(lrp.read(name), algorithm, seed=1, parameters=parameters)
+        print(f"{algorithm} {name} {label}: {gap(name, result):.3f} % in {result.seconds:.1f} s", flush=True)
+
+
+def one_way() -> None:
+    """`gails` beside `lns` in 4 s, where each arc is up to 60 % longer than the straight line."""
+    for seed in range(1, 5):
+        plain = lrp.generate(30, 4, seed=seed)
+        detours = np.random.default_rng(seed).uniform(1, 1.6, (34, 34))
+        instance = replace(plain, distance=lrp.Distance(matrix=np.round(plain.distances() * detours)))
+        best = lrp.solve(instance, time_limit=1, seed=1).cost
+        for label, parameters in variants("gails").items():
+            cost = lrp.solve(instance, "gails", time_limit=4, seed=1, parameters=parameters).cost
+            print(f"gails one-way {seed} {label}: {100 * (cost / best - 1):z.2f} % above lns", flush=True)
 
 
 def gails() -> None:
@@ -42,15 +72,15 @@ def gails() -> None:
 
 def gcm() -> None:
     """One batch of 256 restarts for each seed."""
-    for prefix in "prodhon/", "barreto/":
+    for prefix, (variant, parameters) in product(("prodhon/", "barreto/"), variants("gcm").items()):
         found = []
         for row in (row for row in TABLE if row["instance"].startswith(prefix)):
             name, instance = row["instance"], lrp.read(row["instance"])
-            runs = [lrp.solve(instance, "gcm", seed=seed, iterations=1) for seed in range(1, 6)]
+            runs = [lrp.solve(instance, "gcm", seed=seed, iterations=1, parameters=parameters) for seed in range(1, 6)]
             theirs = 100 * (float(row["gcm_cost"]) / best_known(name) - 1)
             found.append((min(gap(name, run) for run in runs), theirs))
         gaps = np.array([pair for pair in found if np.isfinite(pair[0])])
-        print(f"gcm {prefix} best of 5 seeds: {len(gaps)} of {len(found)} feasible")
+        print(f"gcm {prefix} {variant}, best of 5 seeds: {len(gaps)} of {len(found)} feasible")
         for label, column in zip(("ours", "the paper"), gaps.T):
             print(f"  {label}: mean gap {column.mean():.2f} %, median {np.median(column):.2f} %", flush=True)
 
@@ -59,7 +89,10 @@ def main() -> None:
     methods = {
         "hga": lambda: against_optima("hga", 10),
         "msa": lambda: against_optima("msa", 5),
+        "hga-large": lambda: large("hga"),
+        "msa-large": lambda: large("msa"),
         "gails": gails,
+        "one-way": one_way,
         "gcm": gcm,
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -7,13 +7,14 @@ import numpy as np
 from ..backends.samples import random_rows
 from ..backends.structs import ONE, Array
 from ..model.encodings import Encoding
-from ..solving.parameters import Parameters, parameter
+from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run
 from ..solving.search import benchmark_units
 from .genetic import GeneticSearch, worst
 
 _MOVES_FOR_EACH_LAUNCH = 500_000
 _NEIGHBOURHOODS = 4
+_BRIEF_PATIENCE = 2
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class GailsParameters(Parameters):
     ils_only: bool = False
     split: bool | None = None
     rescale: bool = True
+    search_every_child: bool = remedy()
+    restart: bool = remedy()
 
 
 class Gails(GeneticSearch):
@@ -73,7 +76,7 @@ class Gails(GeneticSearch):
         self.stale = 0 if self.fitness.min() < record else self.stale + 1
         if self.stale >= self.parameters.patience:
             if self.run.feasible or self.weight == self.engine.fixed.max_weight:
-                self.outcome = "finished"
+                self.finish(self.parameters.restart)
             else:
                 self._raise_penalty()
 
@@ -84,9 +87,10 @@ class Gails(GeneticSearch):
         rates = (round(parameters.assignment_mutation_rate * ONE), round(parameters.permutation_mutation_rate * ONE))
         rows = self._decode(engine.breed_assignments(run.batch(parameters.offspring), self.population, mates, *rates))
         fitness = self.rate(rows)
-        self._iterated_local_search(
-            rows, fitness, np.flatnonzero(fitness < (1 + parameters.delta) * self.fitness.min())
-        )
+        promising = fitness < (1 + parameters.delta) * self.fitness.min()
+        chosen = np.flatnonzero(promising | parameters.search_every_child)
+        patience = np.where(promising, parameters.ils_patience, min(parameters.ils_patience, _BRIEF_PATIENCE))
+        self._iterated_local_search(rows, fitness, chosen, patience[chosen])
         count = min(len(fitness), len(self.fitness))
         children = np.argsort(fitness, kind="stable")[:count]
         places = worst(self.fitness, count)
@@ -99,11 +103,13 @@ class Gails(GeneticSearch):
         ranks = np.arange(1, len(self.fitness) + 1)
         return self.run.random().choice(np.argsort(-self.fitness, kind="stable"), (count, 2), p=ranks / ranks.sum())
 
-    def _iterated_local_search(self, rows: Array, fitness: np.ndarray, chosen: np.ndarray) -> None:
+    def _iterated_local_search(
+        self, rows: Array, fitness: np.ndarray, chosen: np.ndarray, patience: np.ndarray
+    ) -> None:
         """Algorithm 2 on the `chosen` rows side by side, in place."""
         self._try_local_search(rows, fitness, chosen, perturb=False)
         failures = np.zeros(len(chosen), int)
-        while (active := failures < self.parameters.ils_patience).any():
+        while (active := failures < patience).any():
             if self.run.must_stop:
                 self.run.cut_short = True
                 return
