@@ -8,7 +8,7 @@ from ...solving.run import Run
 from ...solving.search import penalised
 from .chains import Task
 from .depot_sets import DepotSets
-from .fleets import equipped
+from .fleets import equipped, squeezed
 from .race import (
     OPEN_ROUND,
     ROUNDS,
@@ -28,14 +28,14 @@ from .stage import Effort, Work
 _RIVALS_FROM = 2  # a set that gets through this round of either kind has a place in the next trial
 _MOST_RIVALS = 5
 _INVITING_SHARE = 0.4  # of the race
-_TRIAL_SHARE, _TRIALS_UNTIL = 0.4, 0.7  # of the run so far, and of the whole run
+_TRIAL_SHARES, _TRIALS_UNTIL = (0.4, 0.6), 0.7  # of the run so far, and of the whole run
 _SEARCH_SECONDS_FOR_A_STEP = 4e-8  # of the estimate's search, which gets about a hundredth of the run
 
 
 class Contest:
     """Each method that returns `Work` starts a round. None means that the race or trial is over."""
 
-    _STATE = "round", "is_trial", "trial_time", "tried", "hosts", "rivals", "present", "settled"
+    _STATE = "round", "is_trial", "trial_time", "tried", "hosts", "rivals", "present", "settled", "is_patient"
 
     def __init__(self, run: Run, parameters: LnsParameters, effort: Effort, weight: int) -> None:
         self.run, self.p, self.parameters, self.effort, self.weight = run, run.engine.host, parameters, effort, weight
@@ -45,6 +45,7 @@ class Contest:
         self.tried = self.hosts = self.rivals = np.zeros((0, self.p.depots), bool)
         self.present = np.zeros(self.p.depots, bool)  # the set that the last trial was against
         self.settled = False  # no set came near it
+        self.is_patient = False
 
     def propose(self) -> np.ndarray:
         """Lists the sets for the race, and returns the one with the best estimate."""
@@ -70,15 +71,19 @@ class Contest:
             entrants.append(Entrant(depots_of(self.p, initial), initial, self.everyone))
         return self._start(0, entrants)
 
-    def open_trial(self, plan: np.ndarray) -> Work | None:
-        """Moves a feasible plan to the sets that came close before, and to untried ones next to its own."""
+    def open_trial(self, plan: np.ndarray, is_stale: bool) -> Work | None:
+        """Moves a feasible plan to the sets that came close before, and to untried ones next to its own.
+
+        If anneals no longer improve it, it `is_stale`: trials get more time, and a set may trail by a vehicle.
+        """
+        self.is_patient = is_stale
         depots, progress = depots_of(self.p, plan), self.run.progress
         if (depots != self.present).any():
             self.present, self.tried, self.settled = depots, depots[None], False
         if (
             self.settled
             or progress > _TRIALS_UNTIL
-            or self.trial_time > _TRIAL_SHARE * progress
+            or self.trial_time > _TRIAL_SHARES[is_stale] * progress
             or self.depot_sets.free.all()
         ):
             return None
@@ -132,7 +137,7 @@ class Contest:
         return {name: getattr(self, name) for name in self._STATE} | {f"entrants.{k}": v for k, v in entrants.items()}
 
     def load_state(self, state: dict[str, Any]) -> None:
-        vars(self).update({name: state[name] for name in self._STATE})
+        vars(self).update({name: state[name] for name in self._STATE if name in state})
         self.entrants = list(map(Entrant, *(state[f"entrants.{name}"] for name in ("depots", "plan", "focus"))))
 
     def _contenders(self, standings: list[Entrant], rules: Round) -> list[Entrant]:
@@ -143,7 +148,7 @@ class Contest:
         others, rules = [e for e in standings if (e.depots != self.present).any()], TRIAL_ROUNDS[self.round]
         best = self.run.best_rank[1]
         margin = rules.margin * (best - self.p.opening[self.present].sum())
-        vehicle = self.p.vehicle_cost * (self.round < _RIVALS_FROM)
+        vehicle = self.p.vehicle_cost * (self.round < _RIVALS_FROM or self.is_patient)
         close = self._contenders(others, rules) if others else []
         return [entrant for entrant in close if entrant.merit <= best + margin * entrant.focus.mean() + vehicle]
 
@@ -174,6 +179,9 @@ class Contest:
                 [equipped(self.run, e.plan, [region])[0] for region, e in found],
                 [entrant for _, entrant in found],
             )
+            for entrant, region in list(zip(entrants, regions)) if self.is_patient and number >= _RIVALS_FROM else ():
+                if tighter := squeezed(self.run, entrant.plan, region):
+                    regions, entrants = [*regions, tighter], [*entrants, entrant]
         else:
             regions = equipped(self.run, padded([], 0), [whole_region(p)])
         self.round, self.entrants = number, entrants

@@ -37,6 +37,22 @@ def equipped(run: Run, plan: np.ndarray, regions: list[Region]) -> list[Region]:
     return found
 
 
+def squeezed(run: Run, plan: np.ndarray, region: Region) -> Region | None:
+    """The region with one vehicle less than the plan has in it, where windows may hide that saving.
+
+    Left alone, a chain seldom keeps a route's customers late on the others for long enough to fit them in.
+    """
+    p, routes = run.engine.host, Routes(run.engine.host, plan)
+    routes = routes.only(routes.touching(region.customers))
+    if not (run.instance.has_windows and p.vehicle_cost and len(routes) > 1):
+        return None
+    if routes.loads.sum(axis=1).max() > (len(routes) - 1) * p.capacity:
+        return None
+    return region._replace(
+        available=np.bincount(np.delete(routes.vehicle, routes.sizes.argmin()), minlength=len(region.available))
+    )
+
+
 def rule_tables(p: Problem, rules: Rules, tuning: RuleTuning, regions: list[Region], sizes: Regions) -> RegionRules:
     """What the kernel takes, with host arrays."""
     stops, counted = (

@@ -14,7 +14,7 @@ from .alternatives import Comparison
 from .chains import Chains, Task
 from .construction import first_plan
 from .contest import Contest
-from .fleets import equipped
+from .fleets import equipped, squeezed
 from .regions import MOST_STOPS, Region, cut, joined, whole_region
 from .routes import Routes, depots_of, padded
 from .settings import LnsParameters, tuning_for
@@ -62,8 +62,8 @@ class Lns(Search):
     def _next_round(self) -> Work | None:
         if not self.contest.entrants:
             start, self.plan = self.plan, self._joined_regions()
-            costs = self.engine.scores(self.engine.upload([start, self.plan]))[:, 0]
-            self.fruitless = (self.fruitless + 1) * int(costs[1] >= costs[0])
+            before, after = self.engine.scores(self.engine.upload([start, self.plan]))
+            self.fruitless = (self.fruitless + 1) * int(after[0] >= before[0] or after[1:].any())
             return None
         standings = self.contest.standings(self.stage.chains.outcomes())
         self.plan = standings[0].plan
@@ -72,7 +72,7 @@ class Lns(Search):
     def _trial(self) -> Work | None:
         follows_an_anneal = self.was_anneal and self.anneals >= _SHORT_FIRST_ANNEALS
         if follows_an_anneal and self.run.feasible and self.run.best_row is not None:
-            return self.contest.open_trial(self.run.best_row)
+            return self.contest.open_trial(self.run.best_row, is_stale=self.fruitless > 0)
         return None
 
     def _anneal(self) -> Work:
@@ -90,7 +90,10 @@ class Lns(Search):
             length = 1 - run.progress
         self.anneals += 1
         heat = _REHEATS[self.fruitless % len(_REHEATS)] * (_LAST_HEAT**run.progress if len(regions) > 1 else 1)
-        return Work(equipped(run, self.plan, regions), tasks, length, heat)
+        regions = equipped(run, self.plan, regions)
+        if self.fruitless % 2 and run.feasible and len(regions) == 1:
+            regions = [squeezed(run, self.plan, regions[0]) or regions[0]]
+        return Work(regions, tasks, length, heat)
 
     def _regions(self) -> tuple[list[Region], np.ndarray]:
         """And their depots. To mend further rules, a plan may need all of itself and more depots."""
