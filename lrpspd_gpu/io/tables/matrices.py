@@ -210,8 +210,9 @@ class MatrixSheet:
                 f"{self.sheet.name}: row {rows[index][0]}, column {name}: the value is missing; write inf "
                 "where there is no road"
             )
-        earlier = matrix[pairs]
-        matrix[pairs[0][::-1], pairs[1][::-1]] = np.where(np.isnan(earlier), values, earlier)[::-1]
+        places, firsts = np.unique(np.ravel_multi_index(pairs, matrix.shape), return_index=True)
+        is_new = np.isnan(matrix.flat[places])
+        matrix.flat[places[is_new]] = values[firsts[is_new]]
         for index in np.flatnonzero((matrix[pairs] != values) & ~np.isnan(values))[:1]:
             raise InputError(f"row {rows[index][0]}: this pair already has the value {matrix[pairs][index]:g}")
 
