@@ -28,7 +28,7 @@ CONCEPTS = {
     "lat": "lat latitude latitud latitudine breitengrad breite breedtegraad breedte enlem",
     "lon": "lon lng long longitude longitud longitudine langengrad lange lengtegraad lengte boylam",
     "coordinate": "coord coordinate coordinaat coordinaten koordinate koordinat coordonnee coordenada pos position gps "
-    "geo wgs deg degree grad decimal geografische latlon",
+    "geo geog geogr geographic geographische wgs deg degree grad decimal geografische latlon",
     "deliver": "deliver delivery deliveries delivered liefer lieferung anlieferung auslieferung zustellung geliefert "
     "lever levering leveren aflever aflevering geleverd livraison livre livrer entrega entregar entregada entregado "
     "reparto teslimat teslim dagitim sevkiyat consegna dropoff linehaul outbound out shipped vollgut",
@@ -95,8 +95,8 @@ CONCEPTS = {
     "bemerkung opmerking remarque nota not revenue sales turnover umsatz omzet margin value wert priority prioritat "
     "frequency sequence seq reihenfolge volgorde rank status segment area zone flache surface sqm employee staff "
     "manager rep owner group gruppe groep vat rating elevation altitude accuracy current house hausnummer huisnummer",
-    "": "the a of de del du des la le el en in der die das het for fur pour para d l and und et center centre centro "
-    "zentrum centrum merkez merkezi list liste lijst lista listesi table tabelle tabel data daten master stamm "
+    "": "the a of te zu de del du des la le el en in der die das het for fur pour para d l and und et center centre "
+    "centro zentrum centrum merkez merkezi list liste lijst lista listesi table tabelle tabel data daten master stamm "
     "candidate potential operating running betrieb grand genel ara sous expected usual typical planned",
 }
 
