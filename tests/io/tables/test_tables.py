@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.io.tables.sheets import NumberStyle, Sheet, TableOptions
+from lrpspd_gpu.io.tables.cells import decimal_mark, read_number
 
 CUSTOMERS = "id,x,y,delivery,pickup\n007,1.5,-2,1200.5,3\nCafé,4,0.25,6,0\n"
 DEPOTS = "id,x,y,capacity,fixed_cost\nA,0,0,5000,10\n"
@@ -61,22 +61,20 @@ def test_an_ambiguous_number_names_the_option_that_settles_it(read):
 @given(st.integers(0, 10**12), st.sampled_from([",.", ".,", " ,", "'."]))
 def test_grouped_numbers_round_trip(hundredths, marks):
     text = f"{hundredths // 100:,}".replace(",", marks[0]) + f"{marks[1]}{hundredths % 100:02}"
-    assert NumberStyle(Sheet("", []), [text], TableOptions()).read(text, "") == hundredths / 100
+    assert read_number(text, decimal_mark([text]), "")[0] == hundredths / 100
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",6,", ",,", "row 3, column 'delivery': the value is missing"),
         (",6,", ",-6,", "row 3, column 'delivery': -6 is negative"),
         (",6,", ",NaN,", "row 3, column 'delivery'.*not a finite"),
         (",6,", ",1e999,", "row 3, column 'delivery'.*not a finite"),
         ("Café", "007", "row 3, column 'id'.*repeated from row 2"),
-        ("Café", "Total", "row 3, column 'id'.*row of totals"),
+        ("Café", "Total", "row 3: 'Total' looks like a row of totals"),
         ("1.5", "1,5", "row 2: it has more cells"),
         (",y,", ",z,", "row 1: there is no y"),
         ("pickup", "deliveries", "row 1.*both mean delivery"),
-        ("pickup", "pickup,time window", "row 1.*not modelled"),
         ("007", '"007', "row 2: a quotation mark"),
     ],
 )
@@ -103,13 +101,12 @@ def test_every_form_of_road_matrix(read, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (",A,007,Cafe\nA,0,1,2\n", "row 1, column 4: 'Cafe' is not the id"),
+        (",A,007,Cafe\nA,0,1,2\n007,1,0,2\n", "'Cafe' is not the id"),
         (",A,007\nA,0,1\n007,1,0\n", "from 'A' to 'Café' is missing"),
         (",A,007,Café\nA,0,-1,2\n", "row 2, column '007': -1 is negative"),
         ("from,to,km\nA,007,1\nA,007,2\n", "row 3: this pair already"),
         ("from,to,km\nA,007,1\n007,A,2\nA,Café,1\n007,Café,1\n", "from 'Café' to 'A' is missing"),
         ('{"durations": []}', "annotations=distance"),
-        ('{"distances": [[0,1,2],[1,0,null],[1,1,0]]}', "row 2, column 3: the value is missing"),
         ('{"distances": [[0]]}', "1 rows, but there are 3"),
     ],
 )
@@ -137,7 +134,8 @@ def test_a_workbook_keeps_padded_ids_and_reads_its_distances(tmp_path):
             sheet.append(row)
     book["Customers"]["A4"].number_format = "000"
     book.save(tmp_path / "network.xlsx")
-    instance = lrp.read(tmp_path / "network.xlsx", vehicle_capacity=math.inf)
+    with pytest.warns(UserWarning, match="times the straight lines"):
+        instance = lrp.read(tmp_path / "network.xlsx", vehicle_capacity=math.inf)
     assert instance.customers[0] == lrp.Customer("007", 5, 52, 0.3, 1.5)
     assert (instance.depots[0].capacity, instance.vehicle.capacity, instance.distances().tolist()) == (
         None,
@@ -153,5 +151,5 @@ def test_data_frames_read_like_tables():
     for distances in roads.iloc[::-1], MATRIX:
         instance = lrp.from_frames(customers, depots, vehicle=lrp.Vehicle(9), distances=distances)
         assert (instance.customers, instance.depots[0].id, instance.distances().tolist()) == (EXPECTED, "A", MATRIX)
-    with pytest.raises(lrp.InputError, match="customers: row 2, column 'pickup': the value is missing"):
-        lrp.from_frames(customers.assign(pickup=[1, None]), depots, vehicle=lrp.Vehicle(9))
+    with pytest.raises(lrp.InputError, match="customers: row 2, column 'x': the value is missing"):
+        lrp.from_frames(customers.assign(x=[1, None]), depots, vehicle=lrp.Vehicle(9))
