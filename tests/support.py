@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,21 @@ def rectangle():
         [lrp.Customer("p", 0, 4, 6, 1), lrp.Customer("q", 3, 4, 1, 7), lrp.Customer("r", 3, 0, 3, 2)],
         lrp.Vehicle(10, 20, 2),
         name="rectangle",
+    )
+
+
+def timed():
+    """The rectangle at a speed of 2, with windows and two types of vehicle."""
+    plain, windows = rectangle(), [(10, 12), (20, 30), None]
+    return replace(
+        plain,
+        depots=[replace(depot, window=(0, 40)) for depot in plain.depots],
+        customers=[replace(site, service_time=1, window=window) for site, window in zip(plain.customers, windows)],
+        vehicle=[
+            lrp.Vehicle(10, 20, 2, id="van", count=1, depots=["A"], max_stops=2),
+            lrp.Vehicle(20, 50, 3, id="truck"),
+        ],
+        travel_time=lrp.TravelTime(2),
     )
 
 
