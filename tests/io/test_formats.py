@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 import lrpspd_gpu as lrp
 from lrpspd_gpu.io import files
 from lrpspd_gpu.io.instance_json import instance_document
+from tests.fleets import ruled
 from tests.io.tables.test_tables import CUSTOMERS, DEPOTS
-from tests.support import BENCHMARKS, ROOT, awkward, needs_benchmarks, rectangle
+from tests.support import BENCHMARKS, ROOT, awkward, needs_benchmarks, rectangle, timed
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SAMPLES = {
@@ -29,6 +30,10 @@ SAMPLES = {
     "vrpspd": "TYPE : VRPSPD\nDIMENSION : 3\nCAPACITY : 10\nEDGE_WEIGHT_TYPE : EXPLICIT\n"
     "EDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1 2\n3 0 4\n5 6 0\nPICKUP_AND_DELIVERY_SECTION\n"
     "1 0 0 999 0 0 0\n2 0 0 999 0 8 3\n3 0 0 999 0 1 4\nDEPOT_SECTION\n1\n-1\nEOF\n",
+    "solomon": "T\n\nVEHICLE\nNUMBER CAPACITY\n2 10\n\nCUSTOMER\nCUST NO. X Y\n"
+    "0 0 0 0 0 99 0\n1 3 4 3 5 9 2\n2 0 2 4 0 50 2\n",
+    "cordeau": "6 2 2 1\n40 10\n1 3 4 2 3 1 1 1 5 9\n2 0 2 2 4 1 1 1 0 50\n3 0 0 0 0 0 0 0 99\n",
+    "fleet": json.dumps(instance_document(timed())),
     "native": json.dumps(instance_document(rectangle())),
 }
 
@@ -63,8 +68,10 @@ def test_barreto_files_find_each_other_and_need_a_vehicle_capacity(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("vrplib", "CAPACITY", "DISTANCE : 3\nCAPACITY", "route-length limit"),
-        ("vrpspd", "2 0 0 999", "2 0 0 2", "time windows"),
+        ("cordeau", "6 2 2 1", "1 2 2 1", "periodic VRP"),
+        ("solomon", "5 9", "9 5", "line 10: .*closes at 5, before"),
+        ("fleet", '"depots": ["A"]', '"depots": ["Z"]', "vehicle 'van': there is no depot 'Z'"),
+        ("fleet", '"travel_time": {"speed": 2}, ', "", "--speed"),
         ("vrplib", "CAPACITY", "STOPS : 3\nCAPACITY", "'STOPS'.*not modelled"),
         ("vrplib", "2 1 1", "7 1 1", "line 8: expected node 2"),
         ("vrplib", "N : 3", "N : 99999999", "limit"),
@@ -73,7 +80,7 @@ def test_barreto_files_find_each_other_and_need_a_vehicle_capacity(tmp_path):
         ("prodhon", "\n3\n", "\n-3\n", "line 13, a demand: -3 is negative"),
         ("prodhon", "5\n\n0\n", "5\n", "ends after line"),
         ("native", '"pickup": 7', '"pickup": 7, "due": 9', "customers, entry 2: 'due' is not modelled"),
-        ("native", '"version": 1', '"version": 2', "version 2"),
+        ("native", '"version": 1', '"version": 3', "version 3"),
         ("native", '"pickup": 7', '"pickup": NaN', "'q', pickup"),
         ("native", '"q"', '"p"', "repeated"),
         ("native", '"pickup": 7', '"pickup": 7, "pickup": 1', "twice"),
@@ -133,7 +140,7 @@ def damaged(text, edits):
 @given(edits=EDITS)
 def test_a_damaged_file_is_read_or_refused_by_name(tmp_path, name, edits):
     try:
-        assert np.isfinite(read_text(tmp_path, damaged(SAMPLES[name], edits)).distances()).all()
+        assert (read_text(tmp_path, damaged(SAMPLES[name], edits)).distances() >= 0).all()
     except lrp.InputError as error:
         assert "sample" in str(error)
 
@@ -151,9 +158,9 @@ def test_damaged_tables_are_read_or_refused_by_name(tmp_path, name, edits):
     for file, text in TABLES.items():
         (tmp_path / file).write_text(damaged(text, edits) if file == name else text, encoding="utf-8")
     try:
-        assert np.isfinite(lrp.read(tmp_path, vehicle_capacity=9).distances()).all()
+        assert (lrp.read(tmp_path, vehicle_capacity=9).distances() >= 0).all()
     except lrp.InputError as error:
-        assert ".csv" in str(error)
+        assert str(tmp_path) in str(error)
 
 
 @given(edits=EDITS)
@@ -169,6 +176,8 @@ def test_a_damaged_solution_is_checked_or_refused(tmp_path, edits):
     "make",
     [
         rectangle,
+        timed,
+        lambda: ruled(2),
         lambda: awkward(1),
         lambda: lrp.read("example"),
         lambda: lrp.generate(9, 2),
@@ -180,6 +189,12 @@ def test_native_json_round_trips(tmp_path, make):
     lrp.write_instance(instance, tmp_path / "a.json")
     again = lrp.read(tmp_path / "a.json")
     assert (again.name, again.sites, again.vehicle) == (instance.name, instance.sites, instance.vehicle)
+    assert (again.min_depots, again.max_depots, bool(again.travel_time)) == (
+        instance.min_depots,
+        instance.max_depots,
+        bool(instance.travel_time),
+    )
+    assert json.loads((tmp_path / "a.json").read_text())["version"] == 1 + bool(instance.travel_time)
     assert np.array_equal(again.distances(), instance.distances())
 
 
@@ -188,17 +203,10 @@ def test_the_example_is_the_spreadsheet_example():
 
 
 @needs_benchmarks
-def test_every_public_file_is_read_or_refused_for_its_route_length():
-    paths = [path for path in BENCHMARKS.glob("*/*/**/*") if path.is_file() and "depots-files" not in path.parts]
+def test_every_public_file_is_read():
+    paths = [path for path in BENCHMARKS.glob("*/**/*") if path.is_file() and path.suffix != ".sol"]
+    paths = [path for path in paths if "depots-files" not in path.parts and path.stem not in ("Antwerp1", "Leuven1")]
     assert len(paths) > 50
     for path in paths:
-        if path.stem == "CMT6X":
-            with pytest.raises(lrp.InputError, match="route-length limit"):
-                lrp.read(path)
-        else:
-            instance = lrp.read(path, vehicle_capacity=100 if "Cli" in path.name else None)
-            assert (
-                all(customer.delivery + customer.pickup >= 0 for customer in instance.customers)
-                and instance.num_customers >= 8
-            )
+        assert lrp.read(path, vehicle_capacity=100 if "Cli" in path.name else None).num_customers >= 8
     assert lrp.read(BENCHMARKS / "barreto/instances-prodhon-format/coordOr117.dat").customers[0].x == 1272

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+import lrpspd_gpu as lrp
+from tests.io.test_formats import SAMPLES, read_text
+from tests.support import BENCHMARKS, CASES, needs_benchmarks
+
+MATRIX = np.array([[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]])
+LAYOUTS = {
+    "FULL_MATRIX": "0 1 2 3 1 0\n4 5 2 4 0 6 3\n5 6 0",
+    "UPPER_ROW": "1 2 3 4\n5 6",
+    "LOWER_COL": "1\n2 3 4 5 6",
+    "LOWER_ROW": "1 2 4 3 5 6",
+    "UPPER_COL": "1 2\n4 3 5 6",
+    "UPPER_DIAG_ROW": "0 1 2 3 0 4 5 0 6 0",
+    "LOWER_DIAG_COL": "0 1 2 3 0\n4 5 0 6 0",
+    "LOWER_DIAG_ROW": "0 1 0 2 4 0 3 5 6 0",
+    "UPPER_DIAG_COL": "0 1 0 2\n4 0 3 5 6\n0",
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_matrix_layout(tmp_path, layout):
+    text = f"DIMENSION: 4\nCAPACITY: 5\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n"
+    instance = read_text(tmp_path, f"{text}{LAYOUTS[layout]}\nDEMAND_SECTION\n1 0\n2 1\n3 1\n4 1\n")
+    assert np.array_equal(instance.distances(), MATRIX)
+
+
+@pytest.mark.parametrize(
+    ("keys", "limits"),
+    [
+        ("DISTANCE : 3", (3, None)),
+        ("DISTANCE : 9\nSERVICE_TIME : 4", (None, 9)),
+        ("DISTANCE : 999\nSERVICE_TIME : 4", (None, None)),
+    ],
+)
+def test_distance_counts_service_times_and_is_dropped_if_it_cannot_bind(tmp_path, keys, limits):
+    vehicle = read_text(tmp_path, SAMPLES["vrplib"].replace("CAPACITY", f"{keys}\nCAPACITY")).vehicle
+    assert (vehicle.max_distance, vehicle.max_duration) == limits
+
+
+@pytest.mark.parametrize(("name", "duration"), [("solomon", None), ("cordeau", 40)])
+def test_formats_with_windows(tmp_path, name, duration):
+    instance = read_text(tmp_path, SAMPLES[name])
+    assert instance.customers[0] == lrp.Customer("1", 3, 4, 3, service_time=2, window=(5, 9))
+    assert (instance.depots[0].window, instance.vehicle.count, instance.vehicle.max_duration) == ((0, 99), 2, duration)
+
+
+def test_a_sol_file_is_checked_and_written(lrpspd, tmp_path):
+    folder = CASES / "plans/vrplib-sol"
+    assert "Cost 20.00 " in lrpspd("check", folder / "t.vrp", folder / "t.sol")[1]
+    lrp.write_solution(instance := lrp.read(folder / "t.vrp"), lrp.read_solution(folder / "t.sol", instance), "out.sol")
+    assert (tmp_path / "out.sol").read_text() == (folder / "t.sol").read_text()
+    status, _, said = lrpspd("solve", "example", "-o", "example.sol")
+    assert status == 2 and "names no depots" in said
+
+
+@needs_benchmarks
+@pytest.mark.parametrize(
+    ("name", "cost"),
+    [
+        ("pyvrp/PR11A", 6655.548),
+        ("pyvrp/X101-FSMFD", 3517024),
+        ("pyvrp/X115-HVRP", 1941256),
+        ("cvrp/X-n214-k11", 10856),
+    ],
+)
+def test_published_plans_have_their_stated_costs(tmp_path, name, cost):
+    instance = lrp.read(BENCHMARKS / f"{name}.vrp")
+    report = lrp.check(instance, plan := lrp.read_solution(BENCHMARKS / f"{name}.sol", instance))
+    assert report.feasible and report.cost == pytest.approx(cost, rel=2e-7)
+    lrp.write_solution(instance, plan, tmp_path / "again.sol")
+    assert set(lrp.read_solution(tmp_path / "again.sol", instance).routes) == set(plan.routes)
