@@ -98,12 +98,3 @@ def test_every_kernel_has_a_twin_with_the_same_arguments_besides_its_scratch():
         assert [word for word, found in twin.parameters.items() if not is_scratch(found.annotation)] == [
             word for place, (_, word) in enumerate(parameters, -1) if place not in scratch
         ]
-
-
-def test_the_heuristics_and_the_evaluator_run_every_kernel(emulate):
-    device, instance = emulate(), awkward(1, 6, 2)
-    for algorithm in HEURISTICS:
-        lrp.solve(instance, algorithm, backend="cuda", **SHORT_RUNS[algorithm])
-    evaluator = lrp.Evaluator(instance, "cuda")
-    evaluator.score_moves(evaluator.apply_moves([0, 2, 3, 4, 5, 6, 7], [0, 1, 2, 0]), [[0, 1, 2, 0]])
-    assert set(device.launched) == {name for _, name, _ in kernels()}

@@ -8,7 +8,9 @@ import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import selftest
 from lrpspd_gpu.backends.cuda import device
 from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
+from tests.algorithms.test_operators import use_all
 from tests.emulator import SANITIZE, EmulatedDevice
+from tests.fleets import fleet_rows, ruled
 from tests.support import awkward, loose_rows
 from tests.test_evaluator import all_moves, refuses_malformed_rows
 
@@ -22,6 +24,12 @@ def run_every_kernel():
         evaluator.apply_moves(rows[0], moves[-1])
         for algorithm, settings in SHORT_RUNS.items():
             lrp.solve(instance, algorithm, backend="cuda", **settings)
+        use_all(lrp.Operators(evaluator), "string", count=2)
+    evaluator = lrp.Evaluator(instance := ruled(4, customers=9), "cuda")
+    (row,) = fleet_rows(np.random.default_rng(0), instance, 1)
+    evaluator.score_moves(row, lrp.Operators(evaluator).random_moves(row, 70))
+    evaluator.evaluate(lrp.Operators(evaluator).random_rows(3, "chromosome"), "chromosome")
+    lrp.solve(instance, backend="cuda", iterations=3, parameters={"steps": 40})
 
 
 if __name__ == "__main__":

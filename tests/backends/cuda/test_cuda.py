@@ -62,7 +62,7 @@ def test_the_sanitizer_catches_a_planted_write_out_of_bounds(emulate):
     assert done.returncode and "heap-buffer-overflow" in done.stderr and "WRITE" in done.stderr
 
 
-def test_no_kernel_has_a_race(emulate):
+def test_the_public_calls_run_every_kernel_and_none_has_a_race(emulate):
     device = emulate(sanitize=WATCH)
     run_every_kernel()
     assert len(set(device.launched)) == len(kernels())
