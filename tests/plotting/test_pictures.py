@@ -56,4 +56,11 @@ def test_the_report_works_offline_in_a_browser(tmp_path):
         page.locator("circle").first.hover()
         assert page.inner_text("#tip").splitlines() == [MARKUP, "Delivery 6, pickup 1", "Route 1, stop 1, load after 5"]
         assert page.title() == MARKUP and page.locator("tr.lit").count() == 1
-        assert page.evaluate("document.images.length == 1 && document.images[0].naturalWidth > 0") and not events
+        assert page.evaluate("document.images.length == 1 && document.images[0].naturalWidth > 0")
+        assert page.inner_text("#recommendation").startswith("Open B, and drive 1 route")
+        scale, width = page.inner_text("#scale"), "document.getElementById('map').viewBox.baseVal.width"
+        page.click("[title='Zoom in']", click_count=2)
+        assert page.evaluate(width) == 250 and page.inner_text("#scale") != scale
+        page.set_viewport_size({"width": 680, "height": 1000})  # A4 within its margins
+        page.emulate_media(media="print")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 680 and not events
