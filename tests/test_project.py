@@ -62,7 +62,8 @@ def test_the_manuals_links_and_examples_work(page, tmp_path):
     text = page.read_text()
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
-    shutil.copytree(ROOT / "data", tmp_path / "data")
+    for folder in "data", "examples":
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, code in re.findall(r"^```(sh|python|toml|json)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if "prodhon/" in code and not BENCHMARKS.is_dir():
@@ -83,9 +84,11 @@ def test_the_manual_lists_every_parameter(algorithm):
     assert [field.name for field in fields(Job(algorithm).loaded_parameters()) if f"`{field.name}`" not in text] == []
 
 
-def test_version_1_instances_and_solutions_open():
-    report = lrp.check(lrp.read(FROZEN / "instance-1.json"), lrp.read_solution(FROZEN / "solution-1.json"))
-    assert report.feasible and report.cost == json.loads((FROZEN / "solution-1.json").read_text())["cost"]
+@pytest.mark.parametrize("version", [1, 2])
+def test_stored_instances_and_solutions_open(version):
+    instance, plan = (FROZEN / f"{kind}-{version}.json" for kind in ("instance", "solution"))
+    report = lrp.check(lrp.read(instance), lrp.read_solution(plan))
+    assert report.feasible and report.cost == json.loads(plan.read_text())["cost"]
 
 
 def test_a_version_1_checkpoint_of_an_instance_that_is_now_scaled_otherwise_resumes(tmp_path):
