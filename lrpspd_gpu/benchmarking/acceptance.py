@@ -16,7 +16,7 @@ from ..backends.selftest import skipping_selftest
 from ..model.errors import BackendError
 from ..model.generators import generate
 from ..solving.solve import solve
-from .parity import SHORT_RUNS, agrees_with_cpu
+from .parity import SHORT_RUNS, agrees_with_cpu, rules_agree_with_cpu
 from .throughput import measure
 from .workloads import WORKLOADS
 
@@ -35,6 +35,7 @@ def checks(device: int | None, quick: bool = False) -> Iterator[Check]:
         yield f"kernel {name}", partial(_kernel_agrees, name, device)
     for name in SHORT_RUNS:
         yield f"algorithm {name}", partial(_algorithm_agrees, name, device)
+    yield "further rules", partial(_rules_agree, device)
     for name in () if quick else WORKLOADS:
         yield f"throughput {name}", partial(_throughput, name, device)
     for size in () if quick else _QUALITY_RUNS:
@@ -71,6 +72,11 @@ def _kernel_agrees(name: str, device: int | None) -> None:
 def _algorithm_agrees(name: str, device: int | None) -> None:
     if not agrees_with_cpu(name, device):
         raise BackendError("the GPU's plans differ from the CPU's")
+
+
+def _rules_agree(device: int | None) -> None:
+    if not rules_agree_with_cpu(device):
+        raise BackendError("the GPU's answers differ from the CPU's")
 
 
 def _throughput(name: str, device: int | None) -> list[dict[str, Any]]:

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from ..algorithms.operators import Operators
+from ..evaluator import Evaluator
 from ..model.generators import generate
 from ..solving.solve import solve
+from .ruled import with_all_rules
 
 SHORT_RUNS: dict[str, dict[str, Any]] = {
     "lns": {"iterations": 6, "parameters": {"steps": 60, "population": 3}},
@@ -22,3 +25,15 @@ def agrees_with_cpu(algorithm: str, device: int | None = None) -> bool:
     ours = solve(instance, algorithm, backend="cuda", device=device, **SHORT_RUNS[algorithm])
     theirs = solve(instance, algorithm, backend="cpu", **SHORT_RUNS[algorithm])
     return ours.solution == theirs.solution and [e[1:] for e in ours.history] == [e[1:] for e in theirs.history]
+
+
+def rules_agree_with_cpu(device: int | None = None) -> bool:
+    """The kernels for further rules: ruin and recreate, Split, and the scores of rows and moves."""
+    instance, answers = with_all_rules(generate(21, 3, seed=5)), []
+    for evaluator in Evaluator(instance, "cuda", device=device), Evaluator(instance, "cpu"):
+        ops = Operators(evaluator)
+        rows = ops.improve(ops.random_rows(5), 40)
+        scores = evaluator.evaluate(rows), evaluator.score_moves(rows, ops.random_moves(rows, 40))
+        found = rows, *(array for one in scores for array in (one.cost, one.penalised()))
+        answers.append([array.tolist() for array in found])
+    return answers[0] == answers[1]
