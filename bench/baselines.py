@@ -20,6 +20,7 @@ from lrpspd_gpu.backends.engine import Engine
 from lrpspd_gpu.backends.fixed_point import to_fixed_point
 from lrpspd_gpu.backends.samples import moves_between_routes, random_rows
 from lrpspd_gpu.backends.structs import Problem
+from lrpspd_gpu.benchmarking.ruled import with_all_rules, with_windows
 from lrpspd_gpu.model.encodings import Encoding
 
 ROWS, ROUNDS = 300_000, 9
@@ -159,6 +160,14 @@ def main() -> None:
         "only reading the rows": (rows.max, ROWS),
     }
     race("100 customers, 10 depots, 20 routes", "rows", contestants)
+
+    timed, limited = (lrp.Evaluator(add(instance), "cpu", 1) for add in (with_windows, with_all_rules))
+    contestants = {
+        "Evaluator, capacities only": (lambda: one.evaluate(rows), ROWS),
+        "with windows": (lambda: timed.evaluate(rows), ROWS),
+        "with windows, limits and two types": (lambda: limited.evaluate(rows[: ROWS // 5]), ROWS // 5),
+    }
+    race("Further rules, one thread", "rows", contestants)
 
     chromosomes = random_rows(np.random.default_rng(0), Encoding.CHROMOSOME, ROWS // 10, 10, 110, 0)
     some = rows[: ROWS // 5]
