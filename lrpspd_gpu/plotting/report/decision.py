@@ -71,7 +71,7 @@ def _extra(words: Wording, other: Alternative, result: Result) -> tuple[str, str
 def _confidence(words: Wording, result: Result) -> Iterator[str]:
     if len(result.alternatives) > 1:
         share = result.alternatives[1].extra_cost / (result.cost or 1)
-        yield f"The next best choice of depots costs {share:.2%} more."
+        yield f"The next best choice of depots that was found costs {share:.2%} more."
         if share < _CLOSE_CALL:
             yield "That is a close call: a longer search or a small change in the data could reverse it."
     elif result.alternatives:

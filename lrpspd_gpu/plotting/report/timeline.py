@@ -10,7 +10,8 @@ from ..style import depot_colours
 from .map import stop_facts
 from .markup import swatch, text, tip
 
-_LEFT, _SPAN, _ROW = 150, 830, 18
+_LEFT, _SPAN, _ROW = 220, 760, 18
+_LONGEST_LABEL = 32
 _ROUTES_IN_A_PICTURE = 40  # so that none is taller than a page
 _DRIVING, _WAITING = "#c9ced4", "#f2c230"
 
@@ -47,7 +48,7 @@ def timeline_markup(instance: Instance, report: Report) -> str:
             )
             lines.append(
                 f'<g data-route="{number}" transform="translate(0 {_ROW * place})">'
-                f'<text y="14">{text(label[:22])}</text>{"".join(blocks)}</g>'
+                f'<text y="14">{text(_clipped(label))}</text>{"".join(blocks)}</g>'
             )
         pictures.append(
             f'<svg class="timeline" viewBox="0 0 1000 {height}" role="img" aria-label="Timeline of the routes">'
@@ -59,6 +60,10 @@ def timeline_markup(instance: Instance, report: Report) -> str:
         swatch(next(iter(colours.values())), "at a customer, in its depot's colour"),
     )
     return "\n".join(pictures) + f'<p class="key">{"".join(f"<span>{entry}</span>" for entry in key)}</p>'
+
+
+def _clipped(label: str) -> str:
+    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
 
 
 def _blocks(
