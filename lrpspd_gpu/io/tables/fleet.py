@@ -45,6 +45,7 @@ def read_fleet(
         "depots": table.each("depots", lambda cell, where: _homes(cell_text(cell), depots, where)),
         **{field: _limit(table, field, is_real) for field in ("count", "max_distance", "max_duration", "max_stops")},
     }
+    table.warn_of_encoding()
     speeds = set(table.quantities("speed"))
     if len(speeds) > 1:
         reading.faults.append(

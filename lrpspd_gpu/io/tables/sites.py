@@ -119,15 +119,8 @@ def read_sites(customers: Table, depots: Table, has_matrix: bool) -> Sites:
         reading.warn(
             f"{where}: x and y look like degrees, but are read as a flat plane; {option} reads them as degrees"
         )
-    for table, group in zip(tables, found):
-        if table.sheet.assumed_encoding and (
-            foreign := [t for s in group for t in (s.id, s.name or "") if not t.isascii()]
-        ):
-            note = (
-                f"it is not UTF-8, so text such as {shown(foreign[0])} was read as Windows-1252; if wrong, "
-                "use --encoding"
-            )
-            reading.warn(f"{table.sheet.name}: {note}")
+    for table in tables:
+        table.warn_of_encoding()
     return sites
 
 

@@ -105,6 +105,14 @@ class Table:
 
         return self.each("id", read)
 
+    def warn_of_encoding(self) -> None:
+        texts = (cell_text(cell) for field in ("id", "name") if field in self for cell in self.cells(field))
+        if self.sheet.assumed_encoding and (foreign := next((text for text in texts if not text.isascii()), None)):
+            self.reading.warn(
+                f"{self.sheet.name}: it is not UTF-8, so text such as {shown(foreign)} was read as Windows-1252; "
+                "if wrong, use --encoding"
+            )
+
     def coordinates(self, field: str) -> list[float | None]:
         bound = {"lat": 90, "lon": 360}.get(field)
         mark = decimal_mark(self.cells(field)) or self.mark(field)

@@ -279,3 +279,9 @@ def test_frames_and_arrays_take_the_rules():
     for instance in framed, built:
         (route,) = lrp.check(instance, lrp.Solution.from_row(instance, [0, 1])).routes
         assert (route.vehicle, route.duration, route.schedule[1]) == ("van", 25, (480, 0, 485))
+
+
+def test_a_guessed_code_page_of_the_vehicles_gets_a_warning(tmp_path):
+    (tmp_path / "fleet.csv").write_bytes("type,capacity,count\nFourgon léger,500,9\n".encode("cp1252"))
+    with pytest.warns(UserWarning, match="fleet.csv: it is not UTF-8, so text such as 'Fourgon léger'"):
+        lrp.read("example", vehicles=tmp_path / "fleet.csv")
