@@ -63,6 +63,7 @@ DEVICE int trade_tails(const Area& a, const Fleet& f, Penalties weights, int len
     const WarpChain& c = a.c;
     Cut own = cut_at(a, 0, route_end(a, 0, length), 1 + c.rank[c.seeds[0]] - below(key, 0, 2));
     int at = best_partner(a, f, weights, own, length, key);
+    __syncwarp();  // without a partner the draft is accepted at once, which writes the rank
     if (at < 0) return 0;
     int start = route_start(a, at), end = route_end(a, at, length), depot = c.node[0], other_depot = c.node[start];
     int vehicle = f.s.vehicle[c.node[1]], other_vehicle = f.s.vehicle[c.node[start + 1]];

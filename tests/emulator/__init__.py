@@ -107,7 +107,7 @@ class EmulatedDevice:
         self.shared_bytes.append(shared_bytes)
         pointers = (ctypes.c_void_p * len(args))(*(arg.ctypes.data for arg in args))
         stuck = entry(pointers, blocks, threads, shared_bytes, int(self.reverse))
-        assert stuck >= 0, f"{function}: lanes race before `{source.splitlines()[-stuck - 1].strip()}`"
+        assert stuck >= 0, f"{function}: lanes race at the end of\n" + "\n".join(source.splitlines()[:-stuck][-8:])
         assert not stuck, f"{function}: not all threads reached `{source.splitlines()[stuck - 1].strip()}`"
 
 
