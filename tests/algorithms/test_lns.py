@@ -8,7 +8,7 @@ from lrpspd_gpu.algorithms.lns.chains import Chains, Task
 from lrpspd_gpu.algorithms.lns.contest import Contest
 from lrpspd_gpu.algorithms.lns.depot_sets import DepotSets
 from lrpspd_gpu.algorithms.lns.regions import cut, joined, tables
-from lrpspd_gpu.algorithms.lns.routes import Routes, rehomed
+from lrpspd_gpu.algorithms.lns.routes import Routes, depots_of, rehomed
 from lrpspd_gpu.algorithms.lns.settings import LnsParameters, tuning_for
 from lrpspd_gpu.backends.cpu.backend import CpuBackend
 from lrpspd_gpu.backends.fixed_point import to_fixed_point
@@ -31,7 +31,7 @@ def planned(seed, capacity):
 def test_regions_hold_each_customer_once_and_share_out_exactly_the_depots_room(seed, capacity):
     instance, engine, row = planned(seed, capacity)
     p = engine.host
-    regions = cut(Routes(p, row), 15, 1, np.random.default_rng(seed))
+    regions = cut(Routes(p, row), depots_of(p, row), 15, 1, np.random.default_rng(seed))
     assert sorted(np.concatenate([region.customers for region in regions])) == list(range(5, 155))
     rooms = np.zeros((2, 5), int)
     for region in regions:
@@ -49,7 +49,7 @@ def test_regions_hold_each_customer_once_and_share_out_exactly_the_depots_room(s
 def test_what_the_chains_gain_in_their_regions_the_checker_finds_in_the_joined_plan(seed, capacity):
     instance, engine, row = planned(seed, capacity)
     p, tuning = engine.host, tuning_for(engine.fixed, LnsParameters())
-    regions = cut(Routes(p, row), 15, 1, np.random.default_rng(seed))
+    regions = cut(Routes(p, row), depots_of(p, row), 15, 1, np.random.default_rng(seed))
     regions = [region._replace(opening=0 * region.opening) for region in regions]
     tasks = [Task(index, np.ones(5, bool), row) for index in range(len(regions))]
     chains = Chains.line_up(Run(instance, engine, seed, None, 1), tuning, regions, tasks, 40, tuning.fair_weight)
@@ -77,8 +77,8 @@ def test_a_trial_replaces_a_depot_that_the_plan_should_not_have(monkeypatch):
 
 
 def test_proposed_depot_sets_are_large_enough_and_of_several_sizes():
-    p = to_fixed_point(lrp.generate(80, 12)).problem
-    sets = DepotSets(p).promising(16, 0.1, np.random.default_rng(0))
+    p = (fixed := to_fixed_point(lrp.generate(80, 12))).problem
+    sets = DepotSets(fixed).promising(16, 0.1, np.random.default_rng(0))
     assert len(np.unique(sets, axis=0)) == 16 and len(set(sets.sum(axis=1))) >= 2
     assert (sets @ p.depot_capacity >= p.delivery.sum()).all()
 
@@ -95,8 +95,8 @@ def one_customer_to_a_depot(delivery):
 
 
 def test_sets_that_cannot_hold_whole_lots_are_not_proposed():
-    p = to_fixed_point(one_customer_to_a_depot([6, 6, 6])).problem
-    assert DepotSets(p).promising(16, 0.1, np.random.default_rng(0)).sum(axis=1).min() == 3
+    fixed = to_fixed_point(one_customer_to_a_depot([6, 6, 6]))
+    assert DepotSets(fixed).promising(16, 0.1, np.random.default_rng(0)).sum(axis=1).min() == 3
 
 
 def test_a_third_depot_opens_when_two_have_room_but_do_not_pack():
