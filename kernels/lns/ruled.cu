@@ -79,6 +79,11 @@ DEVICE bool is_ruled_record(const Area& a, const Fleet& f, int open, const Ruled
     return counts.strain == 0 && is_record(a, counts, best_cost) && fleet_excess(a, f, open, counts) == 0;
 }
 
+// Worked out at each step, since there are no registers left to keep it in.
+DEVICE i64 temperature_at(i64 heat, const Cooling& cooling, int step) {
+    return share(heat, cooling.hot) - share(heat, cooling.hot - cooling.cold) / cooling.steps * step;
+}
+
 // The loop of `ruin_recreate`.
 KERNEL ruin_recreate_ruled(Batch batch, Problem problem, WarpChain chain, WarpFleet fleet, Stage stage, Ruin settings,
                            Cooling cooling, Regions tables, Rules rules, RegionRules region_rules, Matrix<int> rows,
@@ -101,8 +106,6 @@ KERNEL ruin_recreate_ruled(Batch batch, Problem problem, WarpChain chain, WarpFl
         RuledCounts counts = read_fleet_chain(a, f, rows[r], rows.width);
         int missing = first_missing(a, a.depots);
         Penalties weights = {{state[LOAD_WEIGHT], state[DEPOT_WEIGHT]}, state[STRAIN_WEIGHT], state[FLEET_WEIGHT]};
-        i64 slack = share(state[SLACK], cooling.leniency), hot = share(state[HEAT], cooling.hot);
-        i64 fall = share(state[HEAT], cooling.hot - cooling.cold) / cooling.steps;
         bool record = missing == a.nodes && is_ruled_record(a, f, open, counts, best_cost);
         for (int step = stage.first;; ++step) {
             if (record) best_cost = true_cost(a, counts), write_fleet_chain(a, f, bests[r], bests.width);
@@ -114,7 +117,8 @@ KERNEL ruin_recreate_ruled(Batch batch, Problem problem, WarpChain chain, WarpFl
             if (building)
                 used.load = settings.max_weight, used.strain = b.max_strain_weight;
             else
-                limit = ruled_objective(a, f, open, counts, used) + tolerance(problem, key, 0, hot - fall * step);
+                limit = ruled_objective(a, f, open, counts, used) +
+                        tolerance(problem, key, 0, temperature_at(state[HEAT], cooling, step));
             RuledCounts changed = counts;
             int length = propose_ruled(a, settings, f, used, open, missing, limit, changed, key);
             record = length && is_ruled_record(a, f, open, changed, best_cost);
@@ -126,7 +130,7 @@ KERNEL ruin_recreate_ruled(Batch batch, Problem problem, WarpChain chain, WarpFl
                 missing = first_missing(a, missing), record &= missing == a.nodes;
                 continue;
             }
-            adapt(settings, weights, counts.overload - slack, counts.overfill);
+            adapt(settings, weights, counts.overload - share(state[SLACK], cooling.leniency), counts.overfill);
             // As with loads, one of many routes always has a little too much: a unit for each stop is let pass.
             i64 strained = counts.strain - share(a.nodes, cooling.leniency),
                 overused = fleet_excess(a, f, open, counts);
