@@ -47,8 +47,9 @@ class Use(NamedTuple):
     occupancy: float
 
 
-def resource_report() -> Iterator[Use]:
-    targets = list(product(kernel_files(), ARCHITECTURES))
+def resource_report(targets: list[tuple[str, int]] | None = None) -> Iterator[Use]:
+    """Of these files on these architectures, or of all."""
+    targets = targets or list(product(kernel_files(), ARCHITECTURES))
     with ThreadPoolExecutor(usable_cores()) as pool:
         builds = pool.map(lambda target: compiled(kernel_source(target[0]), target[1], TYPICAL), targets)
         for (file, architecture), build in zip(targets, builds):

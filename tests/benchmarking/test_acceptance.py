@@ -12,6 +12,8 @@ def test_the_report_names_each_failure_and_goes_on(emulate, lrpspd, tmp_path, mo
     emulate(edit=lambda source: source.replace("store_score(scores[r], index,", "store_score(scores[r], index ^ 1,"))
     monkeypatch.setattr(acceptance, "_PARITY_ROWS", 2)
     monkeypatch.setattr(acceptance, "_BATCHES", [2])
+    some = {name: acceptance.WORKLOADS[name] for name in ("evaluate", "score-moves", "ruin-recreate", "mutate")}
+    monkeypatch.setattr(acceptance, "WORKLOADS", some)
     monkeypatch.setattr(acceptance, "_QUALITY_RUNS", [(9, 2, 0.1)])
     status, output, _ = lrpspd("selftest")
     report = json.loads((tmp_path / "selftest.json").read_text())

@@ -8,11 +8,12 @@ from lrpspd_gpu.benchmarking.workloads import WORKLOADS, verify
 from tests.support import engine_on
 
 
+@pytest.mark.parametrize("cuda", ["forward", pytest.param("gpu", marks=pytest.mark.gpu)], indirect=True)
 def test_bench_measures_every_kernel_on_both_backends(cuda, lrpspd, tmp_path):
-    assert lrpspd("bench", "--customers", 10, "--batches", 1, 3, "--repeats", 2, "--most-seconds", 99)[0] == 0
+    assert lrpspd("bench", "--customers", 6, "--batches", 1, 2, "--repeats", 1, "--most-seconds", 99)[0] == 0
     entries = json.loads((tmp_path / "bench.json").read_text())["measurements"]
     assert {(e["kernel"], e["backend"], e["batch"]) for e in entries} == {
-        (k, b, n) for k in WORKLOADS for b in ("cpu", "cuda") for n in (1, 3)
+        (k, b, n) for k in WORKLOADS for b in ("cpu", "cuda") for n in (1, 2)
     }
     assert all(("per_second_with_transfers" in entry) == (entry["backend"] == "cuda") for entry in entries)
     assert (tmp_path / "bench.png").exists()

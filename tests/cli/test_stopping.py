@@ -74,11 +74,11 @@ def test_the_callers_own_handlers_are_left_alone():
 
 
 def test_a_file_that_cannot_be_written_costs_neither_the_others_nor_the_plan(lrpspd, tmp_path, monkeypatch):
-    def open_in_excel(_instance, _report, path):
-        with located(path):
+    def open_in_excel(*arguments):
+        with located(arguments[-1]):
             raise PermissionError(13, "Permission denied")
 
-    monkeypatch.setattr(writer, "write_route_workbook", open_in_excel)
+    monkeypatch.setattr(writer, "write_workbook", open_in_excel)
     status, output, errors = lrpspd("solve", "example", "--iterations", 1, "-o", "a.xlsx", "-o", "b.csv")
     assert status == 2 and "a.xlsx: permission denied" in errors and "Cost" in output
     assert (tmp_path / "b.csv").exists()

@@ -158,7 +158,7 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(tmp_path):
 def test_gails_finds_the_mip_optimum_of_its_own_problem(seed):
     instance = lrp.generate_derbel("S1", seed=seed)
     optimum = solve(instance, "mip-flow")
-    best = min((solve(instance, "gails", seed=run, iterations=200) for run in range(5)), key=lambda result: result.cost)
+    best = min((solve(instance, "gails", seed=run, iterations=15) for run in range(5)), key=lambda result: result.cost)
     assert optimum.status == "optimal" and best.cost == pytest.approx(optimum.cost)
     assert len(best.solution.routes) == len(best.report.depots)
 
