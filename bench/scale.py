@@ -1,4 +1,4 @@
-"""Start-up, huge instances, huge populations, and what a migration sends. Each runs in a fresh process."""
+"""Start-up, huge instances, matrices and populations, and what a migration sends. Each runs in a fresh process."""
 
 import argparse
 import os
@@ -8,7 +8,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from statistics import median
+
+import numpy as np
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.experiments.islands import run_epoch
@@ -18,8 +21,8 @@ from lrpspd_gpu.solving.solve import make_job
 BENCHMARK = "prodhon/100-10-1a/W"
 
 
-def peak_memory() -> str:
-    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == 'darwin' else 1e6):.2f} GB"
+def peak_memory(whose: int = resource.RUSAGE_SELF) -> str:
+    return f"{resource.getrusage(whose).ru_maxrss / (1e9 if sys.platform == 'darwin' else 1e6):.2f} GB"
 
 
 def startup() -> None:
@@ -50,6 +53,23 @@ def instance() -> None:
     print(f"10,000 customers: feasible {before + result.history[0].seconds:.1f} s after the call, peak {peak_memory()}")
     for mark in 30, 60, 90, 110, 121:
         print(f"  by {min(mark, 120)} s: {min(entry.cost for entry in result.history if entry.seconds <= mark):,.0f}")
+
+
+def matrix() -> None:
+    """`lrpspd convert` on tables with a square CSV matrix, from its start to its end."""
+    for sites in 1000, 5000:
+        names, random = [f"S{k}" for k in range(sites)], np.random.default_rng(0)
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            (folder / "depots.csv").write_text("id,capacity,fixed cost\nS0,99999,10\n")
+            (folder / "customers.csv").write_text("id,delivery,pickup\n" + "".join(f"{k},2,1\n" for k in names[1:]))
+            with open(folder / "distances.csv", "w") as file:
+                print("", *names, sep=",", file=file)
+                for origin in names:
+                    print(origin, *(random.integers(1, 9999, sites) / 10).tolist(), sep=",", file=file)
+            options, began = [name, "--vehicle-capacity=50", "-o", folder / "out.json"], time.perf_counter()
+            subprocess.run([sys.executable, "-m", "lrpspd_gpu", "convert", *options], check=True, capture_output=True)
+            print(f"{sites:,} sites: {time.perf_counter() - began:.1f} s, peak {peak_memory(resource.RUSAGE_CHILDREN)}")
 
 
 def population() -> None:
@@ -95,7 +115,7 @@ def migration() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (startup, instance, population, migration)}
+    parts = {part.__name__: part for part in (startup, instance, matrix, population, migration)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=list(parts), help="(default: all)")
     if chosen := parser.parse_args().part:
