@@ -10,7 +10,6 @@ from ..model.encodings import Encoding
 from ..model.errors import BackendError
 from ..model.generators import generate
 from .base import Backend
-from .cpu.backend import CpuBackend
 from .cpu.scoring.structs import Amounts
 from .engine import Engine
 from .fixed_point import to_fixed_point
@@ -31,6 +30,8 @@ def skipping_selftest(skip: bool) -> Iterator[None]:
 
 
 def require_parity(backend: Backend) -> None:
+    from .cpu.backend import CpuBackend  # Numba would slow every command's start
+
     if backend.description in _passed or _skipped.get():
         return
     try:
