@@ -14,6 +14,7 @@ from ..model.errors import InputError, shown
 
 MAX_FILE_BYTES = 2**30
 MAX_NESTING = 32
+_LARGE_MATRIX = 300  # rows
 StrPath = str | os.PathLike[str]
 
 _MARKS = (
@@ -162,11 +163,29 @@ def write_json(path: StrPath, document: dict[str, Any]) -> None:
     write_text(path, _layout(document, 0) + "\n")
 
 
+class _Spellings(dict[Any, str]):
+    """Spelling a float takes ten times as long as looking it up."""
+
+    def __missing__(self, number: float | None) -> str:
+        return self.setdefault(number, json.dumps(number, allow_nan=False))
+
+
+def _is_matrix_of_short_decimals(value: Any) -> bool:
+    """Such as road distances, which repeat."""
+    if not isinstance(value, list) or len(value) < _LARGE_MATRIX or not all(isinstance(row, list) for row in value):
+        return False
+    sample = [number for number in value[-1] if number is not None]
+    return len(sample) >= _LARGE_MATRIX and all(isinstance(k, float) and len(repr(k)) < 7 for k in sample)
+
+
 def _layout(value: Any, depth: int) -> str:
     """JSON with one line for each site, route or matrix row."""
     pad = "\n" + " " * (depth + 1)
     if isinstance(value, dict) and value and (depth == 0 or any(isinstance(v, list | dict) for v in value.values())):
         return "{" + ",".join(f"{pad}{json.dumps(k)}: {_layout(v, depth + 1)}" for k, v in value.items()) + "}"
+    if _is_matrix_of_short_decimals(value):
+        spell = _Spellings().__getitem__
+        return "[" + ",".join(f"{pad}[{', '.join(map(spell, row))}]" for row in value) + "]"
     if isinstance(value, list) and value and isinstance(value[0], list | tuple | dict):
         return "[" + ",".join(pad + json.dumps(item, ensure_ascii=False, allow_nan=False) for item in value) + "]"
     return json.dumps(value, ensure_ascii=False, allow_nan=False)

@@ -210,3 +210,11 @@ def test_every_public_file_is_read():
     for path in paths:
         assert lrp.read(path, vehicle_capacity=100 if "Cli" in path.name else None).num_customers >= 8
     assert lrp.read(BENCHMARKS / "barreto/instances-prodhon-format/coordOr117.dat").customers[0].x == 1272
+
+
+def test_a_large_matrix_of_short_decimals_round_trips(tmp_path):
+    roads = np.random.default_rng(0).integers(1, 999, (320, 320)) / 10
+    roads[5, 7], roads[6, 7] = np.inf, 1 / 3
+    instance = lrp.from_arrays(delivery=[1] * 319, depot_costs=[1], distances=roads, vehicle=lrp.Vehicle(9))
+    lrp.write_instance(instance, tmp_path / "a.json")
+    assert np.array_equal(lrp.read(tmp_path / "a.json").distances(), instance.distances())

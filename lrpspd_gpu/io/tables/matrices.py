@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -243,7 +244,8 @@ class MatrixSheet:
             if k != label and any(is_numeric(cell_at(row, k)) for row in sample)
         }
         columns = np.flatnonzero(nodes >= 0).tolist()
-        for node, count in Counter(nodes[columns].tolist()).most_common(1):
+        targets, pick = nodes[columns], itemgetter(*columns)
+        for node, count in Counter(targets.tolist()).most_common(1):
             if count > 1:
                 raise InputError(f"row {header_row}: the id {shown(self.ids.names[node])} is repeated")
 
@@ -251,8 +253,7 @@ class MatrixSheet:
             return f"row {place}, column {shown(header[columns[index]])}"
 
         def values_of(cells: list[Any]) -> list[Any]:
-            cells = cells + [""] * (len(header) - len(cells))
-            return [cells[column] for column in columns]
+            return list(pick(cells + [""] * (len(header) - len(cells))))
 
         mark, seen = self._mark(values_of(cells) for _, cells in self._body(header_row)), dict[int, int]()
         for row in self._body(header_row):
@@ -265,10 +266,10 @@ class MatrixSheet:
             if self.sheet.delimiter and any(cells[len(header) :]):
                 raise InputError(f"row {place}: it has more cells than the header")
             own = values_of(cells)
-            for diagonal in np.flatnonzero(nodes[columns] == origin):
+            for diagonal in np.flatnonzero(targets == origin):
                 own[diagonal] = ""
-            matrix[origin, nodes[columns]] = self._numbers(own, mark, partial(where, place))
-        self._unfill_zero_triangle(matrix, nodes[columns])
+            matrix[origin, targets] = self._numbers(own, mark, partial(where, place))
+        self._unfill_zero_triangle(matrix, targets)
         return "a table"
 
     def _unfill_zero_triangle(self, matrix: np.ndarray, order: np.ndarray) -> None:
