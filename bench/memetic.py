@@ -24,7 +24,7 @@ def gaps(every: int) -> None:
     print(f"== {len(found)} files, mean gap {np.mean(found):.3f} %, worst {max(found):.3f} %")
 
 
-def share_outside_kernels(rows: int = 100_000, steps: int = 20) -> None:
+def share_outside_kernels(rows: int = 100_000, steps: int = 5) -> None:
     """One generation. Few steps make the kernels' part small, so this overstates the share of a real run."""
     launch, in_kernels = CpuBackend.launch, [0.0]
 
@@ -34,7 +34,7 @@ def share_outside_kernels(rows: int = 100_000, steps: int = 20) -> None:
         in_kernels[0] += time.perf_counter() - began
 
     ops = lrp.Operators(lrp.Evaluator(load("prodhon/100-10-1a/W")[0], "cpu"), seed=1)
-    first = ops.mutate(np.resize(ops.construct(1000), (rows, 200)), 0.02)
+    first = ops.mutate(np.resize(ops.construct(200), (rows, 200)), 0.02)
     ops.improve(ops.repair(ops.crossover(first[:9], first[9:18])), 1)  # compiles
     ops.construct = lambda count: first
     search = memetic(ops, rows, steps)
