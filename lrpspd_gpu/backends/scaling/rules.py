@@ -21,7 +21,6 @@ _MOST_IN_AN_ARC, _MOST_IN_A_LIMIT = 2**30, 2**48
 _FEWEST_IN_THE_LONGEST_ARC = 10**6  # to which a narrow clock may bring it down
 _HOPELESS = 100  # times every limit. A longer arc counts as that long, so that it takes no digits from the rest
 _SNAP = 2e-15  # the noise of a product that should be whole
-_PADDING = 4  # a vector may be read at the last entry
 
 
 class ScaledRules(NamedTuple):
@@ -54,8 +53,8 @@ def scale_rules(instance: Instance, capacities: list[int], fixed_costs: np.ndarr
 
     rules = Rules(
         types=len(fleet),
-        time_stride=len(instance.sites) * (times.size > len(instance.sites) + _PADDING),
-        length_stride=len(instance.sites) * (lengths.size > len(instance.sites) + _PADDING),
+        time_stride=len(instance.sites) * (times.size > len(instance.sites)),
+        length_stride=len(instance.sites) * (lengths.size > len(instance.sites)),
         min_depots=(instance.min_depots or 0) - kept,
         max_depots=(instance.max_depots or len(depots)) - kept,
         only_windows=int(narrow and only_windows and fleet[0].count != 0),
@@ -87,7 +86,7 @@ def _times(instance: Instance, opens: np.ndarray, closes: np.ndarray, durations:
     nodes, m = len(instance.sites), instance.num_depots
     deadlines = np.concatenate([closes, durations])
     if instance.travel_time is None or np.isnan(deadlines).all():
-        return np.zeros(nodes + _PADDING, np.int32), 0.0, False
+        return np.zeros(nodes, np.int32), 0.0, False
     service = np.array([0] * m + [customer.service_time for customer in instance.customers], float)
     latest = max(np.nanmax(deadlines), opens.max())
 
@@ -107,7 +106,7 @@ def _times(instance: Instance, opens: np.ndarray, closes: np.ndarray, durations:
 def _lengths(instance: Instance, limits: np.ndarray) -> tuple[np.ndarray, float]:
     nodes, closed = len(instance.sites), roads_of(instance).closed
     if np.isnan(limits).all():
-        lengths, scale = np.zeros((1 if closed is None else nodes) * nodes + _PADDING, np.int32), 0.0
+        lengths, scale = np.zeros((1 if closed is None else nodes) * nodes, np.int32), 0.0
     else:
 
         def block(rows: slice) -> np.ndarray:
@@ -116,7 +115,7 @@ def _lengths(instance: Instance, limits: np.ndarray) -> tuple[np.ndarray, float]
         scale = _round_scale(_finest(max(block(rows).max() for rows in row_blocks(nodes)), np.nanmax(limits)), 1)
         lengths = _table(block, nodes, scale)
     if closed is not None:
-        np.invert(lengths[:-_PADDING], out=lengths[:-_PADDING], where=closed.ravel())
+        np.invert(lengths, out=lengths, where=closed.ravel())
     return lengths, scale
 
 
@@ -131,7 +130,7 @@ def _round_scale(most: float, factor: int) -> float:
 
 
 def _table(block: Callable[[slice], np.ndarray], nodes: int, scale: float) -> np.ndarray:
-    table = np.zeros(nodes * nodes + _PADDING, np.int32)
+    table = np.zeros(nodes * nodes, np.int32)
     for rows in row_blocks(nodes):
         table[rows.start * nodes : rows.stop * nodes] = _rounded(block(rows) * scale, np.ceil).ravel()
     return table
@@ -149,5 +148,5 @@ def _rounded(values: np.ndarray, direction: Any) -> np.ndarray:
 
 def _usual(table: np.ndarray, nodes: int) -> int:
     """A short arc, such as routes are made of."""
-    sample = table[:-_PADDING].reshape(-1, nodes)[:: max(1, nodes // 50)]
+    sample = table.reshape(-1, nodes)[:: max(1, nodes // 50)]
     return int(np.quantile(sample[sample > 0], min(0.5, 8 / nodes))) if (sample > 0).any() else 1

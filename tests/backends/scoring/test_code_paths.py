@@ -11,6 +11,7 @@ from lrpspd_gpu.backends.choice import open_backend
 from lrpspd_gpu.backends.cpu.backend import CpuBackend, instruction_set
 from lrpspd_gpu.backends.samples import random_rows
 from lrpspd_gpu.model.encodings import Encoding, explain_fault
+from tests.fleets import ruled
 from tests.support import ROOT, awkward, checked, engine_on, loose_rows
 
 SIZES = [(1, 1), (5, 2), (13, 3), (32, 2), (100, 10), (257, 40)]
@@ -49,7 +50,9 @@ def answers(backend):
             engine.recode(engine.upload(chromosomes), Encoding.CHROMOSOME, Encoding.ROUTES),
         )
         found += [moved[moved[:, 0] >= 0].ravel(), *(backend.download(result).ravel() for result in results)]
-    return np.concatenate(found)
+    timed = ruled(0, ["windows"], customers=30)
+    engine = engine_on(backend, timed)
+    return np.concatenate([*found, engine.scores(engine.upload(damaged_rows(timed, 80))).ravel()])
 
 
 @pytest.mark.parametrize(("customers", "depots"), SIZES)

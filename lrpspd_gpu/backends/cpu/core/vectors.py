@@ -169,6 +169,24 @@ def load(_typing: Any, entries: Any, first: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def load_alone(_typing: Any, entries: Any, index: Any) -> Any:
+    """Four lanes: that entry, and zeros."""
+    kind = _Vector(entries.dtype.bitwidth, 4)
+
+    def emit(builder: Any, at: Any, offset: Any) -> Any:
+        return builder.insert_element(kind.llvm(None), builder.load(builder.gep(at, [offset])), _I32(0))
+
+    return _emitting(kind, (entries, index), emit)
+
+
+@intrinsic
+def paired(_typing: Any, vector: Any) -> Any:
+    """The same bits, as half as many lanes of twice the width."""
+    kind = _Vector(2 * vector.llvm.element.width, vector.llvm.count // 2)
+    return _emitting(kind, (vector,), lambda builder, value: builder.bitcast(value, kind.llvm))
+
+
+@intrinsic
 def store(_typing: Any, entries: Any, first: Any, vector: Any) -> Any:
     def emit(builder: Any, at: Any, index: Any, value: Any) -> None:
         builder.store(value, _address(builder, at, index, value.type), align=1)

@@ -89,9 +89,8 @@ def checked_length(p: Problem, row: Array, width: int) -> int:
 
 
 @inline
-def visit(p: Problem, t: Totals, row: Array, position: int, arcs: Array, route: Array) -> tuple[Array, Array, int]:
+def visit(p: Problem, t: Totals, node: int, position: int, arcs: Array, route: Array) -> tuple[Array, Array, int]:
     """Takes the arcs from the last node. Returns those from the new one, the route with it, and the arc to it."""
-    node = row[position]
     cost, arcs, t.seen[node] = scalar_read(arcs, node), arcs_from(p, t, node), 1
     route = larger(route + load(t.step, 8 * node, 4), route & 0)
     store(t.route, 4 * position, route)
@@ -105,32 +104,46 @@ def walk(p: Problem, t: Totals, row: Array, length: int) -> int:
     store(t.route, 0, route)
     while position + _BLOCK <= length:
         for offset in range(_BLOCK):
-            arcs, route, cost = visit(p, t, row, position + offset, arcs, route)
+            arcs, route, cost = visit(p, t, row[position + offset], position + offset, arcs, route)
             travel += cost
         position += _BLOCK
     while position < length:
-        arcs, route, cost = visit(p, t, row, position, arcs, route)
+        arcs, route, cost = visit(p, t, row[position], position, arcs, route)
         travel, position = travel + cost, position + 1
     return travel + arcs[0]
 
 
-@inline
-def close_routes(p: Problem, t: Totals, row: Array, length: int) -> tuple[int, int]:
-    """Hops back from route to route, and sends each home instead of to the next one's depot.
+class Closing(NamedTuple):
+    """The hop back from route to route, which sends each home instead of to the next one's depot."""
 
-    Returns what that and the vehicles add to the cost, and the load excess.
-    """
-    end, following, cost = length - 1, 0, 0
-    zero = overloads = used = load(t.step, 0, 4) & 0
-    while end >= 0:
-        route, arcs = load(t.route, 4 * end, 4), arcs_from(p, t, row[end])
-        start = end - scalar_read(t.route, 4 * end + _STOPS)
-        depot = row[start]
-        cost, following, end = cost + arcs[depot] - arcs[following], depot, start - 1
-        store(t.depot, 4 * depot, load(t.depot, 4 * depot, 4) + route)
-        overloads = overloads + larger(route + reversed_lanes(route), zero + p.capacity) - p.capacity
-        used = where(route > 0, used + 1, used)
-    return cost + lane(used, _STOPS) * p.vehicle_cost, lane(overloads, _SPARE)
+    end: int  # of the route that is next
+    depot: int  # of the route that was closed last
+    travel: int
+    overloads: Array
+    used: Array
+
+
+@inline
+def before_closing(t: Totals, length: int) -> Closing:
+    zero = load(t.step, 0, 4) & 0
+    return Closing(length - 1, 0, 0, zero, zero)
+
+
+@inline
+def close_route(p: Problem, t: Totals, row: Array, c: Closing) -> Closing:
+    route, arcs = load(t.route, 4 * c.end, 4), arcs_from(p, t, row[c.end])
+    start = c.end - scalar_read(t.route, 4 * c.end + _STOPS)
+    depot = row[start]
+    travel = c.travel + arcs[depot] - arcs[c.depot]
+    store(t.depot, 4 * depot, load(t.depot, 4 * depot, 4) + route)
+    overloads = c.overloads + larger(route + reversed_lanes(route), (route & 0) + p.capacity) - p.capacity
+    return Closing(start - 1, depot, travel, overloads, where(route > 0, c.used + 1, c.used))
+
+
+@inline
+def closed_routes(p: Problem, c: Closing) -> tuple[int, int, int]:
+    """What the way home and the vehicles add to the cost, the load excess, and the number of vehicles."""
+    return c.travel + lane(c.used, _STOPS) * p.vehicle_cost, lane(c.overloads, _SPARE), lane(c.used, _STOPS)
 
 
 @inline
@@ -161,8 +174,10 @@ def score_row(p: Problem, t: Totals, row: Array, width: int) -> Score:
     length = checked_length(p, row, width)
     if not length:
         return Score(MALFORMED, 0, 0)
-    travel = walk(p, t, row, length)
-    cost, load_excess = close_routes(p, t, row, length)
+    travel, closing = walk(p, t, row, length), before_closing(t, length)
+    while closing.end >= 0:
+        closing = close_route(p, t, row, closing)
+    cost, load_excess, _ = closed_routes(p, closing)
     opening, excess, visits = close_depots(p, t)
     if saw_everyone(p, t) and visits == p.nodes - p.depots:
         return Score(travel + cost + opening, load_excess, excess)
