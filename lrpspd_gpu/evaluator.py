@@ -165,7 +165,7 @@ class Evaluator:
 
     def _route_rows(self, batch: UserBatch, part: slice, kind: Encoding, split: bool, wide: bool = False) -> Array:
         if kind == Encoding.ROUTES:
-            return batch.send(part, allow_wide=wide and not self._engine.rules)
+            return batch.send(part, allow_wide=wide)
         return self._engine.recode(batch.send(part), kind, Encoding.ROUTES if split else Encoding.TOURS)
 
     def _checked(self, batch: UserBatch, part: slice, kind: Encoding = Encoding.ROUTES, split: bool = True) -> Array:

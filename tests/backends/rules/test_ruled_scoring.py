@@ -86,6 +86,17 @@ def test_an_entry_that_names_no_vehicle_and_depot_is_malformed(cuda, entry):
             lrp.Evaluator(ruled(0, customers=2), backend).evaluate([[0, 3, 3 * VEHICLE_STEP, 4], [0, 3, entry, 4]])
 
 
+@pytest.mark.parametrize("rules", [["windows"], RULES], ids="+".join)
+def test_rows_of_64_bits_score_the_same_and_never_wrap(rules):
+    evaluator = lrp.Evaluator(instance := ruled(0, rules, customers=20), "cpu")
+    rows = fleet_rows(np.random.default_rng(0), instance, 30)
+    wide = rows.astype(np.int64)
+    assert np.array_equal(amounts(evaluator.evaluate(wide)), amounts(evaluator.evaluate(rows)))
+    wide[7, 0] += 2**32
+    with pytest.raises(lrp.InputError, match="row 7 is malformed"):
+        evaluator.evaluate(wide)
+
+
 @pytest.mark.parametrize("speed", [0.3, 40 / 60, 70 / 60, 3])
 @pytest.mark.parametrize("shift", [0, 1.7e9])
 def test_a_window_that_is_just_met_is_met_and_one_that_is_just_missed_is_missed(speed, shift):
