@@ -22,7 +22,6 @@ from .pilot import sharpened
 from .run import Run
 
 _PACK_FROM = 0.1  # the share of a run after which a first feasible plan is overdue
-_COMPARING_SHARE = 0.5  # of a time limit, for alternatives
 
 
 class Driver:
@@ -37,7 +36,7 @@ class Driver:
         run.paid_anyway = sum(depot.fixed_cost for depot in instance.depots if depot.id in job.open_depots)
         self._compares = (job.alternatives or 1) > 1 and engine.depots > 1
         if self._compares and run.time_limit and run.iterations is None:
-            run.time_limit *= 1 - _COMPARING_SHARE
+            run.time_limit /= 2  # the comparison takes as long as the search
         self.search = job.search_type(run, job.loaded_parameters())
         self._has_packed = False
         self._others: list[Any] = []
@@ -86,8 +85,7 @@ class Driver:
         """Searches for alternatives, of which one may turn out to be the best plan."""
         run = self.run
         if self._compares and run.feasible and not run.interrupted:
-            seconds = (run.time_limit or 0) * _COMPARING_SHARE / (1 - _COMPARING_SHARE)
-            self._others = self.search.alternatives(self.job.alternatives or 1, seconds)
+            self._others = self.search.alternatives(self.job.alternatives or 1, run.time_limit or 0)
             run.offer(self.engine.upload(self._others))
 
     def result(self, initial: Solution | None = None) -> Result:
