@@ -120,7 +120,7 @@ def run_job(
             saved_at = run.seconds
 
     def call_back() -> None:
-        if callback and not run.called_off:
+        if not run.called_off:
             plan = partial(plan_of, run.instance, job, run.best_row)
             run.called_off = watcher.wants_to_stop(run.seconds, run.iteration, run.history, plan)
 
