@@ -9,18 +9,19 @@ import numpy as np
 from ..evaluator import Evaluator
 from ..io.files import located
 from ..model.errors import InputError, shown
+from ..solving.custom import UserCall
 from ..solving.run import Run
 from ..solving.search import Search, default_seconds
 from .operators import Operators
 
 
 class Custom(Search):
-    """Its parameters are the user's function, and the keywords to call it with."""
-
+    parameter_type = UserCall
+    parameters: UserCall
     resumable = False  # a generator's state cannot be saved
     honours_all_rules = True
 
-    def __init__(self, run: Run, parameters: Any) -> None:
+    def __init__(self, run: Run, parameters: UserCall) -> None:
         super().__init__(run, parameters)
         if run.time_limit is None and run.iterations is None:
             run.time_limit = default_seconds(run)
@@ -32,9 +33,8 @@ class Custom(Search):
         return math.inf, None
 
     def start(self, initial: np.ndarray | None) -> None:
-        function, keywords = self.parameters
         self.operators.initial = None if initial is None else self.engine.upload([initial])
-        self.batches = function(self.operators, **keywords)
+        self.batches = self.parameters.function(self.operators, **self.parameters.keywords)
         if not isinstance(self.batches, Iterator):
             raise InputError(f"a search must yield its rows, but this one returned {shown(self.batches)}")
 

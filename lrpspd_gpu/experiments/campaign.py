@@ -51,7 +51,7 @@ def run_campaign(
     store.claim(
         {key: getattr(campaign, key) for key in ("time_limit", "iterations", "backend", "threads", "demands")},
         {name: instance_digest(found) for name in names if isinstance(found := load(name), Instance)},
-        {variant: job.parameter_values() for variant, job in {t.variant: t.job for t in trials}.items()},
+        {variant: job.loaded_parameters().stored() for variant, job in {t.variant: t.job for t in trials}.items()},
     )
     store.load()
     missing = [trial for trial in trials if not store.is_done(trial)]

@@ -14,6 +14,22 @@ from typing import Any
 
 from ..io.files import read_text
 from ..model.errors import InputError, shown
+from .parameters import Parameters
+
+_Plain = bool | int | float | str | None
+
+
+@dataclass(frozen=True)
+class UserCall(Parameters):
+    """A user's function, the keywords to call it with, and the digest of its source."""
+
+    function: Callable[..., Any]
+    keywords: dict[str, Any]
+    source: str
+
+    def stored(self) -> dict[str, Any]:
+        values = self.keywords | {"source": self.source}
+        return {key: value if isinstance(value, _Plain) else repr(value) for key, value in values.items()}
 
 
 @dataclass(frozen=True)
@@ -41,20 +57,20 @@ class UserCode:
             raise InputError(f"{self.file}: it defines no function {shown(name)}")
         return found
 
-    def parameters(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Its keywords with their defaults. Text from `--set` is read as a number or a truth value where it is one."""
+    def call_with(self, given: Mapping[str, Any]) -> UserCall:
+        """Fills in the defaults. Text from `--set` is read as a number or a truth value where it is one."""
         signature = inspect.signature(self.load())
         named = [
             p for p in list(signature.parameters.values())[1:] if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)
         ]
-        defaults = {p.name: p.default for p in named if isinstance(p.default, bool | int | float | str | None)}
+        defaults = {p.name: p.default for p in named if isinstance(p.default, _Plain)}
         values = {key: value if isinstance(defaults.get(key), str) else _parsed(value) for key, value in given.items()}
         try:
             signature.bind(None, **values)
         except TypeError as error:
             takes = ", ".join(["the operators", *(p.name for p in named)])
             raise InputError(f"{self.name} cannot be called: {error}; it should take {takes}") from None
-        return defaults | values
+        return UserCall(self.load(), defaults | values, self.digest())
 
     def digest(self) -> str:
         """Of its source, so that a campaign does not mix two versions."""

@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..model.numbers import number, whole
 from ..model.parts import Vehicle
 from ..model.rules import further_rules
 from .custom import UserCode, is_custom
+from .parameters import Parameters
 from .search import Search
 
 # Imported on demand, so that a run loads only its own solver libraries.
@@ -71,24 +72,14 @@ class Job:
         module, name = ("custom.Custom" if self.code else ALGORITHMS[self.algorithm]).split(".")
         return getattr(importlib.import_module(f"..algorithms.{module}", __package__), name)
 
-    def loaded_parameters(self) -> Any:
+    def loaded_parameters(self) -> Parameters:
         if self.code:
-            return self.code.load(), self.code.parameters(self.parameters)
+            return self.code.call_with(self.parameters)
         return self.search_type.parameter_type.load(self.algorithm, self.parameters)
-
-    def parameter_values(self) -> dict[str, Any]:
-        """As they are stored."""
-        if not self.code:
-            return asdict(self.loaded_parameters())
-        values = self.code.parameters(self.parameters) | {"source": self.code.digest()}
-        return {
-            key: value if isinstance(value, bool | int | float | str | None) else repr(value)
-            for key, value in values.items()
-        }
 
     def as_stored(self, stored: Any) -> "Job":
         """A parameter that is newer than a stored run takes the value that gives the run's old behaviour."""
-        if self.code or not isinstance(stored, dict):
+        if not isinstance(stored, dict):
             return self
         before = self.search_type.parameter_type.earlier_values()
         return replace(self, parameters={**{k: stored.get(k, v) for k, v in before.items()}, **self.parameters})
@@ -115,7 +106,7 @@ class Job:
             "seed": self.seed,
             "time_limit": self.time_limit,
             "iteration_limit": self.iterations,
-            "parameters": self.parameter_values(),
+            "parameters": self.loaded_parameters().stored(),
             "open_depots": list(self.open_depots),
             "closed_depots": list(self.closed_depots),
         }

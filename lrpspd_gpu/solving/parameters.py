@@ -27,6 +27,9 @@ class Parameters:
             field.name: field.metadata["earlier"] for field in dataclasses.fields(cls) if "earlier" in field.metadata
         }
 
+    def stored(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
     @classmethod
     def load(cls, algorithm: str, values: Mapping[str, object]) -> Self:
         fields = {field.name: field for field in dataclasses.fields(cls)}
