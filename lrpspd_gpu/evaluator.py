@@ -102,17 +102,10 @@ class Evaluator:
         Only routes name vehicles. A chromosome or an assignment also forgets where routes end, which Split finds anew.
         """
         (batch, _), kind, engine = self._batch(rows, "routes"), encoding_named(encoding), self._engine
-        width = {Encoding.CHROMOSOME: engine.nodes, Encoding.STRING: engine.nodes + engine.customers}.get(
-            kind, engine.width
-        )
-        output = batch.empty((len(batch.array), width), np.int32)
+        output = batch.empty((len(batch.array), engine.width_of(kind)), np.int32)
 
         def write(part: slice) -> None:
-            routes = self._checked(batch, part)
-            found = (
-                engine.compacted(routes) if kind == Encoding.ROUTES else engine.recode(routes, Encoding.ROUTES, kind)
-            )
-            output[part] = batch.receive(found)
+            output[part] = batch.receive(engine.encoded(engine.compacted(self._checked(batch, part)), kind))
 
         batch.in_parts(write)
         return output
@@ -148,8 +141,8 @@ class Evaluator:
     def _batch(self, rows: Any, encoding: str, name: str = "rows") -> tuple[UserBatch, Encoding]:
         engine, kind = self._engine, encoding_named(encoding)
         batch = UserBatch(engine, integer_array(rows, name, 2), decoded=kind != Encoding.ROUTES)
-        width = {Encoding.CHROMOSOME: engine.nodes, Encoding.ASSIGNMENT: 2 * engine.customers}.get(kind)
-        if width and batch.array.shape[1] != width:
+        width = engine.width_of(kind)
+        if kind in (Encoding.CHROMOSOME, Encoding.ASSIGNMENT) and batch.array.shape[1] != width:
             raise InputError(f"{encoding} rows of this instance have {width} entries, not {batch.array.shape[1]}")
         return batch, kind
 

@@ -50,15 +50,15 @@ class Operators:
         def make(size: int) -> Array:
             vectors = engine.random_assignments(self._run.batch(size))
             if kind == Encoding.STRING:
-                return self._encoded(engine.recode(vectors, Encoding.ASSIGNMENT, Encoding.ROUTES), kind)
+                return engine.encoded(engine.recode(vectors, Encoding.ASSIGNMENT, Encoding.ROUTES), kind)
             return vectors if kind == Encoding.ASSIGNMENT else engine.recode(vectors, Encoding.ASSIGNMENT, kind)
 
         return self._made(count, make)
 
     def construct(self, count: int, encoding: str = "routes") -> Any:
         """Good and varied plans: greedy insertion on promising sets of depots, briefly shaken, and repaired."""
-        kind = encoding_named(encoding)
-        return self._made(count, lambda size: self._encoded(self._workshop.construct(size), kind))
+        engine, kind = self._run.engine, encoding_named(encoding)
+        return self._made(count, lambda size: engine.encoded(self._workshop.construct(size), kind))
 
     def crossover(self, mothers: Any, fathers: Any, encoding: str = "routes") -> Any:
         """A child of each pair. It may break rules.
@@ -78,7 +78,7 @@ class Operators:
             parents = self._routes(first, part, kind, "mothers"), self._routes(second, part, kind, "fathers")
             batch = self._run.batch(count := len(parents[0]))
             if kind in (Encoding.ROUTES, Encoding.STRING):
-                return self._encoded(engine.exchange_routes(batch, *parents), kind)
+                return engine.encoded(engine.exchange_routes(batch, *parents), kind)
             both, mates = engine.new_rows(2 * count, first.array.shape[1]), np.arange(2 * count).reshape(2, -1)
             for side, places in zip((first, second), mates):
                 engine.copy_rows(side.send(part), mates[0], both, places)
@@ -171,9 +171,6 @@ class Operators:
         with located(name) if name else nullcontext():
             return self._run.engine.compacted(self.evaluator._checked(batch, part, kind))
 
-    def _encoded(self, routes: Array, kind: Encoding) -> Array:
-        return routes if kind == Encoding.ROUTES else self._run.engine.recode(routes, Encoding.ROUTES, kind)
-
     def _parts(self, count: int) -> Iterator[slice]:
         size = max(1, _ENTRIES_IN_A_PART // self._run.engine.width)
         return (slice(first, min(first + size, count)) for first in range(0, max(count, 1), size))
@@ -201,9 +198,9 @@ class Operators:
 
         def work(part: slice) -> Array:
             routes = self._routes(batch, part, kind)
-            found = self._encoded(change(routes), kind)
+            found = engine.encoded(change(routes), kind)
             if only_if_better:
-                kept = self._encoded(routes, kind)
+                kept = engine.encoded(routes, kind)
                 engine.keep_better(kept, scores(kept), found, scores(found))
                 return kept
             return found

@@ -100,24 +100,25 @@ class Engine:
         self.backend.launch(name, every(amounts.cost), self.shape, amounts, self._scales, scores, faults, work=2)
         return not self.backend.download(faults)[0, 0]
 
+    def width_of(self, encoding: Encoding) -> int:
+        """Of the rows that the kernels write. Route rows and strings that they read may have any width."""
+        return {Encoding.CHROMOSOME: self.nodes, Encoding.STRING: self.nodes + self.customers}.get(encoding, self.width)
+
+    def encoded(self, routes: Array, encoding: Encoding) -> Array:
+        """Route rows stay as they are, where `recode` would split them anew."""
+        return routes if encoding == Encoding.ROUTES else self.recode(routes, Encoding.ROUTES, encoding)
+
     def recode(self, rows: Array, given: Encoding, wanted: Encoding) -> Array:
         """Rewrites rows in another encoding. A malformed row comes out malformed."""
-        if wanted == Encoding.STRING:
-            result = self.new_rows(rows.shape[0], self.nodes + self.customers)
-            self._launch(
-                "operators.rows.encode_strings",
-                every(rows),
-                self.compacted(rows),
-                result,
-                work=self.depots * self.width,
-            )
-            return result
         if self.rules and wanted == Encoding.ROUTES and given != Encoding.STRING:
             tours = self.recode(rows, given, Encoding.TOURS)
             self._launch("rules.split.split_ruled", every(tours), self.rules, tours, work=1000 * self.nodes)
             return tours
-        result = self.new_rows(rows.shape[0], self.nodes if wanted == Encoding.CHROMOSOME else self.width)
-        if given == Encoding.STRING:
+        result = self.new_rows(rows.shape[0], self.width_of(wanted))
+        if wanted == Encoding.STRING:
+            routes = self.compacted(rows)
+            self._launch("operators.rows.encode_strings", every(rows), routes, result, work=self.depots * self.width)
+        elif given == Encoding.STRING:
             self._launch("scoring.strings.decode_strings", every(rows), rows, result, work=10 * self.nodes)
         elif (given, wanted) == (Encoding.CHROMOSOME, Encoding.ROUTES):
             self._launch("scoring.split.split_chromosomes", every(rows), rows, result, work=30 * self.nodes)
