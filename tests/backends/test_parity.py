@@ -66,7 +66,7 @@ def test_scratch_in_global_memory_gives_the_same(cuda, algorithm, monkeypatch):
 def test_how_launches_are_cut_does_not_matter(cuda, algorithm, monkeypatch):
     instance = awkward(3, 16, 3)
     whole = final_state(instance, algorithm, backend="cpu")
-    monkeypatch.setattr(engine, "DEPTH", 20_000 if algorithm == "msa" else 50)
+    monkeypatch.setattr(engine.Engine, "depth", 20_000 if algorithm == "msa" else 50)
     monkeypatch.setattr(backend, "_WORK_OF_A_LAUNCH", 1)
     for name in "cpu", "cuda":
         np.testing.assert_equal(final_state(instance, algorithm, backend=name), whole)
