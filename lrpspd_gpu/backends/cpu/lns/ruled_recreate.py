@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...structs import NEVER
 from ..core.jit import advanced, inline
 from ..core.random import below, chance
-from ..core.score import above, penalty
+from ..core.score import above, greater, lesser, penalty
 from ..core.vectors import scalar_read
 from ..rules.stretch import Clock, Way, clock_at, join_clocks, join_ways, road, time_between, way_at
 from ..rules.structs import RATE_BITS
@@ -75,25 +75,29 @@ def best_new_route(a: Area, c: Chain, f: Fleet, weights: Penalties, stop: int) -
     best, chosen, peak = Place(NEVER, 0, 0), 0, max(a.delivery[stop], a.pickup[stop])
     for index in range(c.counts[OPEN_DEPOTS]):
         depot = scalar_read(c.open_depots, index)
-        way = way_through(f, depot, stop, depot, a.arcs_in[stop * a.nodes + depot] + a.arcs[stop * a.nodes + depot])
-        home = clock_at(f.stops, 8 * depot + 4)
-        clock = clock_through(f, home, depot, stop, depot, home)
-        surcharge = penalty(a, overfill(a, c, depot, a.delivery[stop], a.pickup[stop]), weights.depot)
+        travel = a.arcs_in[stop * a.nodes + depot] + a.arcs[stop * a.nodes + depot]
         for option in range(*options_at(f, depot)):
-            price = surcharge + price_with(a, f, weights, depot, -1, f.r.options[option], peak, way, clock)
-            if price < best.price:
-                best, chosen = Place(price, c.counts[NEAR], depot), f.r.options[option]
+            vehicle = f.r.options[option]
+            if route_cost(f.r, vehicle, travel) < best.price:
+                way, home = way_through(f, depot, stop, depot, travel), clock_at(f.stops, 8 * depot + 4)
+                clock = clock_through(f, home, depot, stop, depot, home)
+                price = penalty(a, overfill(a, c, depot, a.delivery[stop], a.pickup[stop]), weights.depot)
+                price += price_with(a, f, weights, depot, -1, vehicle, peak, way, clock)
+                if price < best.price:
+                    best, chosen = Place(price, c.counts[NEAR], depot), vehicle
     return best, chosen
 
 
 @inline
-def least_strain(f: Fleet, at: int, own: Clock) -> int:
-    """Of the route with a stop after an entry, if driving took no time. It rules most positions out."""
+def least_strain(f: Fleet, at: int, own: Clock, before: int, stop: int, after: int, longest: int) -> int:
+    """Of the route with a stop after an entry, if nothing were late already and no more waiting came of it."""
     head, tail = clock_at(f.s.clocks, 8 * at), clock_at(f.s.clocks, 8 * at + 4)
-    late = above(head.early + head.duration - head.warp, own.late) + above(
-        own.early + own.duration - own.warp, tail.late
-    )
-    return min(late >> f.time_shift, MOST_STRAIN)
+    into = time_between(f.r, f.exit[before], f.entry[stop])
+    onwards = own.duration + time_between(f.r, f.exit[stop], f.entry[after])
+    start = greater(head.early + head.duration - head.warp + into, own.early)
+    late = greater(start - lesser(own.late, tail.late - onwards + own.warp), 0)
+    late += greater(head.duration + into + onwards + tail.duration - longest, 0)
+    return lesser(late >> f.time_shift, MOST_STRAIN)
 
 
 @inline
@@ -143,7 +147,8 @@ def best_ruled_place(
                 detour = max(into[last] + out[following] - c.arc[at], 0)
                 price = least + (detour >> _COARSE_BITS) * coarse_rate
                 if price < best.price and f.r.time_stride:
-                    price += above(least_strain(f, at, own_clock), lowest) * weights.strain
+                    bound = least_strain(f, at, own_clock, last, stop, following, f.r.max_duration[vehicle])
+                    price += greater(bound - lowest, 0) * weights.strain
                 if price < best.price:
                     price = least
                     if a.has_pickups:

@@ -35,20 +35,32 @@ def link_cost(a: Area, c: Chain, head: Cut, tail: Cut) -> int:
 
 
 @inline
-def guessed_price(a: Area, c: Chain, f: Fleet, weights: Penalties, head: Cut, tail: Cut) -> int:
-    """By the route's totals and its clock alone. The step is then judged exactly."""
-    vehicle, delivery, pickup = (
-        f.s.vehicle[head.route],
-        c.delivery[tail.route] - tail.delivery,
-        c.pickup[tail.route] - tail.pickup,
-    )
-    overload = above(max(head.delivery + delivery, head.pickup + pickup), f.r.capacity[vehicle])
-    price = link_cost(a, c, head, tail) + penalty(a, overload, weights.load)
-    if f.r.time_stride:
-        time = time_between(f.r, f.exit[c.node[head.at]], f.entry[c.node[tail.at + 1]])
-        clock = join_clocks(clock_at(f.s.clocks, 8 * head.at), time, clock_at(f.s.clocks, 8 * tail.at + 4))
-        late = clock.warp + above(clock.duration, f.r.max_duration[vehicle])
-        price += min(late >> f.time_shift, MOST_STRAIN) * weights.strain
+def guessed_overload(a: Area, c: Chain, f: Fleet, weights: Penalties, head: Cut, tail: Cut) -> int:
+    """Its price, by the routes' totals alone. The step is then judged exactly."""
+    delivery, pickup = c.delivery[tail.route] - tail.delivery, c.pickup[tail.route] - tail.pickup
+    peak = max(head.delivery + delivery, head.pickup + pickup)
+    return penalty(a, above(peak, f.r.capacity[f.s.vehicle[head.route]]), weights.load)
+
+
+@inline
+def guessed_lateness(c: Chain, f: Fleet, weights: Penalties, head: Cut, tail: Cut) -> int:
+    """Its price, as if the tail kept its depot."""
+    if not f.r.time_stride:
+        return 0
+    time = time_between(f.r, f.exit[c.node[head.at]], f.entry[c.node[tail.at + 1]])
+    clock = join_clocks(clock_at(f.s.clocks, 8 * head.at), time, clock_at(f.s.clocks, 8 * tail.at + 4))
+    late = clock.warp + above(clock.duration, f.r.max_duration[f.s.vehicle[head.route]])
+    return min(late >> f.time_shift, MOST_STRAIN) * weights.strain
+
+
+@inline
+def trade_price(a: Area, c: Chain, f: Fleet, weights: Penalties, own: Cut, other: Cut, bar: int) -> int:
+    """Or a part of it that reaches `bar`."""
+    price = link_cost(a, c, own, other) + link_cost(a, c, other, own) - link_cost(a, c, other, other)
+    if price < bar:
+        price += guessed_overload(a, c, f, weights, own, other) + guessed_overload(a, c, f, weights, other, own)
+    if price < bar:
+        price += guessed_lateness(c, f, weights, own, other) + guessed_lateness(c, f, weights, other, own)
     return price
 
 
@@ -67,11 +79,10 @@ def best_partner(a: Area, c: Chain, f: Fleet, weights: Penalties, own: Cut, key:
         is_alike = c.depot[route] == c.depot[own.route] and f.s.vehicle[route] == f.s.vehicle[own.route]
         first = c.start[route] + (is_alike and own.at == c.start[own.route])
         last = c.start[route] + c.size[route] - (own.at == c.start[own.route] + c.size[own.route])
-        cut = Cut(route, c.start[route], 0, 0)
-        while cut.at <= last and below(key, index, 4):
+        cut, is_seen = Cut(route, c.start[route], 0, 0), below(key, index, 4)
+        while cut.at <= last and is_seen:
             if cut.at >= first:
-                price = guessed_price(a, c, f, weights, own, cut) - link_cost(a, c, cut, cut)
-                price += guessed_price(a, c, f, weights, cut, own)
+                price = trade_price(a, c, f, weights, own, cut, best)
                 if price < best:
                     best, chosen, partner = price, index, cut
             cut = next_cut(a, c, cut)
