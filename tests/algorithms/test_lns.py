@@ -107,3 +107,12 @@ def test_a_third_depot_opens_when_two_have_room_but_do_not_pack():
 def test_an_instance_too_large_for_one_chain_is_built_and_annealed_by_regions():
     result = lrp.solve(lrp.generate(1500, 20), backend="cpu", iterations=30)
     assert result.feasible and result.cost < 0.99 * result.history[0].cost
+
+
+@pytest.mark.parametrize(("later", "sparsity"), [(0, 1), (50, 3)])
+def test_windows_that_keep_close_customers_apart_make_an_instance_sparse(later, sparsity):
+    """Each of four customers has one of three others in its own shift."""
+    windows = [(0, 10), (later, later + 10)] * 2
+    customers = [lrp.Customer(f"C{k}", k + 1, 0, window=window) for k, window in enumerate(windows)]
+    instance = lrp.Instance([lrp.Depot("D", 0, 0)], customers, travel_time=lrp.TravelTime(1))
+    assert tuning_for(to_fixed_point(instance), LnsParameters()).sparsity == sparsity

@@ -103,7 +103,8 @@ class Lns(Search):
             if not depots[routes.depot].all():
                 self.plan = self.contest.moved(routes, depots)
             return [whole_region(self.p)], depots
-        return cut(routes, depots, self.parameters.region_size, self.effort.population, self.run.random()), depots
+        size = min(round(self.parameters.region_size * self.tuning.sparsity), MOST_STOPS // 2)
+        return cut(routes, depots, size, self.effort.population, self.run.random()), depots
 
     def _begin(self, work: Work) -> None:
         self.stage = Stage.begin(self.run, self.parameters, self.tuning, self.effort, work)

@@ -14,6 +14,8 @@ from ...backends.structs import ONE
 from ...solving.parameters import Parameters, parameter
 
 _CLOSE = 8
+_MOST_SPARSITY = 3
+_SAMPLED_CUSTOMERS = 200
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Tuning(NamedTuple):
     spacing: np.ndarray  # by node: the typical arc to close customers, which scales temperatures
     fair_weight: int  # a first guess at the penalty
     rules: RuleTuning | None
+    sparsity: float  # windows let one in so many close customers follow another
 
 
 def tuning_for(fixed: FixedPoint, parameters: LnsParameters) -> Tuning:
@@ -74,7 +77,21 @@ def tuning_for(fixed: FixedPoint, parameters: LnsParameters) -> Tuning:
     mean_demand = np.maximum(p.delivery, p.pickup).sum() / customers / 2**p.load_shift
     fair_weight = np.clip((p.vehicle_cost + 2 * spacing) / max(1, mean_demand), ruin.min_weight, ruin.max_weight)
     rules = fixed.ruled and _rule_tuning(fixed.ruled, customers, spacing, int(dearest_fix))
-    return Tuning(ruin, np.clip(close, spacing / 5, 5 * spacing), int(fair_weight), rules)
+    return Tuning(ruin, np.clip(close, spacing / 5, 5 * spacing), int(fair_weight), rules, _sparsity(fixed))
+
+
+def _sparsity(fixed: FixedPoint) -> float:
+    """A close customer can follow another if it need be neither late nor waited for."""
+    p = fixed.problem
+    if not (fixed.ruled and fixed.ruled.rules.time_stride):
+        return 1.0
+    rules, m = fixed.ruled.rules, p.depots
+    sample = np.arange(m, p.nodes)[:: -(-(p.nodes - m) // _SAMPLED_CUSTOMERS), None]
+    nearest = m + np.argsort(p.arcs[sample[:, 0], m:], axis=1, kind="stable")[:, 1 : 1 + _MOST_SPARSITY * _CLOSE]
+    times = rules.times[sample * p.nodes + nearest]
+    in_time = rules.opens[sample] + times <= rules.closes[nearest]
+    follows = in_time & (rules.closes[sample] + times >= rules.opens[nearest])
+    return min(follows.size / follows.sum(), _MOST_SPARSITY) if follows.any() else 1.0
 
 
 def _rule_tuning(ruled: ScaledRules, customers: int, spacing: float, dearest_fix: int) -> RuleTuning:
