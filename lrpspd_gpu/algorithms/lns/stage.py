@@ -12,7 +12,8 @@ from .settings import LnsParameters, Tuning
 _STEPS_PER_SECOND = {"cpu": 250_000, "cuda": 25_000}  # of one chain; only sizes the stages
 _FULL_HEAT_STEPS = 200  # for each stop; a shorter anneal could not undo so hot a start
 _MOST_HEAT = 1000  # beyond it a threshold could overflow
-_STRICT_FROM = 0.7  # the share of a stage from which no overload is tolerated
+# The share of a stage from which no excess is tolerated. Further rules take longer to mend than loads.
+_STRICT_FROM, _RULED_STRICT_FROM = 0.85, 0.6
 _LAUNCHES, _SHORTEST_LAUNCH, _LONGEST_LAUNCH = 16, 0.008, 0.2  # for a stage under a time limit; in seconds
 
 
@@ -80,7 +81,8 @@ class Stage:
         began, done = run.seconds, [self.done(run.progress), self.done(run.progress + effort.stride)]
         hot, cold = (self.hot * (self.cold / self.hot) ** share for share in done)
         steps = max(1, effort.steps * effort.population // len(self.chains))
-        self.chains.advance(steps, hot, cold, leniency=max(0, 1 - done[1] / _STRICT_FROM))
+        strict_from = _RULED_STRICT_FROM if run.engine.rules else _STRICT_FROM
+        self.chains.advance(steps, hot, cold, leniency=max(0, 1 - done[1] / strict_from))
         self.chains.resample()
         if run.iterations is None and run.time_limit:
             took = max(run.seconds - began, 1e-6)
