@@ -37,10 +37,12 @@ def load(name: str) -> tuple[lrp.Instance, float]:
         return (lrp.read(DATA / name), BY_FILE[name]) if name in BY_FILE else (lrp.read(name), best_known(name))
 
 
-def run(name: str, seed: int, options: argparse.Namespace) -> float:
+def run(name: str, seed: int, options: argparse.Namespace) -> np.ndarray:
+    """The gap at the end, and halfway through."""
     instance, reference = load(name)
     size = instance.num_customers
-    limits = {"iterations": size, "population": 64} if options.wide else {"time_limit": min(max(1, size / 10), 120)}
+    seconds = min(max(1, size / 10), 120) * options.time
+    limits = {"iterations": size, "population": 64} if options.wide else {"time_limit": seconds}
     result = lrp.solve(instance, seed=seed, **limits)
     cost = result.cost if result.feasible else np.inf
     print(f"{name:36} seed {seed} {cost:14.4f} {100 * (cost / reference - 1):+z8.3f} %", flush=True)
@@ -49,7 +51,8 @@ def run(name: str, seed: int, options: argparse.Namespace) -> float:
         path = options.keep / f"{name.replace('/', '_')}.json"
         if not path.exists() or cost < lrp.check(instance, lrp.read_solution(path)).cost - 1e-6:
             lrp.write_solution(instance, result.solution, path)
-    return 100 * (cost / reference - 1)
+    early = min((entry.cost for entry in result.history if entry.seconds <= result.seconds / 2), default=np.inf)
+    return 100 * (np.array([cost, early]) / reference - 1)
 
 
 def main() -> None:
@@ -58,13 +61,15 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1, help="the first")
     parser.add_argument("--seeds", type=int, default=1, help="how many")
     parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th file of each set")
+    parser.add_argument("--time", type=float, default=1, metavar="SHARE", help="of the usual seconds")
     parser.add_argument("--wide", action="store_true", help="shaped like a GPU: 64 chains, for n iterations")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="store the plans that beat a reference cost")
     options = parser.parse_args()
     for title in options.sets or SETS:
         seeds, names = range(options.seed, options.seed + options.seeds), SETS[title][:: options.every]
-        gaps = np.array([np.mean([run(name, seed, options) for seed in seeds]) for name in names])
+        gaps, early = np.mean([[run(name, seed, options) for seed in seeds] for name in names], axis=1).T
         print(f"== {title}: {len(names)} files, mean gap {gaps.mean():.4f} %, worst {gaps.max():.3f} %")
+        print(f"== {early.mean():.4f} % halfway through")
         if title == "lrpspd":
             proven = gaps[[LRPSPD[name]["optimal"] == "1" for name in names]]
             print(f"== {(proven < 1e-4).sum()} of {len(proven)} optima")
