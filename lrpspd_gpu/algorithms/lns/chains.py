@@ -38,7 +38,7 @@ class Task(NamedTuple):
 
 def first_state(p: Problem, tuning: Tuning, region: Region, number: int, depot_weight: int) -> list[int]:
     slack = _SLACK_SHARE * max(p.delivery[region.customers].sum(), p.pickup[region.customers].sum())
-    heat = tuning.spacing[region.customers].mean() * tuning.sparsity
+    heat = tuning.spacing[region.customers].mean()
     further = [tuning.rules.strain_weights[1], tuning.rules.fleet_weights[1], 0, 0] if tuning.rules else []
     return [number, round(heat), int(slack), tuning.fair_weight, depot_weight, NEVER, NEVER, 0, 0, *further]
 

@@ -68,10 +68,9 @@ class Stage:
         chains = Chains.line_up(run, tuning, work.regions, work.tasks, effort.population, depot_weight)
         stops = len(chains) * sum(len(region.starts) for region in work.regions) / len(work.regions)
         depth = max(work.length, effort.stride) * effort.budget * run.engine.customers / stops
-        hot = min(work.heat * first_temperature(parameters, depth), _MOST_HEAT)
-        return cls(
-            chains, run.progress, min(1.0, run.progress + work.length), max(hot, parameters.cold), parameters.cold
-        )
+        hot = min(work.heat * first_temperature(parameters, depth) * tuning.sparsity, _MOST_HEAT)
+        cold = min(parameters.cold * tuning.sparsity, _MOST_HEAT)
+        return cls(chains, run.progress, min(1.0, run.progress + work.length), max(hot, cold), cold)
 
     def done(self, progress: float) -> float:
         return min(1, (progress - self.start) / (self.end - self.start)) if self.end > self.start else 1
