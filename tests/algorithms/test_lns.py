@@ -9,6 +9,7 @@ from lrpspd_gpu.algorithms.lns.contest import Contest
 from lrpspd_gpu.algorithms.lns.depot_sets import DepotSets
 from lrpspd_gpu.algorithms.lns.regions import cut, joined, tables
 from lrpspd_gpu.algorithms.lns.routes import Routes, depots_of, rehomed
+from lrpspd_gpu.algorithms.lns.schedule import THOROUGH, Schedule
 from lrpspd_gpu.algorithms.lns.settings import LnsParameters, tuning_for
 from lrpspd_gpu.backends.cpu.backend import CpuBackend
 from lrpspd_gpu.backends.fixed_point import to_fixed_point
@@ -116,3 +117,13 @@ def test_windows_that_keep_close_customers_apart_make_an_instance_sparse(later, 
     customers = [lrp.Customer(f"C{k}", k + 1, 0, window=window) for k, window in enumerate(windows)]
     instance = lrp.Instance([lrp.Depot("D", 0, 0)], customers, travel_time=lrp.TravelTime(1))
     assert tuning_for(to_fixed_point(instance), LnsParameters()).sparsity == sparsity
+
+
+@pytest.mark.parametrize(("customers", "anneals", "polished"), [(100, None, False), (600, None, True), (600, 4, False)])
+def test_the_anneals_fill_a_run_and_a_large_plan_is_polished_last(customers, anneals, polished):
+    schedule, progress, kinds = Schedule(LnsParameters(anneals=anneals), customers), 0.3, []
+    while progress < 1 - 1e-9:
+        progress += schedule.length(len(kinds), progress, regions=3, covered=1)
+        kinds.append(schedule.kind(len(kinds)))
+    assert progress == pytest.approx(1) and len(kinds) == (anneals or len(kinds))
+    assert kinds[:2] == [THOROUGH] * 2 and (kinds[-1].region_size < 1) == polished

@@ -17,13 +17,10 @@ from .contest import Contest
 from .fleets import equipped, squeezed
 from .regions import MOST_STOPS, Region, cut, joined, whole_region
 from .routes import Routes, depots_of, padded
+from .schedule import SHORT_FIRST_ANNEALS, THOROUGH, Schedule
 from .settings import LnsParameters, tuning_for
 from .stage import Effort, Stage, Work
 
-_ANNEALS_OF_REGIONS, _ANNEALS_OF_A_WHOLE = 10, 8  # that would fill a run
-_SHORT_FIRST_ANNEALS = 2  # each half as long as the next. Trials wait for them
-_LAST_HEAT = 0.55  # of regions, as a share of the first
-_REHEATS = 1, 3, 9  # after anneals that gained nothing. Clusters lie much further apart than close customers
 _SETTLING_FROM = 0.6  # the share of a stage from which chains find new best plans
 
 
@@ -42,6 +39,7 @@ class Lns(Search):
             "a population", self.effort.population, 16 * min(self.engine.customers, MOST_STOPS) + 200, 200
         )
         self.contest = Contest(run, parameters, self.effort, self.tuning.fair_weight)
+        self.schedule = Schedule(parameters, self.engine.customers)
         self.anneals = self.fruitless = 0
 
     def start(self, initial: np.ndarray | None) -> None:
@@ -62,40 +60,36 @@ class Lns(Search):
     def _next_round(self) -> Work | None:
         if not self.contest.entrants:
             start, self.plan = self.plan, self._joined_regions()
-            before, after = self.engine.scores(self.engine.upload([start, self.plan]))
-            self.fruitless = (self.fruitless + 1) * int(after[0] >= before[0] or after[1:].any())
+            if self.schedule.kind(self.anneals - 1) == THOROUGH:
+                before, after = self.engine.scores(self.engine.upload([start, self.plan]))
+                self.fruitless = (self.fruitless + 1) * int(after[0] >= before[0] or after[1:].any())
             return None
         standings = self.contest.standings(self.stage.chains.outcomes())
         self.plan = standings[0].plan
         return self.contest.next_round(standings)
 
     def _trial(self) -> Work | None:
-        follows_an_anneal = self.was_anneal and self.anneals >= _SHORT_FIRST_ANNEALS
+        follows_an_anneal = self.was_anneal and self.anneals >= SHORT_FIRST_ANNEALS
         if follows_an_anneal and self.run.feasible and self.run.best_row is not None:
             return self.contest.open_trial(self.run.best_row, is_stale=self.fruitless > 0)
         return None
 
     def _anneal(self) -> Work:
         """Of the best plan, cut into new regions."""
-        run, parameters = self.run, self.parameters
+        run, kind = self.run, self.schedule.kind(self.anneals)
         self.plan = run.best_row if run.feasible and run.best_row is not None else self.plan
-        regions, depots = self._regions()
+        regions, depots = self._regions(kind.region_size * self.tuning.sparsity)
         tasks = [Task(index, depots, self.plan) for index in range(len(regions))]
         covered = sum(len(region.starts) for region in regions) / self.engine.customers
-        length = covered / (_ANNEALS_OF_REGIONS if len(regions) > 1 else _ANNEALS_OF_A_WHOLE)
-        length /= 2 ** max(0, _SHORT_FIRST_ANNEALS - self.anneals)
-        if parameters.anneals:
-            length = (1 - run.progress) / max(1, parameters.anneals - self.anneals)
-        elif run.progress + 1.5 * length > 1:
-            length = 1 - run.progress
+        length = self.schedule.length(self.anneals, run.progress, len(regions), covered)
+        heat = self.schedule.heat(self.anneals, run.progress, len(regions), self.fruitless)
         self.anneals += 1
-        heat = _REHEATS[self.fruitless % len(_REHEATS)] * (_LAST_HEAT**run.progress if len(regions) > 1 else 1)
         regions = equipped(run, self.plan, regions)
-        if self.fruitless % 2 and run.feasible and len(regions) == 1:
+        if kind == THOROUGH and self.fruitless % 2 and run.feasible and len(regions) == 1:
             regions = [squeezed(run, self.plan, regions[0]) or regions[0]]
         return Work(regions, tasks, length, heat)
 
-    def _regions(self) -> tuple[list[Region], np.ndarray]:
+    def _regions(self, scale: float) -> tuple[list[Region], np.ndarray]:
         """And their depots. To mend further rules, a plan may need all of itself and more depots."""
         routes, depots = Routes(self.p, self.plan), depots_of(self.p, self.plan) | self.contest.depot_sets.free
         if self.engine.rules and not self.run.feasible and self.engine.customers <= MOST_STOPS:
@@ -103,7 +97,7 @@ class Lns(Search):
             if not depots[routes.depot].all():
                 self.plan = self.contest.moved(routes, depots)
             return [whole_region(self.p)], depots
-        size = min(round(self.parameters.region_size * self.tuning.sparsity), MOST_STOPS // 2)
+        size = min(math.ceil(self.parameters.region_size * scale), MOST_STOPS // 2)
         return cut(routes, depots, size, self.effort.population, self.run.random()), depots
 
     def _begin(self, work: Work) -> None:
