@@ -5,7 +5,6 @@ import hashlib
 import os
 import re
 import subprocess
-import tempfile
 import time
 from contextlib import nullcontext
 from pathlib import Path
@@ -18,7 +17,7 @@ from lrpspd_gpu.model.paths import cache_folder
 from .signatures import check_arguments
 
 COMPILER = os.environ.get("CXX", "g++")
-SANITIZE = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
+SANITIZE = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-O0")
 WATCH = ("-fsanitize=thread", "--param=tsan-instrument-func-entry-exit=0")
 _RUNTIME, _RACES = (
     Path(__file__)
@@ -112,19 +111,26 @@ class EmulatedDevice:
 
 
 def _build(text, flags):
-    digest = hashlib.sha256(repr((text, _RACES, flags, COMPILER)).encode()).hexdigest()[:20]
-    library = cache_folder() / "emulator" / f"{digest}.so"
-    if not library.exists():
-        library.parent.mkdir(parents=True, exist_ok=True)
-        partial = library.with_suffix(f".{os.getpid()}")
-        # The sanitizer's flags stay out of a watched link, so that its hooks are ours and not its library's.
-        objects = [(text, flags), *[(_RACES, ["-O2", "-fPIC", "-fvisibility=hidden"])] * (WATCH[0] in flags)]
-        with tempfile.TemporaryDirectory() as folder:
-            for index, (code, options) in enumerate(objects):
-                _compiler(*options, "-c", "-x", "c++", "-", "-o", f"{folder}/{index}.o", input=code)
-            _compiler("-shared", *(set(flags) & set(SANITIZE)), *Path(folder).iterdir(), "-o", partial)
-        partial.replace(library)
-    return library
+    objects = [_object(text, flags)]
+    if WATCH[0] in flags:
+        objects.append(_object(_RACES, ["-O2", "-fPIC", "-fvisibility=hidden"]))
+    # The sanitizer's flags stay out of a watched link, so that its hooks are ours and not its library's.
+    return _cached(".so", "-shared", *(flag for flag in flags if flag in SANITIZE), *objects)
+
+
+def _object(text, flags):
+    return _cached(".o", *flags, "-c", "-x", "c++", "-", input=text)
+
+
+def _cached(suffix, *arguments, input=None):
+    digest = hashlib.sha256(repr((arguments, input, COMPILER)).encode()).hexdigest()[:20]
+    path = cache_folder() / "emulator" / f"{digest}{suffix}"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial = path.with_suffix(f".{os.getpid()}")
+        _compiler(*arguments, "-o", partial, input=input)
+        partial.replace(path)
+    return path
 
 
 def _compiler(*arguments, input=None):

@@ -1,10 +1,9 @@
 // Enough of CUDA to compile the kernels with a C++ compiler. A block's threads are fibers. Each runs until
 // its next barrier or collective, in forward or reverse order, so a missing barrier changes the result.
-#include <stdlib.h>
 #include <string.h>
 #include <ucontext.h>
 
-#include <cmath>
+#include <cstdlib>
 #include <utility>
 
 #include "races.h"
@@ -89,7 +88,7 @@ int run_block(bool reverse) {
         for (unsigned k = 0; k < blockDim.x; ++k) {
             unsigned t = reverse ? blockDim.x - 1 - k : k;
             if (fibers[t].state <= READY) run(t);
-            if (std::exchange(watch.raced, false)) return -std::max(fibers[t].line, 1);
+            if (std::exchange(watch.raced, false)) return fibers[t].line > 1 ? -fibers[t].line : -1;
         }
         moving = release(0, blockDim.x, AT_BLOCK_BARRIER);
         for (unsigned t = 0; t < blockDim.x; t += 32) moving |= release(t, 32, AT_WARP_BARRIER) || release(t, 32, AT_COLLECTIVE);
@@ -161,6 +160,7 @@ template <class T> UNINSTRUMENTED T atomic_read(T* at) { return note_access(at, 
 template <class T> UNINSTRUMENTED T atomicExch(T* at, T value) { T old = atomic_read(at); return *at = value, old; }
 template <class T> T atomicAdd(T* at, T value) { return atomicExch(at, T(atomic_read(at) + value)); }
 template <class T> T atomicMin(T* at, T value) { return atomicExch(at, min(atomic_read(at), value)); }
+inline double sqrt(double square) { return __builtin_sqrt(square); }  // <cmath> takes longer to compile than a kernel
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __ffs(unsigned bits) { return __builtin_ffs(bits); }
 inline int __clz(unsigned bits) { return bits ? __builtin_clz(bits) : 32; }
