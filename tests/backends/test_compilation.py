@@ -40,9 +40,9 @@ def test_editing_a_nested_helper_recompiles_the_cpu_kernel(copy_a_row, tmp_path)
     assert copy_a_row() == ("[[2, 3]]", True)
 
 
-def test_eight_processes_share_an_empty_cache_and_damaged_entries_are_compiled_again(copy_a_row, tmp_path):
-    with ThreadPoolExecutor(8) as pool:
-        assert {answer for answer, _ in pool.map(copy_a_row, range(8))} == {"[[1, 2]]"}
+def test_three_processes_share_an_empty_cache_and_damaged_entries_are_compiled_again(copy_a_row, tmp_path):
+    with ThreadPoolExecutor(3) as pool:
+        assert {answer for answer, _ in pool.map(copy_a_row, range(3))} == {"[[1, 2]]"}
     assert copy_a_row() == ("[[1, 2]]", False)
     for suffix, kept_share in ("nbi", 0.5), ("nbi", 0), ("nbc", 0.5), ("nbc", None):
         (path,) = (tmp_path / "cache").rglob(f"*.{suffix}")

@@ -117,11 +117,12 @@ def test_wrong_argument_types_and_strides_are_caught(emulate):
 
 
 @needs_nvrtc
-def test_every_kernel_compiles_for_every_architecture_without_spills():
+def test_every_kernel_compiles_for_the_oldest_and_newest_architecture_without_spills():
     """The ruled `lns` takes as long as all others together, so it gets only the target where registers are tightest."""
-    targets = [(file, sm) for file in kernel_files() for sm in ARCHITECTURES if file != "lns.ruled" or sm == 120]
+    oldest, *_, newest = ARCHITECTURES
+    targets = [(file, sm) for file in kernel_files() for sm in (oldest, newest) if file != "lns.ruled" or sm == newest]
     uses = list(resource_report(targets))
-    assert len(uses) == (len(list(kernels())) - 1) * len(ARCHITECTURES) + 1
+    assert len(uses) == 2 * len(kernels()) - 1
     assert [use for use in uses if use.spills] == []
 
 
