@@ -101,7 +101,7 @@ def pyvrp_contestant(instance: lrp.Instance, rows: np.ndarray, expected: lrp.Sco
     """PyVRP has no depot costs or capacities, and gets its rows already cut into lists."""
     import pyvrp
 
-    m, data = instance.num_depots, pyvrp_data(instance, 1)
+    m, data = instance.num_depots, pyvrp_data(instance)[0]
     plans = [
         [(int(part[0]), (part[1:] - m).tolist()) for part in np.split(row, np.flatnonzero(row < m)[1:])] for row in rows
     ]
