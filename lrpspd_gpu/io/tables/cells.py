@@ -25,7 +25,7 @@ _QUANTITY = re.compile(
 )
 _ERROR = re.compile(r"#(N/?[AV]|[A-ZÜİ/0]+[!?])|Err:\d+", re.IGNORECASE)
 _CLOCK = re.compile(
-    r"(\d{1,2})(?:\s*[:hu.]\s*([0-5]\d)(?::([0-5]\d))?)?\s*(h|u|hs|hrs|uhr|uur|[ap]\.?m\.?)?|([0-2]\d)([0-5]\d)",
+    r"(\d{1,2})(?:\s*[:hu.]\s*([0-5]\d)(?::([0-5]\d))?)?\s*(h|u|hs|hrs|uhr|uur|[ap]\.?m\.?)?|([0-2]?\d)([0-5]\d)",
     re.IGNORECASE,
 )
 _SPAN = re.compile(r"\s*(?:[-–—]|\b(?:to|bis|tot|à|a|until)\b)\s*", re.IGNORECASE)
@@ -149,28 +149,34 @@ def clock_minutes(cell: Any, loose: bool = False) -> float | None:
     return 60 * hours + int(found[2] or found[6] or 0) + int(found[3] or 0) / 60
 
 
-def read_span(cell: Any) -> tuple[float | None, float | None, bool] | None:
-    """Such as 8:00-10:00 or "before 12:00": its two ends, and whether they are clock times and not just minutes."""
+def span_ends(cell: Any) -> list[str]:
+    """The texts on both sides of a dash or a "to". Empty unless there are just two."""
+    word, _, rest = cell.partition(" ") if isinstance(cell, str) else ("", "", "")
+    has_preposition = meaning_of(word).concepts in ({"start"}, {"van"}) or word.lower() == "de"
+    ends = _SPAN.split((rest if has_preposition else f"{word} {rest}").strip("[] "))
+    return ends if len(ends) == 2 else []
+
+
+def read_span(cell: Any) -> tuple[float | None, float | None] | None:
+    """Of clock times, such as 8:00-10:00, 8-10 or "before 12:00"."""
     if not isinstance(cell, str):
         return None
     if is_unlimited(cell) or "".join(plain_words(cell)) in _ANY_TIME:
-        return None, None, False
+        return None, None
     word, _, rest = cell.partition(" ")
     side = meaning_of(word).concepts
     if side in ({"start"}, {"end"}) and (time := clock_minutes(rest)) is not None:
-        return (time, None, True) if side == {"start"} else (None, time, True)
-    ends = _SPAN.split((rest if side in ({"start"}, {"van"}) or word.lower() == "de" else cell).strip("[] "))
-    if len(ends) != 2:
-        return None
-    if (
-        all(end.isdecimal() for end in ends)
-        and int(ends[1]) > 24
-        and not any(re.fullmatch(r"0\d{3}", end) for end in ends)
-    ):
-        return int(ends[0]), int(ends[1]), False
+        return (time, None) if side == {"start"} else (None, time)
+    ends = span_ends(cell) or ["", ""]
     opens, closes = (clock_minutes(end, loose=True) for end in ends)
     if opens is None or closes is None:
         return None
     if "p" in ends[1].lower() and not re.search("[ap]", ends[0].lower()) and opens + DAY / 2 <= closes:
         opens += DAY / 2  # 2-4 pm
-    return opens, closes, True
+    return opens, closes
+
+
+def plain_span(cell: Any) -> list[str]:
+    """The ends of one such as 480-630, whose unit only its column can tell."""
+    ends = span_ends(cell)
+    return ends if all(end.isdecimal() and len(end) < 16 for end in ends) else []

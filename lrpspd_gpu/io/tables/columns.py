@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...model.errors import InputError, shown
-from .cells import clock_minutes, is_blank, is_numeric, is_unlimited, read_span
+from .cells import clock_minutes, is_blank, is_numeric, is_unlimited, plain_span, read_span
 from .fields import FIELDS, Field
 from .header import Header
 from .meaning import meaning_of
@@ -146,7 +146,7 @@ class Columns:
     def _pair_up_times(self) -> None:
         """ "Open" beside "Close" is a start, and alone it is a span."""
         span = self.index.get("window")
-        is_start = span is not None and "open" in self.meanings[span].concepts and not self._mostly(span, read_span)
+        is_start = span is not None and "open" in self.meanings[span].concepts and not self._mostly(span, _is_span)
         if is_start and "opens" not in self.index:
             self.index["opens"] = self.index.pop("window")
         if "window" in self.index and {"opens", "closes"} & set(self.index):
@@ -237,6 +237,10 @@ class Columns:
                     f"column {shown(self.headers[column])}: {cause}; {use}plan without it with "
                     f"{self.option('ignore', column)}"
                 )
+
+
+def _is_span(cell: Any) -> bool:
+    return bool(read_span(cell) or plain_span(cell))
 
 
 def _is_time(cell: Any) -> bool:

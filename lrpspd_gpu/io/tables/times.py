@@ -5,10 +5,13 @@ import re
 from typing import Any
 
 from ...model.errors import InputError, shown
+from ...model.numbers import plain
 from ...model.parts import Window
-from .cells import DAY, clock_minutes, is_blank, is_unlimited, read_span
+from .cells import DAY, clock_minutes, is_blank, is_unlimited, plain_span, read_span
 from .meaning import meaning_of
+from .sheets import cell_text
 from .table import Table
+from .vocabulary import UNITS, Unit
 
 _HOURS_OF_A_DAY = 24
 
@@ -17,8 +20,7 @@ def minutes(table: Table, field: str, is_real: bool) -> list[float | None]:
     """A column of clock times or durations. On `is_real` ground, a few minutes are more likely hours."""
     is_clock, bare = table.columns.fields[field].values == "time", list[int]()
     cells = table.cells(field)
-    both_ends = table.cells("opens") + table.cells("closes") if is_clock else []
-    cells_are_military = any(re.fullmatch(r"0\d{3}", str(cell)) for cell in both_ends)  # 0800, and so 1430 too
+    is_military = is_clock and _are_military(table.cells("opens") + table.cells("closes"))
     dates = {cell.date() for cell in cells if isinstance(cell, datetime.datetime) and clock_minutes(cell) is None}
 
     def special(cell: Any, where: str) -> Any:
@@ -26,7 +28,7 @@ def minutes(table: Table, field: str, is_real: bool) -> list[float | None]:
             return None
         if is_clock and len(dates) == 1 and isinstance(cell, datetime.datetime):
             cell = cell.time()
-        if (found := clock_minutes(cell, loose=cells_are_military and len(str(cell)) == 4)) is not None:
+        if (found := clock_minutes(cell, loose=is_military and len(str(cell)) in (3, 4))) is not None:
             table.reading.has_clock_times |= is_clock
             return found
         bare.append(not re.search(r"[^\W\d]", str(cell)))
@@ -36,7 +38,7 @@ def minutes(table: Table, field: str, is_real: bool) -> list[float | None]:
     given = [value for value in values if value is not None]
     if not given or not bare or not all(bare) or meaning_of(table.heading(field)).unit:
         return values
-    where = f"{table.sheet.name}: column {shown(table.heading(field))}"
+    where = _column(table, field)
     if len(bare) < len(given) and field != "service_time":
         table.reading.faults.append(f"{where}: it mixes clock times and plain numbers")
     elif 0 < max(given) <= 1 and not table.sheet.delimiter and any(value % 1 for value in given):
@@ -51,18 +53,11 @@ def minutes(table: Table, field: str, is_real: bool) -> list[float | None]:
 
 
 def windows(table: Table, is_real: bool) -> list[Window | None]:
-    def span(cell: Any, where: str) -> tuple[Any, Any]:
-        if is_blank(cell):
-            return None, None
-        if (found := read_span(cell)) is None:
-            raise InputError(f"{where}: {shown(cell)} is not one time window, such as 08:00-10:00")
-        table.reading.has_clock_times |= found[2]
-        return found[:2]
-
     if "window" in table:
-        pairs = [pair or (None, None) for pair in table.each("window", span)]
+        pairs = _spans(table)
     else:
         pairs = list(zip(minutes(table, "opens", is_real), minutes(table, "closes", is_real)))
+    _question_lost_colons(table, [end for pair in pairs for end in pair if end], is_real)
     found: list[Window | None] = []
     for (place, _), (opens, closes) in zip(table.rows, pairs):
         closes = DAY if closes == 0 and table.reading.has_clock_times else closes
@@ -73,3 +68,55 @@ def windows(table: Table, is_real: bool) -> list[Window | None]:
             )
         found.append(None if not opens and closes is None else (opens or 0, closes))
     return found
+
+
+def _are_military(cells: list[Any]) -> bool:
+    """Where 0800 is a clock time, 1430 is one too."""
+    return any(re.fullmatch(r"0\d{3}", str(cell)) for cell in cells)
+
+
+def _stated_unit(table: Table, field: str) -> Unit | None:
+    """The "hours" of "opening hours" are none."""
+    unit = meaning_of(table.heading(field)).unit
+    return unit if unit and unit.dimension == "time" and unit != UNITS["h"] else None
+
+
+def _spans(table: Table) -> list[tuple[Any, Any]]:
+    """Plain numbers mean the same in the whole column: hours if all of them fit a day, and otherwise minutes."""
+    unit, numbers = _stated_unit(table, "window"), [end for cell in table.cells("window") for end in plain_span(cell)]
+    latest = max(map(int, numbers), default=0)
+    is_plain = bool(numbers) and not _are_military(numbers) and (unit is not None or latest > _HOURS_OF_A_DAY)
+
+    def span(cell: Any, where: str) -> tuple[Any, Any]:
+        if is_plain and (ends := plain_span(cell)):
+            opens, closes = (plain(int(end) * (unit.factor if unit else 1)) for end in ends)
+            return opens, closes
+        if (found := (None, None) if is_blank(cell) else read_span(cell)) is None:
+            raise InputError(f"{where}: {shown(cell)} is not one time window, such as 08:00-10:00")
+        if is_plain and not unit and found != (None, None):
+            raise InputError(f"{where}: the column mixes clock times, such as {shown(cell)}, and plain numbers")
+        table.reading.has_clock_times |= found != (None, None)
+        return found
+
+    if is_plain and not unit and latest <= 2 * _HOURS_OF_A_DAY:
+        table.reading.warn(f"{_column(table, 'window')}: values up to {latest} could be hours, and are read as minutes")
+    return [pair or (None, None) for pair in table.each("window", span)]
+
+
+def _question_lost_colons(table: Table, ends: list[float], is_real: bool) -> None:
+    """A spreadsheet turns 0800 into 800, which is also a number of minutes."""
+    fields = [field for field in ("window", "closes", "opens") if field in table]
+    texts = [text for field in fields for cell in table.cells(field) for text in plain_span(cell) or [cell_text(cell)]]
+    numbers = {int(text) for text in texts if text.isdecimal() and len(text) < 16} - {0}
+    if not numbers or numbers != set(ends) or any(_stated_unit(table, field) for field in fields):
+        return
+    if all(100 <= number <= 2400 and number % 100 in (0, 15, 30, 45, 59) for number in numbers):
+        text = f"{_column(table, fields[0])}: {max(numbers)} could be a clock time or minutes"
+        if is_real and max(numbers) > DAY:
+            table.reading.faults.append(f"{text}; write times as 08:00, or put (min) in the header")
+        else:
+            table.reading.warn(f"{text}, and is read as minutes; write clock times as 08:00")
+
+
+def _column(table: Table, field: str) -> str:
+    return f"{table.sheet.name}: column {shown(table.heading(field))}"

@@ -178,11 +178,40 @@ def test_windows(read, header, cell, window):
         ("window", "08:00-12:00, 14:00-18:00", "not one time window"),
         ("start;end", "8;17", "hours or minutes"),
         ("window", "22:00-06:00", "closes before"),
+        ("window", "800-1700", "1700 could be a clock time or minutes"),
+        ("start;end", "830;1700", "1700 could be a clock time or minutes"),
     ],
 )
 def test_unclear_windows_are_refused(read, header, cell, message):
     with pytest.raises(lrp.InputError, match=message):
         read(with_column(CUSTOMERS, header, cell, cell), speed=60)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "windows"),
+    [
+        ("window", ("0800-1030", "1300-1700"), [(480, 630), (780, 1020)]),
+        ("window", ("0800-1030", "930-1700"), [(480, 630), (570, 1020)]),
+        ("start;end", ("0800;1030", "930;1700"), [(480, 630), (570, 1020)]),
+        ("window", ("10-20", "30-90"), [(10, 20), (30, 90)]),
+        ("window", ("10-20", "8:30-9:00"), [(600, 1200), (510, 540)]),
+        ("window (min)", ("10-20", "800-1700"), [(10, 20), (800, 1700)]),
+        ("window (min)", ("10-20", "5-15"), [(10, 20), (5, 15)]),
+        ("window (s)", ("3600-7200", "60-90"), [(60, 120), (1, 1.5)]),
+        ("Opening hours", ("480-630", "any"), [(480, 630), None]),
+    ],
+)
+def test_plain_numbers_mean_the_same_in_a_whole_column(read, header, cells, windows):
+    assert [site.window for site in read(with_column(CUSTOMERS, header, *cells), speed=6000).customers] == windows
+
+
+def test_plain_numbers_that_may_be_clock_times_are_questioned(read):
+    with pytest.raises(lrp.InputError, match="row 2.*mixes clock times"):
+        read(with_column(CUSTOMERS, "window", "8:00-9:00", "930-1100"), speed=60)
+    with pytest.warns(UserWarning, match="1100 could be a clock time or minutes"):
+        read(with_column(CUSTOMERS, "window", "800-900", "930-1100"), speed=60)
+    with pytest.warns(UserWarning, match="30 could be hours"):
+        read(with_column(CUSTOMERS, "window", "8-12", "22-30"), speed=6000)
 
 
 def test_a_workbook_with_a_fleet_and_excel_times(tmp_path):
