@@ -1,16 +1,37 @@
-"""Warns of coordinates that are plainly wrong."""
+"""Reads a pair of degrees from one cell, and warns of coordinates that are plainly wrong."""
 
+import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ...model.distance import Distance
+from ...model.errors import InputError, shown
 from ...model.parts import Site
 from .reading import Reading, listed
+from .sheets import cell_text
 
 _GLOBE = Distance("haversine")
 _FAR_KM, _FAR_TIMES = 500, 10  # from the middle of the sites; and as a multiple of the usual distance from it
 _WIDEST_DEGREES = 15
+
+
+def read_point(heading: str, cell: Any, where: str) -> tuple[float, float]:
+    """The longitude and the latitude. Latitude comes first, unless the cell or its header says otherwise."""
+    text = re.sub(r"[\u2212\u2013](?=\d)", "-", cell_text(cell)).lower()
+    parts = re.findall(r"-?\d+\.\d+" if "." in text else r"-?\d+,\d+", text)
+    # O is east in German and west in French. A dash straight after a number may be a separator.
+    is_unclear = re.search(r"[°']|\d-|(?<![a-z])([swo]|south|west)(?![a-z])", text)
+    if len(parts) != 2 or is_unclear:
+        raise InputError(f"{where}: {shown(cell)} is not a latitude and a longitude in signed decimal degrees")
+    a, b = (float(part.replace(",", ".")) for part in parts)
+    labels = text if "lat" in text else heading.lower()
+    is_lon_first = re.search(r"(lon|lng).*lat", labels) or re.search(r"^point|(?<![a-z])e(?![a-z]).*n", text)
+    lon, lat = (a, b) if is_lon_first else (b, a)
+    if abs(lat) > 90 or abs(lon) > 360:
+        raise InputError(f"{where}: {shown(cell)} is not on the globe; if longitude comes first, say so in the header")
+    return lon, lat
 
 
 def check_degrees(sites: Sequence[Site], where: str, reading: Reading) -> None:

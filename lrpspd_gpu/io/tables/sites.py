@@ -1,6 +1,5 @@
 """Customers and depots from their tables."""
 
-import re
 import shlex
 from collections.abc import Iterator
 from functools import partial
@@ -12,7 +11,7 @@ from ...model.parts import Customer, Depot
 from ..files import located
 from .cells import is_blank, is_unlimited
 from .columns import AMOUNTS, Columns
-from .geography import check_degrees, look_like_degrees
+from .geography import check_degrees, look_like_degrees, read_point
 from .header import Header
 from .meaning import meaning_of
 from .reading import Reading, listed
@@ -155,29 +154,14 @@ def _values(table: Table, axes: tuple[str, ...], is_real: bool) -> dict[str, lis
     names = table.each("name", lambda cell, _: cell_text(cell) or None) if "name" in table else None
     values: dict[str, list[Any]] = {"id": table.ids(table.kind[0].upper()), **({"name": names} if names else {})}
     if axes == ("point",):
-        values["x"], values["y"] = map(list, zip(*(pair or (None, None) for pair in _points(table))))
+        points = table.each("point", partial(read_point, table.heading("point")))
+        values["x"], values["y"] = map(list, zip(*(pair or (None, None) for pair in points)))
     elif axes:
         values["x"], values["y"] = map(table.coordinates, axes)
     values |= dict(_amounts(table))
     if table.kind == "customers" and "service_time" in table:
         values["service_time"] = [value or 0 for value in minutes(table, "service_time", is_real)]
     return values | {"window": windows(table, is_real)}
-
-
-def _points(table: Table) -> list[Any]:
-    """Latitude comes first, unless the header or a POINT says otherwise."""
-    words = table.heading("point").lower()
-    lon_first = 0 <= max(words.find("lon"), words.find("lng")) < words.find("lat")
-
-    def read(cell: Any, where: str) -> tuple[float, float]:
-        text = cell_text(cell)
-        parts = re.findall(r"-?\d+\.\d+" if "." in text else r"-?\d+,\d+", text)
-        if len(parts) != 2 or re.search(r"[°'SW]", text):
-            raise InputError(f"{where}: {shown(cell)} is not a latitude and a longitude in decimal degrees")
-        a, b = (float(part.replace(",", ".")) for part in parts)
-        return (a, b) if lon_first or text.upper().startswith("POINT") else (b, a)
-
-    return table.each("point", read)
 
 
 def _amounts(table: Table) -> Iterator[tuple[str, list[Any]]]:

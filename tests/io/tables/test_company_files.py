@@ -214,6 +214,32 @@ def test_plain_numbers_that_may_be_clock_times_are_questioned(read):
         read(with_column(CUSTOMERS, "window", "8-12", "22-30"), speed=6000)
 
 
+def at_point(read, header, cell):
+    (customer,) = read(f"id;{header};delivery\nA;{cell};3\n", f"id;{header}\nP;{cell}\n").customers
+    return customer.x, customer.y
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "point"),
+    [
+        ("GPS", "52.5, 4.25", (4.25, 52.5)),
+        ("GPS", "\u221233.5, \u221270.5", (-70.5, -33.5)),
+        ("GPS", "lng: 4.25, lat: 52.5", (4.25, 52.5)),
+        ("GPS", "4.25E 52.5N", (4.25, 52.5)),
+        ("GPS", "POINT (4.25 52.5)", (4.25, 52.5)),
+        ("lon, lat", "4.25, 52.5", (4.25, 52.5)),
+    ],
+)
+def test_both_degrees_in_one_cell(read, header, cell, point):
+    assert at_point(read, header, cell) == point
+
+
+@pytest.mark.parametrize("cell", ["33.5 s, 70.5 w", "40.4 N, 3.7 O", "52.5-4.25", "151.2, -33.8"])
+def test_unclear_degrees_in_one_cell_are_refused(read, cell):
+    with pytest.raises(lrp.InputError, match="row 2, column 'GPS'"):
+        at_point(read, "GPS", cell)
+
+
 def test_a_workbook_with_a_fleet_and_excel_times(tmp_path):
     sheets = {
         "Kunden": [
