@@ -121,9 +121,16 @@ def test_windows_that_keep_close_customers_apart_make_an_instance_sparse(later, 
 
 @pytest.mark.parametrize(("customers", "anneals", "polished"), [(100, None, False), (600, None, True), (600, 4, False)])
 def test_the_anneals_fill_a_run_and_a_large_plan_is_polished_last(customers, anneals, polished):
-    schedule, progress, kinds = Schedule(LnsParameters(anneals=anneals), customers), 0.3, []
+    schedule, progress, kinds = Schedule(LnsParameters(anneals=anneals), customers, 2), 0.3, []
     while progress < 1 - 1e-9:
         progress += schedule.length(len(kinds), progress, regions=3, covered=1)
         kinds.append(schedule.kind(len(kinds)))
     assert progress == pytest.approx(1) and len(kinds) == (anneals or len(kinds))
     assert kinds[:2] == [THOROUGH] * 2 and (kinds[-1].region_size < 1) == polished
+
+
+@pytest.mark.parametrize(("population", "heat"), [(2, 1), (8, 1), (32, 2), (1024, 3)])
+def test_resampled_chains_start_their_thorough_anneals_hotter(population, heat):
+    narrow, wide = (Schedule(LnsParameters(), 1000, chains) for chains in (1, population))
+    thorough, polish = (wide.heat(number, 0.5, 4, 0) / narrow.heat(number, 0.5, 4, 0) for number in (1, 2))
+    assert (thorough, polish) == pytest.approx((heat, 1))

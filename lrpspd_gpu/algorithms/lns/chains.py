@@ -24,6 +24,7 @@ from .regions import Region, tables
 from .routes import padded
 from .settings import Tuning
 
+RESAMPLED_FROM = 3  # chains for a task
 _REPLACED_SHARE = 0.3
 _SLACK_SHARE = 0.003  # of a region's load: one of many routes always has a little too much
 
@@ -85,7 +86,7 @@ class Chains:
 
     def resample(self) -> None:
         """Within each task, copies of the best chains replace the worst."""
-        replaced = int(_REPLACED_SHARE * (len(self) // self.tasks) + 0.5) * (len(self) >= 3 * self.tasks)
+        replaced = int(_REPLACED_SHARE * (len(self) // self.tasks) + 0.5) * (len(self) >= RESAMPLED_FROM * self.tasks)
         if not replaced:
             return
         states = self.engine.backend.download(self.arrays[3])

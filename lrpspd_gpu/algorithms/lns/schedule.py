@@ -1,7 +1,9 @@
 """Which anneal of the best plan comes next: how hot, how long, and in regions of what size."""
 
+import math
 from typing import NamedTuple
 
+from .chains import RESAMPLED_FROM
 from .settings import LnsParameters
 
 SHORT_FIRST_ANNEALS = 2  # each half as long as the next. Trials wait for them
@@ -9,6 +11,7 @@ _ANNEALS_OF_REGIONS, _ANNEALS_OF_A_WHOLE = 10, 8  # thorough ones that would fil
 _LAST_HEAT = 0.55  # of regions, as a share of the first
 _REHEATS = 1, 3, 9  # after anneals that gained nothing. Clusters lie much further apart than close customers
 _POLISHED_FROM = 1.5  # times the size of a region
+_MOST_HEAT_FOR_WIDTH = 3
 
 
 class Kind(NamedTuple):
@@ -27,8 +30,8 @@ _POLISHES = Kind(0.2, 0.25, 1), Kind(0.7, 0.35, 0.5)
 class Schedule:
     """Anneals are numbered from 0."""
 
-    def __init__(self, parameters: LnsParameters, customers: int) -> None:
-        self.count = parameters.anneals
+    def __init__(self, parameters: LnsParameters, customers: int, population: int) -> None:
+        self.count, self.population = parameters.anneals, population
         is_polished = not self.count and customers > _POLISHED_FROM * parameters.region_size
         self.cycle = (THOROUGH, *_POLISHES) if is_polished else (THOROUGH,)
 
@@ -47,8 +50,13 @@ class Schedule:
 
     def heat(self, number: int, progress: float, regions: int, fruitless: int) -> float:
         kind = self.kind(number)
-        heat = _REHEATS[fruitless % len(_REHEATS)] if kind == THOROUGH else kind.heat
-        return heat * (_LAST_HEAT**progress if regions > 1 else 1)
+        thorough = max(_REHEATS[fruitless % len(_REHEATS)], self._heat_for_width(regions))
+        return (thorough if kind == THOROUGH else kind.heat) * (_LAST_HEAT**progress if regions > 1 else 1)
+
+    def _heat_for_width(self, regions: int) -> float:
+        """Replacing the worst chains cools the rest, which would then stay near their first plan."""
+        chains = self.population // regions
+        return min(math.cbrt(chains), _MOST_HEAT_FOR_WIDTH) if chains >= RESAMPLED_FROM else 1
 
     def _rest_of_cycle(self, number: int) -> tuple[Kind, ...]:
         return self.cycle[max(0, number + 1 - SHORT_FIRST_ANNEALS) % len(self.cycle) :]

@@ -39,7 +39,7 @@ class Lns(Search):
             "a population", self.effort.population, 16 * min(self.engine.customers, MOST_STOPS) + 200, 200
         )
         self.contest = Contest(run, parameters, self.effort, self.tuning.fair_weight)
-        self.schedule = Schedule(parameters, self.engine.customers)
+        self.schedule = Schedule(parameters, self.engine.customers, self.effort.population)
         self.anneals = self.fruitless = 0
 
     def start(self, initial: np.ndarray | None) -> None:
