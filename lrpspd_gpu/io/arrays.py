@@ -114,6 +114,8 @@ def from_frames(
         raise InputError(
             f"{draft.limits_from}: " + ("it cannot be combined with this fleet" if vehicle else "a capacity is missing")
         )
+    for warning in draft.missing_costs():
+        finder.reading.warn(warning)
     add_durations(draft, finder, speed)
     finder.finish()
     draft.units = units_of(finder.reading, draft)

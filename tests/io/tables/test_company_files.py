@@ -340,3 +340,21 @@ def test_a_guessed_code_page_of_the_vehicles_gets_a_warning(tmp_path):
     (tmp_path / "fleet.csv").write_bytes("type,capacity,count\nFourgon léger,500,9\n".encode("cp1252"))
     with pytest.warns(UserWarning, match="fleet.csv: it is not UTF-8, so text such as 'Fourgon léger'"):
         lrp.read("example", vehicles=tmp_path / "fleet.csv")
+
+
+def test_a_cost_that_only_some_types_have_is_warned_of_unless_an_option_fills_it(read):
+    files = {"vehicles.csv": "type;capacity;fixed cost;cost per km;count\nvan;60;90;;4\ntruck;120;;2;6\n"}
+    notes = "\n".join(read(files=files).notes)
+    assert "vehicles.csv: cost_per_distance is empty for 'van'; 1 is used" in notes
+    assert "vehicles.csv: fixed_cost is empty for 'truck'; 0 is used" in notes
+    filled = read(files=files, vehicle_cost=7, cost_per_distance=3)
+    assert [(kind.fixed_cost, kind.cost_per_distance) for kind in filled.vehicles] == [(90, 3), (7, 2)]
+    assert not any("is empty" in note for note in filled.notes)
+
+
+def test_an_empty_cost_in_a_frame_is_warned_of():
+    customers = {"id": ["A"], "x": [3], "y": [4], "delivery": [1], "pickup": [1]}
+    depots = {"id": ["P"], "x": [0], "y": [0], "capacity": [9], "fixed cost": [1]}
+    vehicles = {"type": ["van", "truck"], "capacity": [5, 9], "fixed cost": [None, 4], "count": [1, 1]}
+    with pytest.warns(UserWarning, match="vehicles: fixed_cost is empty for 'van'"):
+        lrp.from_frames(customers, depots, vehicles=vehicles)
