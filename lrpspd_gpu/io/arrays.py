@@ -114,8 +114,7 @@ def from_frames(
         raise InputError(
             f"{draft.limits_from}: " + ("it cannot be combined with this fleet" if vehicle else "a capacity is missing")
         )
-    for warning in draft.missing_costs():
-        finder.reading.warn(warning)
+    draft.warn_of_missing_costs(finder.reading)
     add_durations(draft, finder, speed)
     finder.finish()
     draft.units = units_of(finder.reading, draft)

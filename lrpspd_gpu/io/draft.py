@@ -1,7 +1,6 @@
 """An instance while it is being read, and the options that complete it."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,7 +10,7 @@ from ..model.instance import Instance
 from ..model.numbers import number
 from ..model.parts import Customer, Depot, Units, Vehicle
 from ..model.solvability import require_solvable
-from .tables.reading import listed
+from .tables.reading import Reading, listed
 
 
 @dataclass
@@ -63,12 +62,13 @@ class Draft:
             kind |= {key: min(value, kind.get(key, value)) for key, value in limits.items() if value != math.inf}
         return idle
 
-    def missing_costs(self) -> Iterator[str]:
-        """A warning for each cost that only some types have, since its default is then a guess."""
+    def warn_of_missing_costs(self, reading: Reading) -> None:
+        """Where only some types have a cost, its default is a guess."""
         for key in "fixed_cost", "cost_per_distance":
             without = [kind.get("id") for kind in self.fleet if key not in kind]
             if 0 < len(without) < len(self.fleet):
-                yield f"{self.limits_from}: {key} is empty for {listed(without)}; {getattr(Vehicle, key)} is used"
+                default = getattr(Vehicle, key)
+                reading.warn(f"{self.limits_from}: {key} is empty for {listed(without)}; {default} is used")
 
     def set_service_time(self, time: float | None) -> None:
         if time is not None:

@@ -100,8 +100,7 @@ def read(
         reading.warn(f"{draft.limits_from}: it gives each vehicle's {key}, so the option for that is not used")
     if any("capacity" not in kind for kind in draft.fleet):
         raise InputError(f"{where}: it gives no vehicle capacity; set one with --vehicle-capacity (inf for no limit)")
-    for warning in draft.missing_costs():
-        reading.warn(warning)
+    draft.warn_of_missing_costs(reading)
     draft.set_service_time(service_time)
     add_durations(draft, finder, speed)
     finder.finish()
