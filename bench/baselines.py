@@ -19,7 +19,7 @@ from lrpspd_gpu.backends.cpu.backend import CpuBackend
 from lrpspd_gpu.backends.engine import Engine
 from lrpspd_gpu.backends.fixed_point import to_fixed_point
 from lrpspd_gpu.backends.samples import moves_between_routes, random_rows
-from lrpspd_gpu.backends.structs import Problem
+from lrpspd_gpu.backends.structs.core import Problem
 from lrpspd_gpu.benchmarking.ruled import with_all_rules, with_windows
 from lrpspd_gpu.model.encodings import Encoding
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from .backends.choice import open_backend
-from .backends.cpu.rules.structs import RuledAmounts
-from .backends.cpu.scoring.structs import Amounts
 from .backends.engine import Engine
 from .backends.fixed_point import priced_layers, to_fixed_point
-from .backends.structs import MALFORMED, Array
+from .backends.structs.core import MALFORMED, Array
+from .backends.structs.rules import RuledAmounts
+from .backends.structs.scoring import Amounts
 from .backends.user_batch import UserBatch, integer_array
 from .model.encodings import Encoding, explain_fault, explain_move_fault
 from .model.errors import InputError, shown

@@ -9,10 +9,10 @@ import pytest
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import user_batch
 from lrpspd_gpu.backends.choice import open_backend
-from lrpspd_gpu.backends.cpu.scoring.structs import Amounts
 from lrpspd_gpu.backends.engine import Engine
 from lrpspd_gpu.backends.fixed_point import to_fixed_point
 from lrpspd_gpu.backends.samples import random_rows
+from lrpspd_gpu.backends.structs.scoring import Amounts
 from lrpspd_gpu.model.encodings import Encoding
 from tests.support import awkward, checked, loose_rows, rectangle, table
 

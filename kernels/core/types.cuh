@@ -1,4 +1,4 @@
-// The types of the kernels' arguments. No structs.cuh is on disk: each is generated from the structs.py of its folder.
+// The types of the kernels' arguments. No structs.cuh is on disk: each is generated from backends/structs/FOLDER.py.
 #pragma once
 
 typedef long long i64;

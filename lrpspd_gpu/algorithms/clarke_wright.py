@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..backends.cpu.hga.structs import Savings
-from ..backends.structs import Problem
+from ..backends.structs.core import Problem
+from ..backends.structs.hga import Savings
 
 _ARCS_FOR_EACH_CUSTOMER = 24
 

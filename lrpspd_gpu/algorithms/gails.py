@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..backends.samples import random_rows
-from ..backends.structs import ONE, Array
+from ..backends.structs.core import ONE, Array
 from ..model.encodings import Encoding
 from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..backends.cpu.gcm.structs import Colony
-from ..backends.structs import ONE, Batch
+from ..backends.structs.core import ONE, Batch
+from ..backends.structs.gcm import Colony
 from ..model.instance import flat_coordinates
 from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..backends.structs import NEVER, Array
+from ..backends.structs.core import NEVER, Array
 from ..model.encodings import Encoding
 from ..solving.search import Search, penalised
 

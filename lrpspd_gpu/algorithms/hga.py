@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..backends.samples import shuffled_customers
-from ..backends.structs import ONE, Array
+from ..backends.structs.core import ONE, Array
 from ..model.encodings import Encoding
 from ..model.errors import InputError
 from ..solving.parameters import Parameters, parameter, remedy

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..backends.samples import shuffled_customers
-from ..backends.structs import Array, Problem
+from ..backends.structs.core import Array, Problem
 from ..model.encodings import Encoding
 from ..solving.run import Run
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..backends.cpu.msa.structs import StringSteps
 from ..backends.samples import random_rows
-from ..backends.structs import NEVER
+from ..backends.structs.core import NEVER
+from ..backends.structs.msa import StringSteps
 from ..model.encodings import Encoding
 from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..backends.structs import ONE, Array
+from ..backends.structs.core import ONE, Array
 from ..backends.user_batch import UserBatch
 from ..evaluator import Evaluator, encoding_named
 from ..io.files import located

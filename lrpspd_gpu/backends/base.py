@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .fields import Shape
-from .structs import Array, Batch
+from .structs.core import Array, Batch
+from .structs.fields import Shape
 
 log = logging.getLogger("lrpspd_gpu")
 

@@ -11,7 +11,7 @@ from .scaling.costs import Costs, Scale, choose_scale, finest_scale, scaled_arcs
 from .scaling.loads import ScaledLoads, scale_loads
 from .scaling.outliers import capped, layers, with_gaps_closed
 from .scaling.rules import ScaledRules, scale_rules
-from .structs import NEVER, ONE, THRESHOLD_COUNT, Problem
+from .structs.core import NEVER, ONE, THRESHOLD_COUNT, Problem
 
 _PENALTY_UNITS = 512  # at most, for an average customer, which leaves room for large weights
 _FEW_NODES = 128

@@ -10,10 +10,10 @@ from ..model.encodings import Encoding
 from ..model.errors import BackendError
 from ..model.generators import generate
 from .base import Backend
-from .cpu.scoring.structs import Amounts
 from .engine import Engine
 from .fixed_point import to_fixed_point
 from .samples import moves_between_routes, random_rows
+from .structs.scoring import Amounts
 
 _passed: set[str] = set()
 _skipped = ContextVar("skipped", default=False)

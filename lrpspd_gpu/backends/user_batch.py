@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.errors import DeviceMemoryError, InputError
 from .engine import Engine
-from .structs import Array
+from .structs.core import Array
 
 _BYTES_IN_A_PART = 2**22  # on the CPU, so that what is made on the way stays in the cache
 _BYTES_IN_A_DEVICE_PART = 2**29  # bounds the host's copies too

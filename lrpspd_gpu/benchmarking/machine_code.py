@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..backends.cuda.source import compile_options
-from ..backends.fields import Shape
+from ..backends.structs.fields import Shape
 from ..model.errors import BackendError
 
 

@@ -10,7 +10,7 @@ from ..backends.base import usable_cores
 from ..backends.cuda.arguments import lay_out
 from ..backends.cuda.backend import LANES, block_shape
 from ..backends.cuda.source import kernel_files, kernel_source, scratch_parameters
-from ..backends.fields import Shape
+from ..backends.structs.fields import Shape
 from .machine_code import compiled
 
 

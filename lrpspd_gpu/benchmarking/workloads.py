@@ -11,11 +11,11 @@ from ..algorithms.lns.regions import cut, joined
 from ..algorithms.lns.routes import Routes, depots_of
 from ..algorithms.lns.settings import LnsParameters, tuning_for
 from ..algorithms.operators import Operators
-from ..backends.cpu.lns.structs import COST, Cooling
-from ..backends.cpu.msa.structs import StringSteps
 from ..backends.engine import Engine, every
 from ..backends.samples import moves_between_routes, random_rows
-from ..backends.structs import NEVER, ONE, Array
+from ..backends.structs.core import NEVER, ONE, Array
+from ..backends.structs.lns import COST, Cooling
+from ..backends.structs.msa import StringSteps
 from ..evaluator import Evaluator
 from ..model.checker import check
 from ..model.encodings import Encoding

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..backends.base import usable_cores
-from ..backends.structs import NEVER
+from ..backends.structs.core import NEVER
 from ..model.checker import check
 from ..model.errors import BackendError, InputError
 from ..model.instance import Instance, with_depot_counts

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..backends.engine import Engine
-from ..backends.structs import NEVER, Array, Batch
+from ..backends.structs.core import NEVER, Array, Batch
 from ..model.checker import Report, check
 from ..model.instance import Instance
 from ..model.result import Improvement

@@ -11,7 +11,7 @@ import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import engine
 from lrpspd_gpu.backends.cuda import backend
 from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_parameters, scratch_parameters
-from lrpspd_gpu.backends.fields import is_scratch
+from lrpspd_gpu.backends.structs.fields import is_scratch
 from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
 from lrpspd_gpu.solving.driver import Driver
 from lrpspd_gpu.solving.solve import make_job

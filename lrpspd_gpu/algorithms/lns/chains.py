@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...backends.cpu.lns.structs import (
+from ...backends.structs.core import NEVER, ONE, Array, Problem
+from ...backends.structs.lns import (
     BEST_COST,
     COST,
     DEPOT_EXCESS,
@@ -17,7 +18,6 @@ from ...backends.cpu.lns.structs import (
     STRAIN_WEIGHT,
     Cooling,
 )
-from ...backends.structs import NEVER, ONE, Array, Problem
 from ...solving.run import Run
 from .fleets import rule_tables
 from .regions import Region, tables

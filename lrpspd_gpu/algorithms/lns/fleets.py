@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...backends.cpu.lns.structs import RegionRules, Regions
-from ...backends.cpu.rules.structs import Rules
-from ...backends.structs import Problem
+from ...backends.structs.core import Problem
+from ...backends.structs.lns import RegionRules, Regions
+from ...backends.structs.rules import Rules
 from ...solving.run import Run
 from .regions import Region, shared_out
 from .routes import Routes

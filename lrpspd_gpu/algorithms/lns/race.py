@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...backends.structs import Problem
+from ...backends.structs.core import Problem
 from .regions import MOST_STOPS, Region, region_of
 from .routes import Routes
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...backends.cpu.lns.structs import NEIGHBOURS, Regions
 from ...backends.scaling.costs import row_blocks
-from ...backends.structs import Problem
+from ...backends.structs.core import Problem
+from ...backends.structs.lns import NEIGHBOURS, Regions
 from ...model.encodings import VEHICLE_STEP
 from .routes import Routes, padded, without_empty_routes
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...backends.structs import Problem
+from ...backends.structs.core import Problem
 from ...model.encodings import VEHICLE_STEP
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...backends.structs import NEVER
+from ...backends.structs.core import NEVER
 from ...solving.run import Run
 from ...solving.search import Search, default_seconds
 from .alternatives import Comparison

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...backends.cpu.lns.structs import MOST_STRAIN, STOP_STRAIN, Ruin
-from ...backends.cpu.rules.structs import FOREVER
 from ...backends.fixed_point import FixedPoint
 from ...backends.scaling.costs import row_blocks
 from ...backends.scaling.rules import ScaledRules
-from ...backends.structs import ONE
+from ...backends.structs.core import ONE
+from ...backends.structs.lns import MOST_STRAIN, STOP_STRAIN, Ruin
+from ...backends.structs.rules import FOREVER
 from ...solving.parameters import Parameters, parameter
 
 _CLOSE = 8

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...backends.cpu.lns.structs import DEPOT_WEIGHT, FLEET_WEIGHT, LOAD_WEIGHT, STRAIN_WEIGHT, Cooling, Widening
-from ...backends.structs import ONE, Array, Batch
+from ...backends.structs.core import ONE, Array, Batch
+from ...backends.structs.lns import DEPOT_WEIGHT, FLEET_WEIGHT, LOAD_WEIGHT, STRAIN_WEIGHT, Cooling, Widening
 from ...model.encodings import Encoding
 from ...solving.run import Run
 from .chains import Chains, first_state

@@ -19,8 +19,8 @@ import numpy as np
 from numba.core import codegen, event
 
 from ..base import Backend, announce_compilation, host_memory
-from ..fields import Shape, is_scratch, spaces
-from ..structs import Array, Batch, Problem
+from ..structs.core import Array, Batch, Problem
+from ..structs.fields import Shape, is_scratch, spaces
 from .core.vectors import LANES
 
 _PIECES_PER_THREAD = 8  # so that a slow core does not hold up the others

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..fields import Shape, spaces
+from ..structs.fields import Shape, spaces
 
 _ALIGNMENT = 16
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...model.errors import DeviceMemoryError
 from ..base import Backend, announce_compilation
-from ..fields import Shape
-from ..structs import Array, Batch
+from ..structs.core import Array, Batch
+from ..structs.fields import Shape
 from .arguments import Pointer, lay_out, pack
 from .source import compile_options, kernel_source, rows_in_a_warp, scratch_parameters
 

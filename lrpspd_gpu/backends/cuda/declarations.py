@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from ..fields import element_types, is_scratch
+from ..structs.fields import element_types, is_scratch
 
 _C_TYPES = {
     "bool": "bool",
@@ -20,7 +20,7 @@ _C_TYPES = {
 
 def declared(folder: str) -> dict[str, Any]:
     """The structs and constants of a folder of kernels, by name."""
-    module = importlib.import_module("..structs" if folder == "core" else f"..cpu.{folder}.structs", __package__)
+    module = importlib.import_module(f"..structs.{folder}", __package__)
     return {
         name: value
         for name, value in vars(module).items()

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model.paths import bundled
-from ..fields import Shape, is_scratch
+from ..structs.fields import Shape, is_scratch
 from .declarations import declarations, declared
 
 _GENERATED = "structs.cuh"

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..base import Backend
-from ..cpu.rules.structs import MARKS
-from ..fields import Shape
 from ..fixed_point import FixedPoint
-from ..structs import Array, Batch
+from ..structs.core import Array, Batch
+from ..structs.fields import Shape
+from ..structs.rules import MARKS
 
 
 def every(rows: Array, seed: int = 0, step: int = 0) -> Batch:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..cpu.lns.structs import Cooling, Ruin, Widening
-from ..structs import Array, Batch, Stage
+from ..structs.core import Array, Batch, Stage
+from ..structs.lns import Cooling, Ruin, Widening
 from .launcher import Launcher, every
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..structs import Array, Batch
+from ..structs.core import Array, Batch
 from .launcher import Launcher, every
 
 

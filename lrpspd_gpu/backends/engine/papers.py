@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..cpu.gcm.structs import Colony
-from ..cpu.hga.structs import Savings
-from ..cpu.msa.structs import StringSteps
-from ..structs import Array, Batch, Stage
+from ..structs.core import Array, Batch, Stage
+from ..structs.gcm import Colony
+from ..structs.hga import Savings
+from ..structs.msa import StringSteps
 from .launcher import Launcher
 
 _PHEROMONE_ENTRIES = 2**25

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...model.encodings import Encoding
-from ..cpu.rules.structs import RuledAmounts
-from ..cpu.scoring.structs import Amounts
-from ..structs import Array
+from ..structs.core import Array
+from ..structs.rules import RuledAmounts
+from ..structs.scoring import Amounts
 from .launcher import Launcher, every
 
 

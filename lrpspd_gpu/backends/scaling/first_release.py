@@ -4,7 +4,7 @@ import numpy as np
 
 from ...model.instance import Instance
 from ..fixed_point import assembled
-from ..structs import Problem
+from ..structs.core import Problem
 from .costs import MAX_PLAN_COST, Costs, Scale, power_of_ten_below, row_blocks
 from .loads import scale_loads
 

@@ -14,7 +14,7 @@ import numpy as np
 from ...model.instance import Instance
 from ...model.roads import finite_distances, finite_times, roads_of
 from ...model.rules import further_rules
-from ..cpu.rules.structs import FOREVER, NARROW_CLOCK, RATE_BITS, Rules
+from ..structs.rules import FOREVER, NARROW_CLOCK, RATE_BITS, Rules
 from .costs import row_blocks
 
 _MOST_IN_AN_ARC, _MOST_IN_A_LIMIT = 2**30, 2**48

@@ -15,7 +15,7 @@ from lrpspd_gpu.backends.cuda import device as device_module
 from lrpspd_gpu.backends.cuda.backend import CudaBackend
 from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
 from lrpspd_gpu.backends.engine import every
-from lrpspd_gpu.backends.fields import Shape
+from lrpspd_gpu.backends.structs.fields import Shape
 from lrpspd_gpu.benchmarking.machine_code import compiled
 from lrpspd_gpu.benchmarking.resources import ARCHITECTURES, TYPICAL, resource_report
 from lrpspd_gpu.solving.solve import make_job

@@ -8,11 +8,11 @@ import pytest
 import lrpspd_gpu as lrp
 from lrpspd_gpu.algorithms.clarke_wright import starting_savings
 from lrpspd_gpu.backends.cpu.backend import CpuBackend
-from lrpspd_gpu.backends.cpu.gcm.structs import Colony
-from lrpspd_gpu.backends.cpu.msa.structs import StringSteps
 from lrpspd_gpu.backends.engine import every
 from lrpspd_gpu.backends.samples import random_rows
-from lrpspd_gpu.backends.structs import NEVER, ONE
+from lrpspd_gpu.backends.structs.core import NEVER, ONE
+from lrpspd_gpu.backends.structs.gcm import Colony
+from lrpspd_gpu.backends.structs.msa import StringSteps
 from lrpspd_gpu.model.encodings import Encoding
 from tests.support import awkward, engine_on, rectangle
 from tests.test_evaluator import all_moves

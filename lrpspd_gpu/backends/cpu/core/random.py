@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...structs import FRACTION_BITS, ONE, THRESHOLD_COUNT, Batch, Problem
+from ...structs.core import FRACTION_BITS, ONE, THRESHOLD_COUNT, Batch, Problem
 from .jit import inline
 
 

@@ -1,6 +1,6 @@
 """Plain loops over the entries of a row."""
 
-from ...structs import Array
+from ...structs.core import Array
 from .jit import helper, inline
 
 

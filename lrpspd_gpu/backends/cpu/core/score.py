@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ...structs import Array, Problem
+from ...structs.core import Array, Problem
 from .jit import inline
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...structs import Array
+from ...structs.core import Array
 from .jit import advanced, helper, inline
 from .rows import copy
 

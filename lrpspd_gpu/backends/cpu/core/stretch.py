@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ...structs import Problem
+from ...structs.core import Problem
 from .jit import inline
 
 

@@ -1,11 +1,11 @@
 """The local search of Derbel et al. (algorithm 3): first improvement in the neighbourhoods N1 to N4."""
 
-from ...structs import Array, Batch, Problem
+from ...structs.core import Array, Batch, Problem
+from ...structs.scoring import INSERT, SWAP
 from ..core.jit import inline, kernel, pointers, row_of
 from ..core.score import penalty
 from ..scoring.moves import Move, make_move, score_move
 from ..scoring.plan import Plan, read_plan, write_plan
-from ..scoring.structs import INSERT, SWAP
 
 
 @inline

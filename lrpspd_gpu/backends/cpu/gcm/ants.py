@@ -5,12 +5,12 @@ A route's stops are numbered from 0, its depot. Its scratch begins at its own po
 
 from typing import NamedTuple
 
-from ...structs import FRACTION_BITS, NEVER, ONE, Array, Batch, Problem, Stage
+from ...structs.core import FRACTION_BITS, NEVER, ONE, Array, Batch, Problem, Stage
+from ...structs.gcm import Colony, Trails
 from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
 from ..core.random import below, chance, mix, row_key, share
 from ..core.rows import copy, fill, row_length
 from ..core.stretch import arc
-from .structs import Colony, Trails
 
 
 class Nest(NamedTuple):

@@ -2,13 +2,13 @@
 
 import math
 
-from ...structs import NEVER, Array, Batch, Problem, Stage
+from ...structs.core import NEVER, Array, Batch, Problem, Stage
+from ...structs.gcm import UNOWNED, Clusters
 from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
 from ..core.random import below, row_key
 from ..core.rows import fill
 from ..core.score import depot_excess
 from ..core.stretch import arc
-from .structs import UNOWNED, Clusters
 
 
 @inline

@@ -1,13 +1,13 @@
 """The hGA's simulated annealing over candidate lists (Karaoglan and Altiparmak, section 3.4)."""
 
-from ...structs import NEVER, Array, Batch, Problem, Stage
+from ...structs.core import NEVER, Array, Batch, Problem, Stage
+from ...structs.scoring import MERGE, OPT, SWAP
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.random import below, mix, row_key, share, tolerance
 from ..core.score import Score
 from ..core.stretch import join
 from ..scoring.moves import Move, make_move, score_merge, score_move
 from ..scoring.plan import Plan, read_plan, tail, write_plan
-from ..scoring.structs import MERGE, OPT, SWAP
 
 
 @helper

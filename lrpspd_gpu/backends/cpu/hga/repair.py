@@ -1,11 +1,11 @@
 """Makes a bred chromosome decodable, and moves customers out of overloaded depots."""
 
-from ...structs import Array, Batch, Problem
+from ...structs.core import Array, Batch, Problem
+from ...structs.scoring import Tours
 from ..core.jit import inline, kernel, pointers, row_of
 from ..core.random import below, row_key
 from ..core.rows import fill
 from ..core.score import depot_excess
-from ..scoring.structs import Tours
 from ..scoring.tours import group_by_depot, read_sequence, spread_owners, write_chromosome
 
 

@@ -4,16 +4,16 @@ Each merge is drawn from the best few. Merges that keep their depot come first, 
 are fixed and can be sorted once for all rows. Until then the plan's arrays are indexed by customer.
 """
 
-from ...structs import Array, Batch, Problem, Stage
+from ...structs.core import Array, Batch, Problem, Stage
+from ...structs.hga import Merges, Savings
+from ...structs.scoring import MERGE
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.random import below, mix, row_key
 from ..core.rows import copy
 from ..core.stretch import join, stop
 from ..scoring.moves import Move, make_move
 from ..scoring.plan import Plan, head, read_plan, write_plan
-from ..scoring.structs import MERGE
 from .anneal import best_depot, can_merge
-from .structs import Merges, Savings
 
 
 @inline

@@ -6,13 +6,13 @@ step is to forget them. When the pool fills up, the plan is written out and read
 
 from typing import NamedTuple
 
-from ...fields import CUSTOMERS, DEPOTS, NODES, Arcs, Ints, Loads, Longs
-from ...structs import Array, Problem
+from ...structs.core import Array, Problem
+from ...structs.fields import CUSTOMERS, DEPOTS, NODES, Arcs, Ints, Loads, Longs
+from ...structs.lns import NEIGHBOURS, Regions
 from ..core.jit import advanced, helper, inline
 from ..core.rows import fill
 from ..core.score import above, greater
 from ..core.vectors import scalar_read
-from .structs import NEIGHBOURS, Regions
 
 # The entries of Chain.counts.
 ROUTING, OVERLOAD, OVERFILL, ROUTES, POOL_END, IDS_END, NEAR, REMOVED, OPEN_DEPOTS, STAMP = range(10)

@@ -5,17 +5,17 @@ The plain chain prices each route with the largest vehicle. Booking a route here
 
 from typing import NamedTuple
 
-from ...fields import NODES, TYPES, Ints, Longs
-from ...structs import Array
+from ...structs.core import Array
+from ...structs.fields import NODES, TYPES, Ints, Longs
+from ...structs.lns import CLOSED_STRAIN, MOST_STRAIN, NEIGHBOURS, STOP_STRAIN, RegionRules, Regions
+from ...structs.rules import VEHICLE_BITS, Rules
 from ..core.jit import advanced, helper, inline
 from ..core.rows import fill, node_of
 from ..core.score import above
 from ..core.vectors import scalar_read
 from ..rules.stretch import Clock, Way, clock_at, join_clocks, join_ways, road, store_four, time_between, way_at
-from ..rules.structs import VEHICLE_BITS, Rules
 from ..rules.vehicles import route_cost, vehicle_for
 from .chain import IDS, IDS_END, OPEN_DEPOTS, OVERLOAD, POOL, ROUTING, Area, Chain, read_chain, write_chain
-from .structs import CLOSED_STRAIN, MOST_STRAIN, NEIGHBOURS, STOP_STRAIN, RegionRules, Regions
 
 STRAINED, OVERUSED, USED = range(3)  # the entries of FleetChain.sums; the last is the first of one for each type
 

@@ -2,7 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from ...structs import NEVER, ONE
+from ...structs.core import NEVER, ONE
+from ...structs.lns import Ruin
 from ..core.jit import advanced, inline
 from ..core.random import below, chance, mix
 from ..core.score import above, penalty
@@ -21,7 +22,6 @@ from .chain import (
     overfill,
     serve,
 )
-from .structs import Ruin
 
 
 class Weights(NamedTuple):

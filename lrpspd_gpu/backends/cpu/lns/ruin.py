@@ -1,12 +1,12 @@
 """String removal, after Christiaens and Vanden Berghe, and moving a route to another depot."""
 
-from ...structs import NEVER
+from ...structs.core import NEVER
+from ...structs.lns import Ruin
 from ..core.jit import advanced, inline
 from ..core.random import below, mix
 from ..core.stretch import arc
 from ..core.vectors import scalar_read
 from .chain import NEAR, OPEN_DEPOTS, REMOVED, ROUTES, Area, Chain, book, finish_route, new_route
-from .structs import Ruin
 
 
 @inline

@@ -1,6 +1,20 @@
 """Ruin and recreate under annealing, with penalties that adapt at every step."""
 
-from ...structs import NEVER, Array, Batch, Problem, Stage
+from ...structs.core import NEVER, Array, Batch, Problem, Stage
+from ...structs.lns import (
+    BEST_COST,
+    COST,
+    DEPOT_EXCESS,
+    DEPOT_WEIGHT,
+    HEAT,
+    LOAD_EXCESS,
+    LOAD_WEIGHT,
+    REGION,
+    SLACK,
+    Cooling,
+    Regions,
+    Ruin,
+)
 from ..core.jit import advanced, inline, kernel, pointers, row_of
 from ..core.random import below, chance, mix, row_key, share, tolerance
 from ..core.rows import copy
@@ -26,20 +40,6 @@ from .chain import (
 )
 from .recreate import Weights, objective, recreate, sort_removed
 from .ruin import reroot, ruin
-from .structs import (
-    BEST_COST,
-    COST,
-    DEPOT_EXCESS,
-    DEPOT_WEIGHT,
-    HEAT,
-    LOAD_EXCESS,
-    LOAD_WEIGHT,
-    REGION,
-    SLACK,
-    Cooling,
-    Regions,
-    Ruin,
-)
 
 
 @inline

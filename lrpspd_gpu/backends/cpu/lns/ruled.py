@@ -1,10 +1,29 @@
 """Ruin and recreate for an instance with further rules. Strain and the fleet have penalties of their own."""
 
-from ...structs import NEVER, Array, Batch, Problem, Stage
+from ...structs.core import NEVER, Array, Batch, Problem, Stage
+from ...structs.lns import (
+    BEST_COST,
+    COST,
+    DEPOT_EXCESS,
+    DEPOT_WEIGHT,
+    FLEET_EXCESS,
+    FLEET_WEIGHT,
+    HEAT,
+    LOAD_EXCESS,
+    LOAD_WEIGHT,
+    REGION,
+    SLACK,
+    STRAIN,
+    STRAIN_WEIGHT,
+    Cooling,
+    RegionRules,
+    Regions,
+    Ruin,
+)
+from ...structs.rules import Rules
 from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
 from ..core.random import below, chance, mix, row_key, share, tolerance
 from ..core.rows import copy
-from ..rules.structs import Rules
 from .chain import (
     FULL_POOL,
     IDS_END,
@@ -49,25 +68,6 @@ from .ruled_recreate import (
     options_at,
     route_price,
     ruled_objective,
-)
-from .structs import (
-    BEST_COST,
-    COST,
-    DEPOT_EXCESS,
-    DEPOT_WEIGHT,
-    FLEET_EXCESS,
-    FLEET_WEIGHT,
-    HEAT,
-    LOAD_EXCESS,
-    LOAD_WEIGHT,
-    REGION,
-    SLACK,
-    STRAIN,
-    STRAIN_WEIGHT,
-    Cooling,
-    RegionRules,
-    Regions,
-    Ruin,
 )
 from .tails import trade_tails
 

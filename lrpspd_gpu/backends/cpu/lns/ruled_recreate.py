@@ -2,18 +2,18 @@
 
 from typing import NamedTuple
 
-from ...structs import NEVER
+from ...structs.core import NEVER
+from ...structs.lns import CLOSED_STRAIN, MOST_STRAIN, Ruin
+from ...structs.rules import RATE_BITS
 from ..core.jit import advanced, inline
 from ..core.random import below, chance
 from ..core.score import above, greater, lesser, penalty
 from ..core.vectors import scalar_read
 from ..rules.stretch import Clock, Way, clock_at, join_clocks, join_ways, road, time_between, way_at
-from ..rules.structs import RATE_BITS
 from ..rules.vehicles import rated, route_cost
 from .chain import NEAR, OPEN_DEPOTS, Area, Chain, overfill
 from .fleet import STRAINED, USED, Fleet, book_vehicle, fleet_excess, is_barred, measure, strain
 from .recreate import Place, insert, objective
-from .structs import CLOSED_STRAIN, MOST_STRAIN, Ruin
 
 _COARSE_BITS = 10  # of a rate, in a bound that needs one multiplication
 

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ...structs import NEVER
+from ...structs.core import NEVER
+from ...structs.lns import MOST_STRAIN
 from ..core.jit import advanced, helper, inline
 from ..core.random import below
 from ..core.rows import copy
@@ -13,7 +14,6 @@ from ..rules.stretch import clock_at, join_clocks, time_between
 from .chain import NEAR, Area, Chain, book, finish_route, new_route
 from .fleet import Fleet, book_vehicle, measure
 from .ruled_recreate import Penalties
-from .structs import MOST_STRAIN
 
 
 class Cut(NamedTuple):

@@ -1,9 +1,9 @@
 """Turns users' route rows into chains on a region of all customers, and back."""
 
-from ...structs import NEVER, Array, Batch, Problem
+from ...structs.core import NEVER, Array, Batch, Problem
+from ...structs.lns import BEST_COST, Widening
 from ..core.jit import inline, kernel, pointers, row_of
 from ..core.rows import copy, fill, node_of
-from .structs import BEST_COST, Widening
 
 
 @inline

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from ...structs import Problem
+from ...structs.core import Problem
+from ...structs.msa import WALK_FIELDS, Trail
 from ..core.jit import helper, inline
 from ..core.score import depot_excess, penalty
 from ..core.shuffle import Shuffle
 from ..core.stretch import Load, arc, join, stop
-from .structs import WALK_FIELDS, Trail
 
 
 class Walk(NamedTuple):

@@ -1,12 +1,12 @@
 """Anneals Yu and Lin's strings."""
 
-from ...structs import Array, Batch, Problem
+from ...structs.core import Array, Batch, Problem
+from ...structs.msa import StringSteps, Trail
 from ..core.jit import inline, kernel, pointers, row_of
 from ..core.random import below, mix, row_key, tolerance
 from ..core.rows import copy
 from ..core.shuffle import Shuffle, rearrange, reversal, source, trade
 from .string_walk import fitness_after, trace, walk_before
-from .structs import StringSteps, Trail
 
 
 @inline

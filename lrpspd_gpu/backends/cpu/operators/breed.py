@@ -1,11 +1,11 @@
 """Crossover and mutation for the hGA's chromosomes and for the assignment and permutation vectors."""
 
-from ...structs import Array, Batch, Problem
+from ...structs.core import Array, Batch, Problem
+from ...structs.scoring import Tours
 from ..core.jit import inline, kernel, pointers, row_of
 from ..core.random import below, chance, row_key
 from ..core.rows import fill
 from ..core.shuffle import source, trade
-from ..scoring.structs import Tours
 
 
 @inline

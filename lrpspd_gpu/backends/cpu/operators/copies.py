@@ -1,6 +1,6 @@
 """Moves rows between batches."""
 
-from ...structs import Array, Batch
+from ...structs.core import Array, Batch
 from ..core.jit import kernel, row_of
 from ..core.rows import copy
 

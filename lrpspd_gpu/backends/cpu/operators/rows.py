@@ -1,9 +1,9 @@
 """Tidies, compares and rewrites well-formed route rows."""
 
-from ...structs import Array, Batch, Problem
+from ...structs.core import Array, Batch, Problem
+from ...structs.operators import Links
 from ..core.jit import helper, kernel, pointers, row_of
 from ..core.rows import copy, fill, node_of
-from .structs import Links
 from .walks import is_customer, route_end
 
 

@@ -1,12 +1,12 @@
 """Makes, crosses and changes rows at random. `near` lists each customer's nearest."""
 
-from ...structs import NEVER, ONE, Array, Batch, Problem
+from ...structs.core import NEVER, ONE, Array, Batch, Problem
+from ...structs.operators import Links
+from ...structs.scoring import INSERT, MERGE, OPT, SWAP
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.random import below, chance, mix, row_key
 from ..core.rows import fill, node_of, row_length
 from ..core.stretch import arc
-from ..scoring.structs import INSERT, MERGE, OPT, SWAP
-from .structs import Links
 from .walks import is_customer, route_end, route_head
 
 

@@ -1,6 +1,6 @@
 """Finds routes in a row."""
 
-from ...structs import Array, Problem
+from ...structs.core import Array, Problem
 from ..core.jit import inline
 from ..core.rows import node_of
 

@@ -2,17 +2,17 @@
 
 from typing import NamedTuple
 
-from ...fields import Longs
-from ...structs import MALFORMED, Array, Batch, Problem
+from ...structs.core import MALFORMED, Array, Batch, Problem
+from ...structs.fields import Longs
+from ...structs.rules import MARKS, Rules, Stretches, Usage
+from ...structs.scoring import INSERT, MERGE, OPT, SWAP
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.rows import fill, node_of, row_length
 from ..core.shuffle import source
 from ..core.stretch import Load
 from ..scoring.moves import Move, Span, applies, is_inside, move_at, shuffle_of
-from ..scoring.structs import INSERT, MERGE, OPT, SWAP
 from .marks import Marks, add_marks, add_route, clear_usage, no_marks, route_marks, store_marks, use
 from .stretch import Stretch, join_stops, site, store_stretch, stretch_at
-from .structs import MARKS, Rules, Stretches, Usage
 
 
 class Undo(NamedTuple):

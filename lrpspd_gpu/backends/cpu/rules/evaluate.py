@@ -1,12 +1,12 @@
 """Scores route rows under all the rules."""
 
-from ...structs import MALFORMED, Array, Batch, Problem
+from ...structs.core import MALFORMED, Array, Batch, Problem
+from ...structs.rules import MARKS, VEHICLE_BITS, Rules, Usage
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.rows import fill, node_of
 from ..scoring.evaluate import Totals, prepare
 from .marks import Marks, add_route, clear_usage, no_marks, store_marks
 from .stretch import join_stretches, site
-from .structs import MARKS, VEHICLE_BITS, Rules, Usage
 from .windows import Clocks, prepare_clocks, score_timed_row
 
 

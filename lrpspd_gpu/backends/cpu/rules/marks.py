@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from ...structs import Array, Problem
+from ...structs.core import Array, Problem
+from ...structs.rules import MARKS, Rules, Usage
 from ..core.jit import helper, inline
 from ..core.rows import fill, node_of
 from ..core.score import above, depot_excess
 from ..core.stretch import Load
 from .stretch import Stretch, round_trip
-from .structs import MARKS, Rules, Usage
 from .vehicles import route_cost, vehicle_for
 
 

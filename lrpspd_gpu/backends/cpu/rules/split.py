@@ -1,13 +1,13 @@
 """Split under all the rules."""
 
-from ...structs import NEVER, Array, Batch, Problem
+from ...structs.core import NEVER, Array, Batch, Problem
+from ...structs.rules import Rules
+from ...structs.scoring import Tours
 from ..core.jit import helper, inline, kernel, pointers, row_of
 from ..core.rows import fill
-from ..scoring.structs import Tours
 from ..scoring.tours import read_routes
 from .marks import Marks, route_marks
 from .stretch import Stretch, join_stops, site
-from .structs import Rules
 from .vehicles import can_drive
 
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ...structs import Array, Problem
+from ...structs.core import Array, Problem
+from ...structs.rules import STRETCH, Rules
 from ..core.jit import helper, inline
 from ..core.stretch import Load, arc, join, stop
-from .structs import STRETCH, Rules
 
 
 class Way(NamedTuple):

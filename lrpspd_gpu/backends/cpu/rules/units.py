@@ -1,8 +1,8 @@
 """Converts scores with every kind of excess to the user's units."""
 
-from ...structs import Array, Batch
+from ...structs.core import Array, Batch
+from ...structs.rules import MARKS, RuledAmounts
 from ..core.jit import kernel, row_of
-from .structs import MARKS, RuledAmounts
 
 
 @kernel

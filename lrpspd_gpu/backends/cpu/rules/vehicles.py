@@ -1,9 +1,9 @@
 """Which vehicle drives a route, and what that costs."""
 
-from ...structs import NEVER
+from ...structs.core import NEVER
+from ...structs.rules import RATE_BITS, VEHICLE_BITS, Rules
 from ..core.jit import inline
 from .stretch import Clock, Way
-from .structs import RATE_BITS, VEHICLE_BITS, Rules
 
 
 @inline

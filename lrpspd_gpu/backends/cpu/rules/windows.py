@@ -6,8 +6,9 @@ negative number, so that the next route starts when it opens.
 
 from typing import NamedTuple
 
-from ...fields import NODES, WIDTH, Ints
-from ...structs import MALFORMED, Array, Problem
+from ...structs.core import MALFORMED, Array, Problem
+from ...structs.fields import NODES, WIDTH, Ints
+from ...structs.rules import NARROW_CLOCK, Rules
 from ..core.jit import advanced, helper, inline, keep_pointer, kept_pointer
 from ..core.score import above
 from ..core.vectors import lane, larger, load, load_alone, paired, smaller, store
@@ -22,7 +23,6 @@ from ..scoring.evaluate import (
     visit,
 )
 from .marks import Marks, no_marks
-from .structs import NARROW_CLOCK, Rules
 
 _BLOCK = 4
 _RESET, _OPENS, _CLOSES, _TIMES = 0, 4, 8, 12

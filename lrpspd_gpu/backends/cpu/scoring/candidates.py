@@ -1,6 +1,6 @@
 """Scores users' candidate lists of moves against their rows, and applies moves."""
 
-from ...structs import MALFORMED, Array, Batch, Problem
+from ...structs.core import MALFORMED, Array, Batch, Problem
 from ..core.jit import bits_of, helper, inline, kernel, pointers, row_of
 from ..core.rows import copy, node_of, row_length
 from ..core.score import Score, add_scores, store_score

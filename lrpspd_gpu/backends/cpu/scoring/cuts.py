@@ -6,8 +6,9 @@ a cache line each, so a move reads two lines and four arcs, and its kind needs n
 
 from typing import NamedTuple
 
-from ...fields import DEPOTS, WIDTH, Ints
-from ...structs import Array, Problem
+from ...structs.core import Array, Problem
+from ...structs.fields import DEPOTS, WIDTH, Ints
+from ...structs.scoring import INSERT, MERGE, OPT
 from ..core.jit import helper, inline
 from ..core.score import Score
 from ..core.stretch import Load, arc, stop
@@ -28,7 +29,6 @@ from ..core.vectors import (
     zeros,
 )
 from .plan import Plan, head, tail
-from .structs import INSERT, MERGE, OPT
 
 _NOTHING, _STOP, _TAIL, _ROUTE = range(4)  # what a cut takes out. Numbered so that a move's kind names its second cut
 # CutTable has lines of 16 entries: some for passing lanes to plain loops, one for each depot, four for each position.

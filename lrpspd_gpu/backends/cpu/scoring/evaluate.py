@@ -6,8 +6,8 @@ four and clamps the sum at zero. A depot's four are hugely negative, so that it 
 
 from typing import NamedTuple
 
-from ...fields import DEPOTS, NODES, WIDTH, Bytes, Loads
-from ...structs import MALFORMED, Array, Batch, Problem
+from ...structs.core import MALFORMED, Array, Batch, Problem
+from ...structs.fields import DEPOTS, NODES, WIDTH, Bytes, Loads
 from ..core.jit import advanced, bits_of, helper, inline, keep_pointer, kept_pointer, kernel, pointers, row_of
 from ..core.score import Score, store_score
 from ..core.vectors import (

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from ...structs import Array, Problem
+from ...structs.core import Array, Problem
+from ...structs.scoring import INSERT, MERGE, OPT, SWAP
 from ..core.jit import helper, inline
 from ..core.rows import node_of
 from ..core.score import Score, above, add_scores, depot_excess
 from ..core.shuffle import Shuffle, rearrange, reversal, source, trade
 from ..core.stretch import Load, arc, join, stop
 from .plan import Plan, head, read_plan, tail
-from .structs import INSERT, MERGE, OPT, SWAP
 
 
 class Move(NamedTuple):

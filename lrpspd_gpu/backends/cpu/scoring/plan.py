@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ...fields import DEPOTS, NODES, WIDTH, Ints, Loads, Longs
-from ...structs import Array, Problem
+from ...structs.core import Array, Problem
+from ...structs.fields import DEPOTS, NODES, WIDTH, Ints, Loads, Longs
 from ..core.jit import helper, inline
 from ..core.rows import fill
 from ..core.score import Score, above, depot_excess

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from ...fields import CUSTOMERS, Ints, Longs
-from ...structs import NEVER, Array, Batch, Problem
+from ...structs.core import NEVER, Array, Batch, Problem
+from ...structs.fields import CUSTOMERS, Ints, Longs
+from ...structs.scoring import ASSIGNMENT, CHROMOSOME, ROUTES, TOUR_BLOCK, TOURS, Tours
 from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
 from ..core.rows import copy, fill
 from ..core.score import lesser
 from ..core.stretch import arc
 from ..core.vectors import lane_bits, larger, load, scalar_read, store, where
-from .structs import ASSIGNMENT, CHROMOSOME, ROUTES, TOUR_BLOCK, TOURS, Tours
 from .tours import group_by_depot, read_assignment, read_chromosome, read_routes, write_assignment, write_chromosome
 
 _BLOCK = TOUR_BLOCK

@@ -1,10 +1,10 @@
 """Decodes Yu and Lin's strings into route rows."""
 
-from ...structs import Array, Batch, Problem
+from ...structs.core import Array, Batch, Problem
+from ...structs.scoring import Tours
 from ..core.jit import helper, kernel, pointers, row_of
 from ..core.rows import fill
 from ..core.stretch import Load, join, stop
-from .structs import Tours
 
 
 @helper

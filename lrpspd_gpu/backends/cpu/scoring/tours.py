@@ -5,11 +5,11 @@ A reader returns False for a row that it cannot read. A repeated customer is lef
 
 import numpy as np
 
-from ...structs import Array, Problem
+from ...structs.core import Array, Problem
+from ...structs.scoring import TOUR_BLOCK, Tours
 from ..core.jit import helper
 from ..core.rows import copy, fill, node_of, row_length
 from ..core.vectors import filled_forward, load, store
-from .structs import TOUR_BLOCK, Tours
 
 
 @helper

@@ -1,9 +1,9 @@
 """Converts scores to the user's units."""
 
-from ...structs import Array, Batch
+from ...structs.core import Array, Batch
+from ...structs.scoring import Amounts
 from ..core.jit import kernel, pointers, row_of
 from ..core.vectors import lane_bits, load_groups, store_flags, store_quotients
-from .structs import Amounts
 
 _BLOCK = 4  # 512-bit division would slow the clock of some processors, for the kernels around this one too
 

@@ -6,7 +6,7 @@ nearest. A stop is a customer, or a stretch of customers that stay together.
 
 from typing import NamedTuple
 
-from ...fields import CUSTOMERS, DEPOTS, NODES, TYPES, Ints, Loads, Longs, Places
+from .fields import CUSTOMERS, DEPOTS, NODES, TYPES, Ints, Loads, Longs, Places
 
 # The columns of what a chain keeps between launches, besides its rows.
 REGION, HEAT, SLACK, LOAD_WEIGHT, DEPOT_WEIGHT, BEST_COST, COST, LOAD_EXCESS, DEPOT_EXCESS = range(9)

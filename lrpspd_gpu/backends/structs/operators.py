@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...fields import NODES, WIDTH, Ints
+from .fields import NODES, WIDTH, Ints
 
 
 class Links(NamedTuple):

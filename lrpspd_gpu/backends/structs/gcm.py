@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...fields import CUSTOMERS, DEPOTS, NODES, WIDTH, Ints, Longs
+from .fields import CUSTOMERS, DEPOTS, NODES, WIDTH, Ints, Longs
 
 UNOWNED = -2  # in a row under construction, the depot of a cluster that has none yet
 

@@ -1,4 +1,4 @@
-"""The structs and constants that all kernels share. The others are beside their kernels, in cpu/*/structs.py."""
+"""The structs and constants that all kernels share."""
 
 from typing import Any, NamedTuple
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...fields import DEPOTS, NODES, WIDTH, Ints, Longs
+from .fields import DEPOTS, NODES, WIDTH, Ints, Longs
 
 WALK_FIELDS = 9
 

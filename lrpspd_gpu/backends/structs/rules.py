@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...fields import CUSTOMERS, DEPOTS, TYPES, WIDTH, Bytes, Flags, Floats, Ints, Longs
+from .fields import CUSTOMERS, DEPOTS, TYPES, WIDTH, Bytes, Flags, Floats, Ints, Longs
 
 FOREVER = 2**55  # a time or a length that is no limit
 NARROW_CLOCK = 2**30

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...fields import CUSTOMERS, DEPOTS, NODES, WIDTH, Flags, Floats, Ints, Loads, Longs, Places
+from .fields import CUSTOMERS, DEPOTS, NODES, WIDTH, Flags, Floats, Ints, Loads, Longs, Places
 
 INSERT, SWAP, OPT, MERGE = range(4)  # model.encodings.Move
 ROUTES, CHROMOSOME, ASSIGNMENT, STRING, TOURS = range(5)  # model.encodings.Encoding

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...fields import CUSTOMERS, Ints, Longs
+from .fields import CUSTOMERS, Ints, Longs
 
 
 class Savings(NamedTuple):
