@@ -16,7 +16,7 @@ from ..model.errors import InputError, shown
 from ..model.numbers import number, whole
 from ..solving.run import Run
 from .lns.regions import nearest_stops
-from .lns.workshop import Workshop
+from .lns.row_search import RowSearch
 
 _ENTRIES_IN_A_PART = 2**23  # the same on every backend, since each part draws its own random numbers
 _NEAR = 10
@@ -58,7 +58,7 @@ class Operators:
     def construct(self, count: int, encoding: str = "routes") -> Any:
         """Good and varied plans: greedy insertion on promising sets of depots, briefly shaken, and repaired."""
         engine, kind = self._run.engine, encoding_named(encoding)
-        return self._made(count, lambda size: engine.encoded(self._workshop.construct(size), kind))
+        return self._made(count, lambda size: engine.encoded(self._row_search.construct(size), kind))
 
     def crossover(self, mothers: Any, fathers: Any, encoding: str = "routes") -> Any:
         """A child of each pair. It may break rules.
@@ -103,7 +103,7 @@ class Operators:
 
     def repair(self, rows: Any, encoding: str = "routes") -> Any:
         """Makes rows feasible where a short search can, with more depots if it must. Feasible ones keep their plans."""
-        return self._changed(rows, encoding, lambda routes: self._workshop.repair(routes), only_if_better=False)
+        return self._changed(rows, encoding, lambda routes: self._row_search.repair(routes), only_if_better=False)
 
     def improve(self, rows: Any, steps: int = 1000, encoding: str = "routes") -> Any:
         """That many steps of ruin and recreate on each row, among its own depots.
@@ -112,7 +112,7 @@ class Operators:
         """
         steps = whole(steps, "steps", 0, 2**31 - 1)
         return self._changed(
-            rows, encoding, lambda r: self._workshop.improve(r, steps) if steps else r, only_if_better=True
+            rows, encoding, lambda r: self._row_search.improve(r, steps) if steps else r, only_if_better=True
         )
 
     def random_moves(self, rows: Any, count: int) -> Any:
@@ -154,8 +154,8 @@ class Operators:
         self._run.draws = state["draws"]
 
     @cached_property
-    def _workshop(self) -> Workshop:
-        return Workshop(self._run)
+    def _row_search(self) -> RowSearch:
+        return RowSearch(self._run)
 
     @cached_property
     def _near(self) -> Array:

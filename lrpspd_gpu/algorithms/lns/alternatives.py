@@ -14,7 +14,7 @@ from ...solving.run import Run
 from ...solving.search import penalised
 from .chains import Task
 from .depot_sets import DepotSets
-from .fleets import equipped
+from .fleets import assign_vehicles
 from .race import Entrant, around_changes, trial_region
 from .regions import MOST_STOPS, Region, joined
 from .routes import Routes, depots_of, rehomed
@@ -105,7 +105,7 @@ class Comparison:
         if (other.depots != entrant.depots).any():
             focus = around_changes(routes, other.depots, entrant.depots, self.parameters.region_size)
         part = entrant._replace(focus=np.isin(np.arange(self.p.nodes), focus))
-        (region,) = equipped(self.run, entrant.plan, [trial_region(routes, part)])
+        (region,) = assign_vehicles(self.run, entrant.plan, [trial_region(routes, part)])
         counted = region.counted & entrant.depots[region.depots]
         return region._replace(counted=counted, needed=int(counted.sum()))
 

@@ -8,7 +8,7 @@ from ...solving.run import Run
 from ...solving.search import penalised
 from .chains import Task
 from .depot_sets import DepotSets
-from .fleets import equipped, squeezed
+from .fleets import assign_vehicles, without_one_vehicle
 from .race import (
     OPEN_ROUND,
     ROUNDS,
@@ -176,14 +176,14 @@ class Contest:
             found = [(trial_region(Routes(p, entrant.plan), entrant), entrant) for entrant in entrants]
             found = [pair for pair in found if len(pair[0].starts) <= MOST_STOPS]
             regions, entrants = (
-                [equipped(self.run, e.plan, [region])[0] for region, e in found],
+                [assign_vehicles(self.run, e.plan, [region])[0] for region, e in found],
                 [entrant for _, entrant in found],
             )
             for entrant, region in list(zip(entrants, regions)) if self.is_patient and number >= _RIVALS_FROM else ():
-                if tighter := squeezed(self.run, entrant.plan, region):
+                if tighter := without_one_vehicle(self.run, entrant.plan, region):
                     regions, entrants = [*regions, tighter], [*entrants, entrant]
         else:
-            regions = equipped(self.run, padded([], 0), [whole_region(p)])
+            regions = assign_vehicles(self.run, padded([], 0), [whole_region(p)])
         self.round, self.entrants = number, entrants
         tasks = [Task(index * self.is_trial, entrant.depots, entrant.plan) for index, entrant in enumerate(entrants)]
         length = sum(e.focus[p.depots :].mean() for e in entrants) * rules.steps / min(self.effort.budget, USUAL_STEPS)

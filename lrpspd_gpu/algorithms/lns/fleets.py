@@ -11,7 +11,7 @@ from .routes import Routes
 from .settings import RuleTuning
 
 
-def equipped(run: Run, plan: np.ndarray, regions: list[Region]) -> list[Region]:
+def assign_vehicles(run: Run, plan: np.ndarray, regions: list[Region]) -> list[Region]:
     """Regions of one plan share out the vehicles that it leaves, so that the joined plan keeps the counts."""
     if run.engine.fixed.ruled is None:
         return regions
@@ -37,7 +37,7 @@ def equipped(run: Run, plan: np.ndarray, regions: list[Region]) -> list[Region]:
     return found
 
 
-def squeezed(run: Run, plan: np.ndarray, region: Region) -> Region | None:
+def without_one_vehicle(run: Run, plan: np.ndarray, region: Region) -> Region | None:
     """The region with one vehicle less than the plan has in it, where windows may hide that saving.
 
     Left alone, a chain seldom keeps a route's customers late on the others for long enough to fit them in.

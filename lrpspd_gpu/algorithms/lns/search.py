@@ -14,7 +14,7 @@ from .alternatives import Comparison
 from .chains import Chains, Task
 from .construction import first_plan
 from .contest import Contest
-from .fleets import equipped, squeezed
+from .fleets import assign_vehicles, without_one_vehicle
 from .regions import MOST_STOPS, Region, cut, joined, whole_region
 from .routes import Routes, depots_of, padded
 from .schedule import SHORT_FIRST_ANNEALS, THOROUGH, Schedule
@@ -84,9 +84,9 @@ class Lns(Search):
         length = self.schedule.length(self.anneals, run.progress, len(regions), covered)
         heat = self.schedule.heat(self.anneals, run.progress, len(regions), self.fruitless)
         self.anneals += 1
-        regions = equipped(run, self.plan, regions)
+        regions = assign_vehicles(run, self.plan, regions)
         if kind == THOROUGH and self.fruitless % 2 and run.feasible and len(regions) == 1:
-            regions = [squeezed(run, self.plan, regions[0]) or regions[0]]
+            regions = [without_one_vehicle(run, self.plan, regions[0]) or regions[0]]
         return Work(regions, tasks, length, heat)
 
     def _regions(self, scale: float) -> tuple[list[Region], np.ndarray]:

@@ -10,7 +10,7 @@ from ...model.encodings import Encoding
 from ...solving.run import Run
 from .chains import Chains, first_state
 from .depot_sets import DepotSets
-from .fleets import equipped
+from .fleets import assign_vehicles
 from .regions import whole_region
 from .routes import padded
 from .settings import LnsParameters, tuning_for
@@ -22,11 +22,11 @@ _REPAIRS = (0.25, 0), (1, 0), (3, 0), (2, 1), (4, 3), (16, 10**6)  # steps for e
 _STRICTNESS = 16  # of a repair's first penalties
 
 
-class Workshop:
+class RowSearch:
     def __init__(self, run: Run) -> None:
         self.run, self.engine, self.p, self.parameters = run, run.engine, run.engine.host, LnsParameters()
         self.tuning, self.depot_sets = tuning_for(run.engine.fixed, self.parameters), DepotSets(run.engine.fixed)
-        (region,) = equipped(run, padded([], 0), [whole_region(self.p)])
+        (region,) = assign_vehicles(run, padded([], 0), [whole_region(self.p)])
         self.chains = Chains(run, self.tuning, [region], 1)
         nodes = np.append(region.depots, region.customers)
         self.nodes, self.local = self.engine.upload([nodes]), self.engine.upload([np.argsort(nodes)])
