@@ -8,7 +8,8 @@ from lrpspd_gpu.algorithms.lns.chains import Chains, Task
 from lrpspd_gpu.algorithms.lns.contest import Contest
 from lrpspd_gpu.algorithms.lns.depot_sets import DepotSets
 from lrpspd_gpu.algorithms.lns.regions import cut, joined, tables
-from lrpspd_gpu.algorithms.lns.routes import Routes, depots_of, rehomed
+from lrpspd_gpu.algorithms.lns.rehoming import rehomed
+from lrpspd_gpu.algorithms.lns.routes import Routes, depots_of
 from lrpspd_gpu.algorithms.lns.schedule import THOROUGH, Schedule
 from lrpspd_gpu.algorithms.lns.settings import LnsParameters, tuning_for
 from lrpspd_gpu.backends.cpu.backend import CpuBackend

@@ -17,7 +17,8 @@ from .depot_sets import DepotSets
 from .fleets import assign_vehicles
 from .race import Entrant, around_changes, trial_region
 from .regions import MOST_STOPS, Region, joined
-from .routes import Routes, depots_of, rehomed
+from .rehoming import rehomed
+from .routes import Routes, depots_of
 from .settings import LnsParameters, tuning_for
 from .stage import Effort, Stage, Work
 

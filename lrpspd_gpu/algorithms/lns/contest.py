@@ -21,7 +21,8 @@ from .race import (
     trial_region,
 )
 from .regions import MOST_STOPS, joined, whole_region
-from .routes import Routes, depots_of, padded, rehomed
+from .rehoming import rehomed
+from .routes import Routes, depots_of, padded
 from .settings import LnsParameters
 from .stage import Effort, Work
 

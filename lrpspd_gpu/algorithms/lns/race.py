@@ -65,7 +65,7 @@ def contenders(p: Problem, standings: list[Entrant], rules: Round, favourite_set
 
 def around_changes(routes: Routes, present: np.ndarray, depots: np.ndarray, size: int) -> np.ndarray:
     """The customers whom a change of depots concerns: those of the closed ones, and of the routes nearby."""
-    p, changed = routes.p, np.flatnonzero(present != depots)
+    p, changed = routes.problem, np.flatnonzero(present != depots)
     nearness = np.min([routes.distances_from(depot) for depot in changed.tolist()], axis=0)
     displaced = ~depots[routes.depot]
     order = np.lexsort((nearness, ~displaced))
@@ -83,7 +83,7 @@ def around_changes(routes: Routes, present: np.ndarray, depots: np.ndarray, size
 def trial_region(routes: Routes, entrant: Entrant) -> Region:
     """The entrant's focus, with all the room that the rest of its plan leaves."""
     inside = routes.touching(np.flatnonzero(entrant.focus))
-    part, p = routes.only(inside), routes.p
+    part, p = routes.only(inside), routes.problem
     shared = np.isin(np.arange(p.depots), routes.depot[~inside])
     nearness = np.where(entrant.depots, p.arcs[: p.depots, part.customers].min(axis=1), np.inf)
     nearby = np.argsort(nearness, kind="stable")[: min(_TRIAL_DEPOTS, entrant.depots.sum())]
