@@ -1,130 +1,153 @@
-"""Proposes depot sets for the race, by a transportation estimate of what each would cost."""
-
-from typing import Any
+"""Searches for promising sets of depots. A set is a boolean mask, and several sets are the rows of an array."""
 
 import numpy as np
 
 from ...backends.fixed_point import FixedPoint
 from .depot_limits import depot_limits
+from .transportation import Transportation
 
-_MAX_GROUPS = 200
-_SCALING_ROUNDS = 40
-_SWAP_PARTNERS = 8
-_DETOUR_FACTOR = 1.15  # routes are neither straight nor full
+_SWAP_PARTNERS = 8  # the nearest closed depots that an open one may swap with
+_SWAPS = 400  # a set of few depots gets more partners, up to this many swaps in all
+_MOST_NEIGHBOURS = 1000  # of one set, that get an estimate
+_LEAST_ESTIMATES = 64  # in a search, however short
+_MOST_SEEDS = 300
+_MOST_SEED_NOISE = 0.6  # the deviation in the logarithm of a depot's price
+_SEED_ROOMS = (1, 1, 1, 1.1, 1.3, 1.6, 2, 3, 5)  # as multiples of the total demand
+_TRAVEL_SHARE = 0.1  # of the mean travel cost, in a depot's price
+_EXPANDED_AT_ONCE = 3
+_OTHER_SIZES = (1, -1, 2)  # depots more than the best set has
+_PLACES_APART = 4  # of the sets of those sizes in a ranking
+
+Estimates = dict[bytes, float]  # by the bytes of a set's mask
 
 
 class DepotSets:
-    """A set is a boolean mask. Customers are merged into groups, and each unit of demand pays its share
-    of a full vehicle's return trip. Sinkhorn scaling solves that transportation problem for many sets at once.
-    """
+    """Knows which sets are allowed and large enough, and ranks them by a transportation estimate."""
 
     def __init__(self, fixed: FixedPoint) -> None:
-        p = fixed.problem
-        m, customers = p.depots, p.nodes - p.depots
-        self.limits = limits = depot_limits(fixed)
-        self.usable, self.is_capped = limits.usable, limits.most < limits.counted[limits.usable].sum()
-        self.free = (
-            (p.opening == 0) & limits.usable & (~limits.counted | (not self.is_capped))
-        )  # worth having in any plan
-        demand = (p.delivery if p.delivery.sum() >= p.pickup.sum() else p.pickup)[m:]
+        problem = fixed.problem
+        limits = depot_limits(fixed)
+        self.limits = limits
+        self.usable = limits.usable
+        self.is_capped = limits.most < limits.counted[limits.usable].sum()  # not all usable depots may open
+        self.free = (problem.opening == 0) & limits.usable  # worth having in any plan
+        if self.is_capped:
+            self.free &= ~limits.counted
+
+        demand = max(problem.delivery, problem.pickup, key=np.sum)[problem.depots :]
         # Where all demands are multiples of one lot, a depot's last fraction of a lot is no room.
-        usable = limits.room - limits.room % max(1, np.gcd.reduce(demand))
-        self.needed = min(int(demand.sum()), sum(usable.tolist()))  # rounding can put it above
-        self.room = np.minimum(usable, self.needed).astype(float)
-        self.largest = limits.usable & (limits.room >= min(max(p.delivery.max(), p.pickup.max()), limits.room.max()))
-        self.opening = p.opening.astype(float)
-        weights = demand + max(self.needed, 1) * 1e-9 / customers
-        trips = p.arcs[m:, :m].astype(float) + p.arcs[:m, m:].T
-        centres = m + np.unique(np.linspace(0, customers - 1, _MAX_GROUPS).astype(int))
-        _, group = np.unique(p.arcs[centres, m:].argmin(axis=0), return_inverse=True)
-        self.demand = np.bincount(group, weights)
-        totals = np.column_stack([np.bincount(group, weights * trip) for trip in trips.T])
-        vehicle = min(max(p.capacity, 1), weights.sum())
-        self.unit_costs = totals / self.demand[:, None] * _DETOUR_FACTOR / vehicle
-        self.softness = 0.04 * np.median(self.unit_costs) or 1.0
-        regret = self.unit_costs - self.unit_costs.min(axis=1, keepdims=True)
-        self.affinity = np.exp(-np.minimum(regret / self.softness, 100))
-        self.nearest = np.argsort(p.arcs[:m, :m], axis=1, kind="stable")
+        lot = max(1, np.gcd.reduce(demand))
+        room = limits.room - limits.room % lot
+        self.needed = min(int(demand.sum()), sum(room.tolist()))  # rounding can put the demand above all room
+        self.room = np.minimum(room, self.needed).astype(float)
+        largest_demand = max(problem.delivery.max(), problem.pickup.max())
+        self.fits_any_customer = limits.usable & (limits.room >= min(largest_demand, limits.room.max()))
+
+        self.opening = problem.opening.astype(float)
+        self.transportation = Transportation(problem, demand, self.needed, self.room)
+        self.nearest = np.argsort(problem.arcs[: problem.depots, : problem.depots], axis=1, kind="stable")
+
+    def roomiest(self, proposed: np.ndarray, turn: int) -> np.ndarray:
+        """Returns every depot that has vehicles or, if that is too many, the `proposed` set whose turn it is."""
+        if self.is_capped:
+            return proposed[turn % len(proposed)]
+        return self.usable
 
     def estimate(self, sets: np.ndarray) -> np.ndarray:
-        scaling = sets.astype(float)
-        for _ in range(_SCALING_ROUNDS):
-            pull = (self.demand / (scaling @ self.affinity.T)) @ self.affinity
-            scaling = sets * np.clip(self.room / pull, 1e-100, 1)
-        flow = self.demand / (scaling @ self.affinity.T)
-        travel = ((flow @ (self.affinity * self.unit_costs)) * scaling).sum(axis=1)
-        prices = -self.softness * np.log(np.where(sets, scaling, 1))
-        overflow = (prices * ((flow @ self.affinity) * scaling - self.room)).sum(axis=1)
+        """Guesses the cost of the best plan on each set."""
+        travel, overflow = self.transportation.costs(sets)
         return sets @ self.opening + travel + overflow + self.limits.penalty(sets)
 
     def neighbours(self, chosen: np.ndarray) -> np.ndarray:
-        """The large enough sets that open, close or swap one depot."""
+        """Lists the large enough sets that open, close or swap one depot."""
         changes = [(depot, depot) for depot in range(len(chosen))]
         for depot in np.flatnonzero(chosen).tolist():
-            closed = self.nearest[depot][~chosen[self.nearest[depot]]]
-            changes += [(depot, other) for other in closed[: max(_SWAP_PARTNERS, 400 // chosen.sum())]]
+            by_distance = self.nearest[depot]
+            closed = by_distance[~chosen[by_distance]]
+            partners = max(_SWAP_PARTNERS, _SWAPS // chosen.sum())
+            changes += [(depot, other) for other in closed[:partners]]
         flips = np.zeros((len(changes), len(chosen)), bool)
         flips[np.arange(len(changes))[:, None], changes] = True
         return self._large_enough(flips ^ chosen)
 
     def promising(self, count: int, effort: float, random: np.random.Generator) -> np.ndarray:
-        """The best sets, of several sizes, of a best-first search that is limited to about `effort` seconds."""
-        budget = max(64, effort * 3e9 / (_SCALING_ROUNDS * len(self.demand) * (4 * len(self.room) + 40)))
-        known: dict[bytes, float] = {}
-        self._learn(known, self._seeds(int(min(300, budget / 4)), random))
+        """Returns the best sets, of several sizes, of a best-first search that takes about `effort` seconds."""
+        budget = max(_LEAST_ESTIMATES, self.transportation.sets_priced_in(effort))
+        most_seeds = int(min(_MOST_SEEDS, budget / 4))
+        most_at_once = int(budget / 6)
+        most_expanded = 4 * count + 20
+        beam_width = 2 * count + 10
+
+        known: Estimates = {}
         expanded: set[bytes] = set()
-        while len(known) < budget and len(expanded) < 4 * count + 20:
-            waiting = [key for key in _by_merit(known)[: 2 * count + 10] if key not in expanded][:3]
+        self._add_estimates(known, self._seeds(most_seeds, random))
+        while len(known) < budget and len(expanded) < most_expanded:
+            waiting = [key for key in _ranked(known)[:beam_width] if key not in expanded]
             if not waiting:
                 break
-            expanded.update(waiting)
-            around = np.concatenate([self.neighbours(_mask(key)) for key in waiting])
-            self._learn(known, random.permutation(around)[: int(budget / 6)])
-        return np.array([_mask(key) for key in _by_merit(known)[:count]])
+            chosen = waiting[:_EXPANDED_AT_ONCE]
+            expanded.update(chosen)
+            neighbours = np.concatenate([self.neighbours(_mask(key)) for key in chosen])
+            self._add_estimates(known, random.permutation(neighbours)[:most_at_once])
+        return np.array([_mask(key) for key in _ranked(known)[:count]])
 
-    def untried_neighbours(self, leader: np.ndarray, tried: np.ndarray, count: int, kept: Any = False) -> np.ndarray:
-        """The most promising sets next to the leader, which have the `kept` depots."""
+    def untried_neighbours(
+        self, leader: np.ndarray, tried: np.ndarray, count: int, kept: np.ndarray | bool = False
+    ) -> np.ndarray:
+        """Returns the most promising sets next to the leader, with the `kept` depots added to each."""
         seen = {mask.tobytes() for mask in tried}
-        around = self.neighbours(leader) | kept
-        known: dict[bytes, float] = {}
-        self._learn(known, [mask for mask in around if mask.tobytes() not in seen][:1000])
-        return np.array([_mask(key) for key in _by_merit(known)[:count]], bool).reshape(-1, len(self.room))
+        untried = [mask for mask in self.neighbours(leader) | kept if mask.tobytes() not in seen]
+        known: Estimates = {}
+        self._add_estimates(known, untried[:_MOST_NEIGHBOURS])
+        best = [_mask(key) for key in _ranked(known)[:count]]
+        return np.array(best, bool).reshape(-1, len(self.room))
 
     def _large_enough(self, sets: np.ndarray) -> np.ndarray:
-        roomy = (sets @ self.room >= self.needed * (1 - 1e-12)) & (sets & self.largest).any(axis=1)
-        return sets[roomy & self.limits.allow(sets)]
+        holds_the_demand = sets @ self.room >= self.needed * (1 - 1e-12)
+        holds_each_customer = (sets & self.fits_any_customer).any(axis=1)
+        return sets[holds_the_demand & holds_each_customer & self.limits.allow(sets)]
 
     def _seeds(self, count: int, random: np.random.Generator) -> np.ndarray:
-        """The largest depots, and random sets that favour cheap capacity."""
-        price = self.opening / np.maximum(self.room, 1) + 0.1 * self.unit_costs.mean(axis=0)
-        noise = random.normal(size=(count, len(price))) * np.linspace(0, 0.6, count)[:, None]
-        order = np.argsort(price * np.exp(noise), axis=1, kind="stable")
-        wanted = max(self.needed, 1) * random.choice([1, 1, 1, 1.1, 1.3, 1.6, 2, 3, 5], (count, 1))
-        order = np.vstack([np.argsort(-self.room, kind="stable"), order])
-        sets = self.limits.first_of(
-            order, self.room[order].cumsum(axis=1) - self.room[order] < np.vstack([[np.inf], wanted])
-        )
+        """Returns the set of as many of the largest depots as may open, and random sets that favour cheap room."""
+        price = self.opening / np.maximum(self.room, 1) + _TRAVEL_SHARE * self.transportation.unit_costs.mean(axis=0)
+        noise = random.normal(size=(count, len(price))) * np.linspace(0, _MOST_SEED_NOISE, count)[:, None]
+        random_orders = np.argsort(price * np.exp(noise), axis=1, kind="stable")
+        random_rooms = max(self.needed, 1) * random.choice(_SEED_ROOMS, (count, 1))
+
+        orders = np.vstack([np.argsort(-self.room, kind="stable"), random_orders])
+        wanted_rooms = np.vstack([[np.inf], random_rooms])
+        room_before = self.room[orders].cumsum(axis=1) - self.room[orders]
+        sets = self.limits.first_of(orders, room_before < wanted_rooms)
         return np.vstack([sets[:1], self._large_enough(sets[1:])])
 
-    def _learn(self, known: dict[bytes, float], sets: np.ndarray | list[np.ndarray]) -> None:
+    def _add_estimates(self, known: Estimates, sets: np.ndarray | list[np.ndarray]) -> None:
         fresh = {mask.tobytes(): mask for mask in sets if mask.tobytes() not in known}
         if fresh:
-            known.update(zip(fresh, self.estimate(np.array(list(fresh.values())))))
+            estimates = self.estimate(np.array(list(fresh.values())))
+            known.update(zip(fresh, estimates))
+
+
+def is_among(depots: np.ndarray, sets: np.ndarray) -> bool:
+    return bool((sets == depots).all(axis=1).any())
 
 
 def _mask(key: bytes) -> np.ndarray:
     return np.frombuffer(key, bool)
 
 
-def _by_merit(known: dict[bytes, float]) -> list[bytes]:
-    """By estimate, except that every fourth place goes to a size next to the best set's.
+def _ranked(known: Estimates) -> list[bytes]:
+    """Sorts the sets by estimate, except that every fourth place goes to a size next to the best set's.
 
     Enough capacity does not mean that the customers pack, and the estimate is rough about the best size.
     """
-    keys = sorted(known, key=known.__getitem__)
+    keys = sorted(known, key=lambda key: known[key])
+    if not keys:
+        return []
     sizes = np.array([key.count(1) for key in keys])
     places = np.arange(len(keys), dtype=float)
-    for offset, step in enumerate((1, -1, 2)):
-        members = np.flatnonzero(sizes == sizes[:1] + step)
-        places[members] = np.minimum(places[members], 1.5 + 4 * offset + 12 * np.arange(len(members)))
+    for turn, difference in enumerate(_OTHER_SIZES):
+        members = np.flatnonzero(sizes == sizes[0] + difference)
+        # The sizes take turns, and the first comes in between places 1 and 2.
+        turns = turn + len(_OTHER_SIZES) * np.arange(len(members))
+        places[members] = np.minimum(places[members], 1.5 + _PLACES_APART * turns)
     return [keys[index] for index in np.argsort(places, kind="stable")]
