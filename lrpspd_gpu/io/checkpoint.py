@@ -11,7 +11,8 @@ from ..model.errors import InputError
 from .files import located, replacing
 from .json_records import require_format
 
-FORMAT, VERSION = "lrpspd-checkpoint", 2
+FORMAT = "lrpspd-checkpoint"
+VERSION = 3
 
 
 def write_checkpoint(path: Path, header: dict[str, Any], arrays: dict[str, Any]) -> None:

@@ -5,8 +5,8 @@ import pytest
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.algorithms.lns.chains import Chains, Task
-from lrpspd_gpu.algorithms.lns.contest import Contest
 from lrpspd_gpu.algorithms.lns.depot_sets import DepotSets
+from lrpspd_gpu.algorithms.lns.race import Race
 from lrpspd_gpu.algorithms.lns.regions import cut, joined, tables
 from lrpspd_gpu.algorithms.lns.rehoming import rehomed
 from lrpspd_gpu.algorithms.lns.routes import Routes, depots_of
@@ -71,8 +71,7 @@ def test_a_route_of_a_closed_depot_moves_to_its_cheapest_rotation():
 
 
 def test_a_trial_replaces_a_depot_that_the_plan_should_not_have(monkeypatch):
-    monkeypatch.setattr(Contest, "propose", lambda contest: None)
-    monkeypatch.setattr(Contest, "open_race", lambda contest, initial: None)
+    monkeypatch.setattr(Race, "first_round", lambda race, state, initial: None)
     instance = towns([(1, 0), (2, 0)], [(0, 0), (9, 0)], delivery=[1, 1], depot_costs=[100, 10], vehicle=lrp.Vehicle(2))
     result = lrp.solve(instance, backend="cpu", iterations=40)
     assert (result.history[0].cost, result.cost) == (104, 26)
