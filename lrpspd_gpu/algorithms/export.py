@@ -16,7 +16,8 @@ def write_mip(instance: Instance, path: StrPath, formulation: str = "flow") -> N
     check_writable(path, (".lp", ".mps"))
     if formulation not in FORMULATIONS:
         raise InputError(f"the formulation is 'flow' or 'node', not {shown(formulation)}")
-    if formulation == "node" and (rules := further_rules(instance)):
+    rules = further_rules(instance)
+    if formulation == "node" and rules:
         raise InputError(f"the node formulation cannot honour {' or '.join(rules)}; use the flow formulation")
     require_small(instance)
     model = FORMULATIONS[formulation](Costs(instance), rounded=float)
@@ -26,5 +27,6 @@ def write_mip(instance: Instance, path: StrPath, formulation: str = "flow") -> N
     with replacing(path) as temporary:
         highs.writeModel(str(temporary))
         # HiGHS does not report a failed write, but a whole file has its closing word.
-        if not temporary.read_bytes()[-20:].strip().lower().endswith((b"end", b"endata")):
+        ending = temporary.read_bytes()[-20:].strip().lower()
+        if not ending.endswith((b"end", b"endata")):
             raise InputError("the model could not be written whole; is the disk full?")

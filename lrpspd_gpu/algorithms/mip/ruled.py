@@ -1,125 +1,167 @@
 """The flow-based model with windows, route limits, a fleet and a number of depots. None of this is in its paper."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from ...backends.scaling.costs import Costs
 from ...model.instance import largest_capacity
 from ...model.roads import finite_distances, finite_times
 from ...solving.highs.program import Key
 from ...solving.highs.shares import smaller_capacities
+from .columns import delivery_on, departure, drives, is_open, pickup_on, service_start, type_drives
 from .formulations import FlowFormulation, Formulation, NodeFormulation, arc_costs
 
 _SPAN = 1000  # what the latest time, and the longest distance, are scaled to
 
 
 class RuledFormulation(FlowFormulation):
-    """t is x for one type of vehicle, T the start of service, and S the departure of a customer's route.
+    """Without further rules this is the paper's model. `vehicle` is always the number of a type."""
 
-    Without further rules it is the paper's model.
-    """
-
-    def _loads(self) -> None:
-        super()._loads()
-        self.instance = instance = self.costs.instance
-        self.fleet = fleet = dict(enumerate(instance.vehicles))
-        if len(fleet) > 1:
-            self._types()
-        self._counts()
-        if any(kind.max_distance is not None for kind in fleet.values()):
-            self._limit("distance", finite_distances(instance), [kind.max_distance for kind in fleet.values()])
-        if any(kind.max_stops is not None for kind in fleet.values()):
-            stops = np.tile(np.arange(len(self.nodes)) >= len(self.depots), (len(self.nodes), 1))
-            self._limit("stops", stops.astype(float), [kind.max_stops for kind in fleet.values()])
-        if instance.has_windows or any(kind.max_duration is not None for kind in fleet.values()):
-            self._clocks()
-
-    def _leaving(self, depot: int, vehicle: int) -> Iterator[tuple[Key, float]]:
-        return ((self.driven(depot, j, vehicle), 1) for j in self.customers)
-
-    def _types(self) -> None:
-        rooms = smaller_capacities(
-            self.instance, largest_capacity(self.instance), [k.capacity for k in self.fleet.values()]
-        )
-        for v in self.fleet:
-            costs = arc_costs(self.costs, v)
-            for i, j in self.arcs:
-                self.add(("t", i, j, v), costs[i, j])
-            for i in self.customers:
-                self.equate([term for j in self.nodes for term in ((("t", i, j, v), 1), (("t", j, i, v), -1))], 0)
-        for i, j in self.arcs:
-            self.equate([(("x", i, j), -1), *((("t", i, j, v), 1) for v in self.fleet)], 0)
-            self.require(
-                [(("U", i, j), 1), (("V", i, j), 1), *((("t", i, j, v), -rooms[v]) for v in self.fleet)], most=0
-            )
-
-    def _counts(self) -> None:
+    def __init__(
+        self, costs: Costs, must_stop: Callable[[], bool] = lambda: False, rounded: Callable[[Any], float] = math.floor
+    ) -> None:
+        super().__init__(costs, must_stop, rounded)
         instance = self.instance
-        for v, kind in self.fleet.items():
-            if kind.count is not None:
-                self.require([term for k in self.depots for term in self._leaving(k, v)], most=kind.count)
-            for k in self.depots:
-                if not kind.may_start_at(instance.depots[k].id):
-                    self.equate(self._leaving(k, v), 0)
+        self.fleet = range(len(instance.vehicles))
+        if self.has_mixed_fleet:
+            self._add_vehicle_types()
+        self._limit_vehicles()
         if instance.min_depots or instance.max_depots:
-            counted = [k for k in self.depots if instance.depots[k].id not in instance._kept_open]
-            bounds = np.array([instance.min_depots or 0, instance.max_depots or math.inf]) - len(instance._kept_open)
-            self.require([(("y", k), 1) for k in counted], *bounds)
-            for k in counted:
-                self.require([(("y", k), 1), *((("x", k, j), -1) for j in self.customers)], most=0)
+            self._limit_open_depots()
+        if any(kind.max_distance is not None for kind in instance.vehicles):
+            distance_limits = [kind.max_distance for kind in instance.vehicles]
+            self._limit_routes("distance", finite_distances(instance), distance_limits)
+        if any(kind.max_stops is not None for kind in instance.vehicles):
+            stops = np.ones((len(self.nodes), len(self.nodes)))
+            stops[:, : len(self.depots)] = 0  # the way back is no stop
+            self._limit_routes("stops", stops, [kind.max_stops for kind in instance.vehicles])
+        if instance.has_windows or any(kind.max_duration is not None for kind in instance.vehicles):
+            self._add_clocks()
 
-    def _limit(self, name: str, amounts: np.ndarray, limits: list[float | None]) -> None:
-        """A flow of what a route has used up to the end of each arc."""
+    def _add_vehicle_types(self) -> None:
+        """Each arc that is driven is driven by one type, which stays the same along a route and limits its load."""
+        capacities = [kind.capacity for kind in self.instance.vehicles]
+        rooms = smaller_capacities(self.instance, largest_capacity(self.instance), capacities)
+        for vehicle in self.fleet:
+            costs = arc_costs(self.costs, vehicle)
+            for origin, target in self.arcs:
+                self.add(type_drives(origin, target, vehicle), costs[origin, target])
+            for customer in self.customers:
+                self.equate(self._net_outflow(partial(type_drives, vehicle=vehicle), customer), 0)
+        for origin, target in self.arcs:
+            by_type = [type_drives(origin, target, vehicle) for vehicle in self.fleet]
+            self.equate([(drives(origin, target), -1), *((column, 1) for column in by_type)], 0)
+            load = [(delivery_on(origin, target), 1), (pickup_on(origin, target), 1)]
+            self.require([*load, *((column, -room) for column, room in zip(by_type, rooms))], most=0)
+
+    def _limit_vehicles(self) -> None:
+        """Each type has its count, and starts only at its own depots."""
+        for vehicle, kind in enumerate(self.instance.vehicles):
+            if kind.count is not None:
+                routes = [term for depot in self.depots for term in self._routes_from(depot, vehicle)]
+                self.require(routes, most=kind.count)
+            for depot in self.depots:
+                if not kind.may_start_at(self.instance.depots[depot].id):
+                    self.equate(self._routes_from(depot, vehicle), 0)
+
+    def _routes_from(self, depot: int, vehicle: int) -> list[tuple[Key, float]]:
+        return [(self.driven(depot, customer, vehicle), 1) for customer in self.customers]
+
+    def _limit_open_depots(self) -> None:
+        """A depot that is forced open always counts. Any other counts only if a route starts there."""
+        instance = self.instance
+        forced = instance._kept_open
+        counted = [depot for depot in self.depots if instance.depots[depot].id not in forced]
+        least = (instance.min_depots or 0) - len(forced)
+        most = (instance.max_depots or math.inf) - len(forced)
+        self.require([(is_open(depot), 1) for depot in counted], least, most)
+        for depot in counted:
+            routes = [(drives(depot, customer), -1) for customer in self.customers]
+            self.require([(is_open(depot), 1), *routes], most=0)
+
+    def _limit_routes(self, name: str, amounts: np.ndarray, limits: list[float | None]) -> None:
+        """Adds a flow of what a route has used up to the end of each arc. `limits` has an entry for each type."""
         most = np.array([math.inf if limit is None else limit for limit in limits], float)
+        # Numbers that are larger than they need be would take the solver's digits.
         amounts = np.minimum(amounts, 2 * most[most < math.inf].max() + 1e-9)
         most = np.minimum(most, amounts.max(axis=1).sum())
-        amounts, most = (values * (_SPAN / (most.max() or amounts.max() or 1)) for values in (amounts, most))
-        for i, j in self.arcs:
-            self.add((name, i, j), most=most.max())
-            self.require([((name, i, j), 1), *((self.driven(i, j, v), -most[v]) for v in self.fleet)], most=0)
-            if i in self.depots:
-                self.equate([((name, i, j), 1), (("x", i, j), -amounts[i, j])], 0)
-        for i in self.customers:
-            terms = ([((name, i, j), 1), ((name, j, i), -1), (("x", i, j), -amounts[i, j])] for j in self.nodes)
-            self.equate([term for three in terms for term in three], 0)
+        scale = _SPAN / (most.max() or amounts.max() or 1)
+        amounts = amounts * scale
+        most = most * scale
 
-    def _clocks(self) -> None:
-        instance, m = self.instance, len(self.depots)
+        for origin, target in self.arcs:
+            used = (name, origin, target)
+            self.add(used, most=most.max())
+            allowed = [(self.driven(origin, target, vehicle), -most[vehicle]) for vehicle in self.fleet]
+            self.require([(used, 1), *allowed], most=0)
+            if origin in self.depots:
+                self.equate([(used, 1), (drives(origin, target), -amounts[origin, target])], 0)
+        for customer in self.customers:
+            balance: list[tuple[Key, float]] = []
+            for other in self.nodes:
+                balance.append(((name, customer, other), 1))
+                balance.append(((name, other, customer), -1))
+                balance.append((drives(customer, other), -amounts[customer, other]))
+            self.equate(balance, 0)
+
+    def _add_clocks(self) -> None:
+        """Scales all times, and adds the windows and the limits on duration. A missing end or limit is NaN here."""
+        instance = self.instance
         opens, closes = np.array([site.window or (0, None) for site in instance.sites], float).T
-        limits = np.array([kind.max_duration for kind in self.fleet.values()], float)
-        times = finite_times(instance) + np.array([0] * m + [c.service_time for c in instance.customers])[:, None]
+        limits = np.array([kind.max_duration for kind in instance.vehicles], float)
         if np.isnan([*closes, *limits]).all():
-            return
-        times = np.minimum(times, 2 * np.nanmax([*closes, *limits]) + 1e-9)
-        horizon = min(opens.max() + times.max(axis=1).sum(), np.nan_to_num(closes[:m], nan=math.inf).max())
-        scale = _SPAN / (max(horizon, opens.max()) or 1)
-        times, opens, closes = times * scale, opens * scale, np.fmin(closes, horizon) * scale
-        for i in self.customers:
-            self.add(("T", i), most=closes[i])
-            self.require([(("T", i), 1)], least=opens[i])
-            self.require([(("T", i), 1), *((("x", k, i), -opens[k] - times[k, i]) for k in self.depots)], least=0)
-            back = ((("x", i, k), closes[i] + times[i, k] - closes[k]) for k in self.depots)
-            self.require([(("T", i), 1), *back], most=closes[i])
-        for i, j in self.arcs:
-            if min(i, j) >= m and (big := closes[i] + times[i, j] - opens[j]) > 0:
-                self.require([(("T", j), 1), (("T", i), -1), (("x", i, j), -big)], least=times[i, j] - big)
-        if not np.isnan(limits).all():
-            self._durations(times, limits * scale)
+            return  # nothing can be too late
 
-    def _durations(self, times: np.ndarray, limits: np.ndarray) -> None:
-        for i in self.customers:
-            self.add(("S", i), most=_SPAN)
-        for i, j in self.arcs:
-            x = "x", i, j
-            if i in self.depots:
-                self.require([(("S", j), 1), (("T", j), -1), (x, _SPAN + times[i, j])], most=_SPAN)
-            elif j in self.customers:
-                self.require([(("S", j), 1), (("S", i), -1), (x, _SPAN)], most=_SPAN)
+        service_times = np.array([0] * len(self.depots) + [customer.service_time for customer in instance.customers])
+        times = finite_times(instance) + service_times[:, None]
+        # Numbers that are larger than they need be would take the solver's digits.
+        times = np.minimum(times, 2 * np.nanmax([*closes, *limits]) + 1e-9)
+        latest_return = opens.max() + times.max(axis=1).sum()
+        last_depot_closes = np.nan_to_num(closes[: len(self.depots)], nan=math.inf).max()
+        horizon = min(latest_return, last_depot_closes)
+        scale = _SPAN / (max(horizon, opens.max()) or 1)
+
+        self._keep_windows(times * scale, opens * scale, np.fmin(closes, horizon) * scale)
+        if not np.isnan(limits).all():
+            self._limit_durations(times * scale, limits * scale)
+
+    def _keep_windows(self, times: np.ndarray, opens: np.ndarray, closes: np.ndarray) -> None:
+        for customer in self.customers:
+            start = service_start(customer)
+            self.add(start, most=closes[customer])
+            self.require([(start, 1)], least=opens[customer])
+            if_first = [(drives(depot, customer), -opens[depot] - times[depot, customer]) for depot in self.depots]
+            self.require([(start, 1), *if_first], least=0)
+            if_last = [
+                (drives(customer, depot), closes[customer] + times[customer, depot] - closes[depot])
+                for depot in self.depots
+            ]
+            self.require([(start, 1), *if_last], most=closes[customer])
+        for origin, target in self.arcs:
+            big_m = closes[origin] + times[origin, target] - opens[target]
+            if origin in self.customers and target in self.customers and big_m > 0:
+                terms = [(service_start(target), 1), (service_start(origin), -1), (drives(origin, target), -big_m)]
+                self.require(terms, least=times[origin, target] - big_m)
+
+    def _limit_durations(self, times: np.ndarray, limits: np.ndarray) -> None:
+        """Hands each route's departure on from customer to customer, and compares it with the return."""
+        for customer in self.customers:
+            self.add(departure(customer), most=_SPAN)
+        for origin, target in self.arcs:
+            arc = drives(origin, target)
+            big_m = _SPAN + times[origin, target]
+            if origin in self.depots:
+                self.require([(departure(target), 1), (service_start(target), -1), (arc, big_m)], most=_SPAN)
+            elif target in self.customers:
+                self.require([(departure(target), 1), (departure(origin), -1), (arc, _SPAN)], most=_SPAN)
             else:
-                limited = (v for v in self.fleet if limits[v] < _SPAN + times[i, j])
-                ending = [(self.driven(i, j, v), _SPAN + times[i, j] - limits[v]) for v in limited]
-                self.require([(("T", i), 1), (("S", i), -1), *ending], most=_SPAN)
+                limited = [vehicle for vehicle in self.fleet if limits[vehicle] < big_m]
+                returns = [(self.driven(origin, target, vehicle), big_m - limits[vehicle]) for vehicle in limited]
+                self.require([(service_start(origin), 1), (departure(origin), -1), *returns], most=_SPAN)
 
 
 FORMULATIONS: dict[str, type[Formulation]] = {"flow": RuledFormulation, "node": NodeFormulation}

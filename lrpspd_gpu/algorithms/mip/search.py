@@ -3,25 +3,25 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ...model.encodings import VEHICLE_STEP, routes_of
-from ...model.solution import Solution
 from ...solving.highs.program import OutOfTime
 from ...solving.highs.solver import solve_program
 from ...solving.parameters import Parameters, parameter
 from ...solving.pilot import short_search
 from ...solving.run import Run
 from ...solving.search import Search
-from .formulations import Formulation, NodeFormulation, arc_costs, require_small
+from .formulations import Formulation, NodeFormulation, require_small
+from .plans import binary_columns, cost_of, row_of, serves_all
 from .ruled import RuledFormulation
 
 _WARM_START_SHARE_OF_TIME = 0.2
 _COST_OF_THE_BEST_PLAN = 1e6  # to HiGHS, whose tolerances are absolute
 _PROVEN_GAP = 1e-6
+_TRUSTED_WITHIN = 100  # a cost that is this many times below the reference is blurred by those tolerances
+_OUTCOMES = {"kSolutionLimit": "iteration limit", "stopped": "stopped"}  # by the status of an unfinished solve
 
 
 @dataclass(frozen=True)
@@ -55,106 +55,99 @@ class _Mip(Search):
 
     def step(self) -> None:
         run = self.run
-        run.iteration, status = 0, None
+        run.iteration = 0
+        outcome = None
         with suppress(OutOfTime):
             self.model = self.formulation(self.engine.fixed.costs, lambda: run.must_stop)
             if run.best_row is not None:
                 self._consider(run.best_row)
-            while status is None:
-                status = self._solve()
+            while outcome is None:
+                outcome = self._solve()
         run.iteration -= 1  # the driver counts this step as one
-        self.outcome = status if status and status != "stopped" else "interrupted" if run.interrupted else "time limit"
-        if self.bound or self.outcome == "optimal":
-            self.lower_bound = self.bound
-        if self.outcome == "optimal" and self.best_cost:
+        if outcome in (None, "stopped"):
+            outcome = "interrupted" if run.interrupted else "time limit"
+        self.outcome = outcome
+
+        if outcome == "optimal" and self.best_cost:
             # Repriced costs are too low, but they are in the same order, so the gap carries over.
             assert run.best_row is not None
             self.lower_bound = run.check(run.best_row).cost * min(1, self.bound / self.best_cost)
+        elif outcome == "optimal" or self.bound:
+            self.lower_bound = self.bound
 
     def adopt(self, row: np.ndarray) -> None:
         """The run's best plan is the warm start."""
 
+    @property
+    def _has_plan(self) -> bool:
+        return self.best_cost < math.inf
+
     def _solve(self) -> str | None:
         """Returns why the search is over, or None if HiGHS must run again on a corrected or rescaled model."""
-        run, arrays = self.run, self.model.arrays()
         if self.best_cost == 0:
             return "optimal"
-        # What costs more than a known plan is in no better one, and would take the digits of the rest.
-        useless = arrays["costs"] > self.best_cost
-        arrays["upper_bounds"][useless] = arrays["costs"][useless] = 0
-        reference = self.best_cost if self.best_cost < math.inf else arrays["costs"].max() or 1
-        arrays["costs"] = arrays["costs"] / reference * _COST_OF_THE_BEST_PLAN
-        options = {"mip_rel_gap": self.parameters.gap, "mip_abs_gap": 0.0, "random_seed": run.seed % 2**31}
-        if run.iterations is not None:
-            options["mip_max_nodes"] = min(max(0, run.iterations - run.iteration), 2**31 - 1)
-        answer = solve_program(arrays, options, self._must_stop, self._start(), lambda v: self._consider(self._row(v)))
-        run.iteration += max(0, answer.nodes)
-        finished = answer.status == "kOptimal" and answer.values is not None
-        resolved = min(self.best_cost, answer.bound / _COST_OF_THE_BEST_PLAN * reference) > reference / 100
-        if resolved and math.isfinite(answer.bound):
-            self.bound = max(self.bound, answer.bound / _COST_OF_THE_BEST_PLAN * reference)
-        if self.best_cost - self.bound <= _PROVEN_GAP * self.best_cost < math.inf and finished:
-            return "optimal"
-        if answer.status == "kInfeasible" and self.best_cost == math.inf:
+        arrays, reference = self._scaled_arrays()
+        answer = solve_program(arrays, self._options(), self._must_stop, self._warm_start(), self._consider_values)
+        self.run.iteration += max(0, answer.nodes)
+        bound = answer.bound / _COST_OF_THE_BEST_PLAN * reference
+        if math.isfinite(answer.bound) and min(self.best_cost, bound) > reference / _TRUSTED_WITHIN:
+            self.bound = max(self.bound, bound)
+
+        if answer.status == "kInfeasible" and not self._has_plan:
             return "infeasible"
-        if not finished:
-            return {"kSolutionLimit": "iteration limit", "stopped": "stopped"}.get(answer.status, "finished")
-        if not self._serves_all(row := self._row(answer.values)):
+        if answer.status != "kOptimal" or answer.values is None:
+            return _OUTCOMES.get(answer.status, "finished")
+        if self._has_plan and self.best_cost - self.bound <= _PROVEN_GAP * self.best_cost:
+            return "optimal"
+
+        row = row_of(self.model, answer.values)
+        if not serves_all(self.model, row):
             return "finished"
         if not self._consider(row):
-            self.model.exclude(row, run.instance)
-        elif reference / 2 < self.best_cost <= reference:
-            return "finished"
-        return None
+            self.model.exclude(row, self.run.instance)
+            return None
+        was_well_scaled = reference / 2 < self.best_cost <= reference
+        return "finished" if was_well_scaled else None
+
+    def _scaled_arrays(self) -> tuple[dict[str, np.ndarray], float]:
+        """Returns the model for HiGHS, and the reference cost that has become `_COST_OF_THE_BEST_PLAN` in it."""
+        arrays = self.model.arrays()
+        # What costs more than a known plan is in no better one, and would take the digits of the rest.
+        useless = arrays["costs"] > self.best_cost
+        arrays["upper_bounds"][useless] = 0
+        arrays["costs"][useless] = 0
+        reference = self.best_cost if self._has_plan else (arrays["costs"].max() or 1)
+        arrays["costs"] = arrays["costs"] / reference * _COST_OF_THE_BEST_PLAN
+        return arrays, reference
+
+    def _options(self) -> dict[str, Any]:
+        run = self.run
+        options = {"mip_rel_gap": self.parameters.gap, "mip_abs_gap": 0.0, "random_seed": run.seed % 2**31}
+        if run.iterations is not None:
+            nodes_left = max(0, run.iterations - run.iteration)
+            options["mip_max_nodes"] = min(nodes_left, 2**31 - 1)
+        return options
 
     def _must_stop(self) -> bool:
         self.run.heartbeat()
         return self.run.must_stop
 
-    def _start(self) -> dict[int, bool] | None:
-        """The binary columns of the best plan. HiGHS works out the loads."""
-        if self.best_cost == math.inf or self.run.best_row is None:
+    def _warm_start(self) -> dict[int, bool] | None:
+        if not self._has_plan or self.run.best_row is None:
             return None
-        chosen: set[tuple[Any, ...]] = set()
-        for vehicle, (depot, *customers) in self._routes(self.run.best_row):
-            for i, j in pairwise([depot, *customers, depot]):
-                chosen |= {("x", i, j), self.model.driven(i, j, vehicle)}
-            chosen |= {("y", depot), *(("z", i, depot) for i in customers)}
-        return {column: key in chosen for key, column in self.model.columns.items() if key[0] in ("x", "y", "z", "t")}
+        return binary_columns(self.model, self.run.best_row)
 
-    def _routes(self, row: np.ndarray) -> list[tuple[int, list[int]]]:
-        """Each one's type of vehicle, and its nodes."""
-        routes = routes_of(Solution.from_row(self.run.instance, row).to_row(self.run.instance), self.engine.depots)
-        return [(max(head // VEHICLE_STEP - 1, 0), [head % VEHICLE_STEP, *stops]) for head, *stops in routes]
-
-    def _row(self, values: Any) -> np.ndarray:
-        used = [self.model.arcs[column] for column in np.flatnonzero(values[: len(self.model.arcs)] > 0.5)]
-        depots, types, following, row = self.engine.depots, len(self.run.instance.vehicles), dict(used), []
-        for depot, node in used:
-            if depot < depots:
-                shares = [values[self.model.columns[self.model.driven(depot, node, v)]] for v in range(types)]
-                row.append(depot + (int(np.argmax(shares)) + 1) * VEHICLE_STEP * (types > 1))
-                while node >= depots:
-                    row.append(node)
-                    node = following[node]
-        return np.array(row + [-1] * (self.engine.width - len(row)), np.int32)
-
-    def _serves_all(self, row: np.ndarray) -> bool:
-        """Within its tolerances HiGHS could leave a loop without a depot."""
-        return (row[row < VEHICLE_STEP] >= self.engine.depots).sum() == self.engine.customers
+    def _consider_values(self, values: Any) -> bool:
+        return self._consider(row_of(self.model, values))
 
     def _consider(self, row: np.ndarray) -> bool:
         """Keeps a plan if it is the best by the checker and the unrounded costs. Returns whether it is feasible."""
-        run, costs = self.run, self.engine.fixed.costs
-        if not self._serves_all(row) or not run.check(row).feasible:
+        if not serves_all(self.model, row) or not self.run.check(row).feasible:
             return False
-        routes = self._routes(row)
-        arcs = {vehicle: arc_costs(costs, vehicle) for vehicle, _ in routes}
-        parts = [arcs[vehicle][i, j] for vehicle, nodes in routes for i, j in pairwise([*nodes, nodes[0]])]
-        cost = math.fsum([*parts, *costs.opening[list({nodes[0] for _, nodes in routes})]])
+        cost = cost_of(self.model, row)
         if cost < self.best_cost:
             self.best_cost = cost
-            run.keep(row)
+            self.run.keep(row)
         return True
 
 
