@@ -42,13 +42,17 @@ class Custom(Search):
         try:
             found = next(self.batches)
         except StopIteration:
-            self.outcome, self.run.iteration = "finished", self.run.iteration - 1
+            self.outcome = "finished"
+            self.run.iteration -= 1  # the driver counts this step as one
             return
-        is_pair = isinstance(found, tuple) and len(found) == 2 and isinstance(found[1], str)
+        names_its_encoding = isinstance(found, tuple) and len(found) == 2 and isinstance(found[1], str)
+        rows, encoding = found if names_its_encoding else (found, "routes")
         with located(f"what the search yielded in iteration {self.run.iteration + 1}"):
-            batch, kind = self.operators._batch(*(found if is_pair else (found, "routes")))
-            for part in self.operators._parts(len(batch.array)) if len(batch.array) else ():
+            batch, kind = self.operators._batch(rows, encoding)
+            if len(batch.array) == 0:
+                return
+            for part in self.operators._parts(len(batch.array)):
                 self.run.offer(self.operators._routes(batch, part, kind))
 
     def adopt(self, row: np.ndarray) -> None:
-        """The run keeps it, and the generator goes its own way."""
+        """The run keeps the row, and the generator goes its own way."""

@@ -19,11 +19,11 @@ from .lns.regions import nearest_stops
 from .lns.row_search import RowSearch
 
 _ENTRIES_IN_A_PART = 2**23  # the same on every backend, since each part draws its own random numbers
-_NEAR = 10
+_NEAR = 10  # customers with which one may trade places or share a move
 
 
 class Operators:
-    """Batch operators on the rows of one instance. Each call draws the next random numbers of `seed`.
+    """These operators work on batches of rows of one instance. Each call draws the next random numbers of `seed`.
 
     Rows have the shape (count, width), and are "routes" unless `encoding` is "chromosome", "assignment" or "string".
     For n customers, route rows come back 2n wide. No argument is changed. New rows are arrays of `xp`, and others
@@ -40,59 +40,61 @@ class Operators:
 
     @property
     def xp(self) -> Any:
-        """NumPy or CuPy, whichever holds the rows."""
+        """This is NumPy or CuPy, whichever holds the rows."""
         return self._run.engine.backend.xp
 
     def random_rows(self, count: int, encoding: str = "routes") -> Any:
-        """Customers in random order, at a random share of the depots. Split cuts them into routes."""
-        engine, kind = self._run.engine, encoding_named(encoding)
+        """Puts the customers in random order, at a random share of the depots. Split cuts them into routes."""
+        engine = self._run.engine
+        kind = encoding_named(encoding)
 
         def make(size: int) -> Array:
-            vectors = engine.random_assignments(self._run.batch(size))
+            assignments = engine.random_assignments(self._run.batch(size))
+            if kind == Encoding.ASSIGNMENT:
+                return assignments
             if kind == Encoding.STRING:
-                return engine.encoded(engine.recode(vectors, Encoding.ASSIGNMENT, Encoding.ROUTES), kind)
-            return vectors if kind == Encoding.ASSIGNMENT else engine.recode(vectors, Encoding.ASSIGNMENT, kind)
+                routes = engine.recode(assignments, Encoding.ASSIGNMENT, Encoding.ROUTES)
+                return engine.encoded(routes, kind)
+            return engine.recode(assignments, Encoding.ASSIGNMENT, kind)
 
         return self._made(count, make)
 
     def construct(self, count: int, encoding: str = "routes") -> Any:
-        """Good and varied plans: greedy insertion on promising sets of depots, briefly shaken, and repaired."""
-        engine, kind = self._run.engine, encoding_named(encoding)
-        return self._made(count, lambda size: engine.encoded(self._row_search.construct(size), kind))
+        """Builds good and varied plans by greedy insertion on promising depot sets, then shakes and repairs them."""
+        kind = encoding_named(encoding)
+
+        def make(size: int) -> Array:
+            return self._run.engine.encoded(self._row_search.construct(size), kind)
+
+        return self._made(count, make)
 
     def crossover(self, mothers: Any, fathers: Any, encoding: str = "routes") -> Any:
-        """A child of each pair. It may break rules.
+        """Breeds a child of each pair. It may break rules.
 
         Routes and strings get the father's routes around a random customer, and the rest from the mother.
         Chromosomes get the crossover of `hga`, and assignments that of `gails`.
         """
-        (first, kind), (second, _) = (
-            self._batch(mothers, encoding, "mothers"),
-            self._batch(fathers, encoding, "fathers"),
-        )
-        if len(first.array) != len(second.array):
-            raise InputError(f"there are {len(first.array)} mothers but {len(second.array)} fathers")
         engine = self._run.engine
+        mother_batch, kind = self._batch(mothers, encoding, "mothers")
+        father_batch, _ = self._batch(fathers, encoding, "fathers")
+        if len(mother_batch.array) != len(father_batch.array):
+            raise InputError(f"there are {len(mother_batch.array)} mothers but {len(father_batch.array)} fathers")
 
         def cross(part: slice) -> Array:
-            parents = self._routes(first, part, kind, "mothers"), self._routes(second, part, kind, "fathers")
-            batch = self._run.batch(count := len(parents[0]))
+            # This also checks the parents, so it is done for every encoding.
+            mother_routes = self._routes(mother_batch, part, kind, "mothers")
+            father_routes = self._routes(father_batch, part, kind, "fathers")
             if kind in (Encoding.ROUTES, Encoding.STRING):
-                return engine.encoded(engine.exchange_routes(batch, *parents), kind)
-            both, mates = engine.new_rows(2 * count, first.array.shape[1]), np.arange(2 * count).reshape(2, -1)
-            for side, places in zip((first, second), mates):
-                engine.copy_rows(side.send(part), mates[0], both, places)
-            if kind == Encoding.ASSIGNMENT:
-                return engine.breed_assignments(batch, both, engine.upload(mates.T), 0, 0)
-            children = engine.breed_chromosomes(batch, both, engine.upload(mates.T), ONE, 0)
-            engine.repair_chromosomes(self._run.batch(count), children)
-            return children
+                children = engine.exchange_routes(self._run.batch(len(mother_routes)), mother_routes, father_routes)
+                return engine.encoded(children, kind)
+            return self._bred(mother_batch.send(part), father_batch.send(part), kind)
 
-        return self._gathered(first, cross)
+        return self._gathered(mother_batch, cross)
 
     def mutate(self, rows: Any, rate: float = 0.05, encoding: str = "routes") -> Any:
         """With the chance `rate`, each customer trades places with a near one, and each row changes a depot."""
-        if (chance := number(rate, "the rate")) > 1:
+        chance = number(rate, "the rate")
+        if chance > 1:
             raise InputError(f"the rate must be from 0 to 1, not {shown(rate)}")
 
         def change(routes: Array) -> Array:
@@ -106,41 +108,47 @@ class Operators:
         return self._changed(rows, encoding, lambda routes: self._row_search.repair(routes), only_if_better=False)
 
     def improve(self, rows: Any, steps: int = 1000, encoding: str = "routes") -> Any:
-        """That many steps of ruin and recreate on each row, among its own depots.
+        """Takes that many steps of ruin and recreate on each row, among its own depots.
 
         No row comes back worse: it has become feasible, or has no higher cost and no higher excess.
         """
         steps = whole(steps, "steps", 0, 2**31 - 1)
-        return self._changed(
-            rows, encoding, lambda r: self._row_search.improve(r, steps) if steps else r, only_if_better=True
-        )
+
+        def change(routes: Array) -> Array:
+            if steps == 0:
+                return routes
+            return self._row_search.improve(routes, steps)
+
+        return self._changed(rows, encoding, change, only_if_better=True)
 
     def random_moves(self, rows: Any, count: int) -> Any:
-        """Valid moves of each route row between near customers, of the shape (rows, count, 4), for `score_moves`."""
-        (batch, _), count, engine = (
-            self._batch(rows, "routes"),
-            whole(count, "the number of moves", 0, 2**24),
-            self._run.engine,
-        )
+        """Draws valid moves between near customers for `score_moves`. They have the shape (rows, count, 4)."""
+        batch, _ = self._batch(rows, "routes")
+        count = whole(count, "the number of moves", 0, 2**24)
 
         def draw(part: slice) -> Array:
             given = self.evaluator._checked(batch, part)
-            return engine.random_moves(self._run.batch(len(given)), given, self._near, count)
+            return self._run.engine.random_moves(self._run.batch(len(given)), given, self._near, count)
 
         return self._gathered(batch, draw).reshape(len(batch.array), count, 4)
 
     def distance(self, rows: Any, others: Any, encoding: str = "routes") -> Any:
-        """For each pair, the share of its directed arcs that only one has, from 0 to 1. One row may stand for all."""
-        (first, kind), (second, _) = self._batch(rows, encoding), self._batch(others, encoding, "others")
-        names = ["", "others"]
-        if len(first.array) == 1 != len(second.array):
-            first, second, names = second, first, names[::-1]
+        """Returns the share of each pair's directed arcs that only one has, from 0 to 1. One row may stand for all."""
+        first, kind = self._batch(rows, encoding)
+        second, _ = self._batch(others, encoding, "others")
+        first_name = ""
+        second_name = "others"
+        if len(first.array) == 1 and len(second.array) != 1:  # the kernel takes a single row only as the second
+            first, second = second, first
+            first_name, second_name = second_name, first_name
         if len(second.array) not in (1, len(first.array)):
             raise InputError(f"there are {len(first.array)} rows but {len(second.array)} others")
 
         def compare(part: slice) -> Array:
-            theirs = self._routes(second, slice(0, 1) if len(second.array) == 1 else part, kind, names[1])
-            return self._run.engine.row_distances(self._routes(first, part, kind, names[0]), theirs)
+            second_part = slice(0, 1) if len(second.array) == 1 else part
+            second_routes = self._routes(second, second_part, kind, second_name)
+            first_routes = self._routes(first, part, kind, first_name)
+            return self._run.engine.row_distances(first_routes, second_routes)
 
         return self._gathered(first, compare)[:, 0]
 
@@ -159,61 +167,87 @@ class Operators:
 
     @cached_property
     def _near(self) -> Array:
-        p = self._run.engine.host
-        nearest = p.depots + nearest_stops(p.arcs[p.depots :, p.depots :])
-        return self._run.engine.upload(nearest[:, 1 : _NEAR + 1] if len(nearest) > 1 else nearest)
+        """This lists the nearest other customers of each one. A lone customer lists itself."""
+        problem = self._run.engine.host
+        depots = problem.depots
+        nearest = depots + nearest_stops(problem.arcs[depots:, depots:])
+        if len(nearest) > 1:
+            nearest = nearest[:, 1 : _NEAR + 1]
+        return self._run.engine.upload(nearest)
 
     def _batch(self, rows: Any, encoding: str, name: str = "rows") -> tuple[UserBatch, Encoding]:
         return self.evaluator._batch(rows, encoding, name)
 
     def _routes(self, batch: UserBatch, part: slice, kind: Encoding, name: str = "") -> Array:
-        """A checked and compact copy."""
+        """Checks a part of a batch, and returns a compact copy of it as route rows."""
         with located(name) if name else nullcontext():
             return self._run.engine.compacted(self.evaluator._checked(batch, part, kind))
 
     def _parts(self, count: int) -> Iterator[slice]:
+        """Cuts a batch into parts. An empty batch has one, which gives the result its width."""
         size = max(1, _ENTRIES_IN_A_PART // self._run.engine.width)
-        return (slice(first, min(first + size, count)) for first in range(0, max(count, 1), size))
+        for first in range(0, max(count, 1), size):
+            yield slice(first, min(first + size, count))
+
+    def _bred(self, mothers: Array, fathers: Array, kind: Encoding) -> Array:
+        """Crosses assignments or chromosomes, whose kernels take one population and the pairs in it that mate."""
+        engine = self._run.engine
+        count, width = mothers.shape
+        places = np.arange(count)
+        parents = engine.new_rows(2 * count, width)
+        engine.copy_rows(mothers, places, parents, places)
+        engine.copy_rows(fathers, places, parents, count + places)
+        mates = engine.upload(np.column_stack([places, count + places]))
+        if kind == Encoding.ASSIGNMENT:
+            return engine.breed_assignments(self._run.batch(count), parents, mates, 0, 0)
+        children = engine.breed_chromosomes(self._run.batch(count), parents, mates, ONE, 0)
+        engine.repair_chromosomes(self._run.batch(count), children)
+        return children
 
     def _made(self, count: int, make: Callable[[int], Array]) -> Array:
-        count, engine = whole(count, "the number of rows", 0, 2**31 - 1), self._run.engine
-        if count * 4 * engine.width > engine.backend.free_memory():
-            raise InputError(
-                f"{count:,} rows need {count * 4 * engine.width / 1e9:,.1f} GB, which is more than is free"
-            )
-        return _joined(self._parts(count), count, lambda part: make(part.stop - part.start), engine.backend.empty)
+        """Makes `count` new rows on the backend, a part at a time."""
+        backend = self._run.engine.backend
+        count = whole(count, "the number of rows", 0, 2**31 - 1)
+        needed_bytes = count * 4 * self._run.engine.width
+        if needed_bytes > backend.free_memory():
+            raise InputError(f"{count:,} rows need {needed_bytes / 1e9:,.1f} GB, which is more than is free")
+        return _joined(self._parts(count), count, lambda part: make(part.stop - part.start), backend.empty)
 
     def _gathered(self, batch: UserBatch, work: Callable[[slice], Array]) -> Array:
-        return _joined(
-            self._parts(len(batch.array)), len(batch.array), lambda part: batch.receive(work(part)), batch.empty
-        )
+        """Works on each part of a batch, and gathers the results where the batch was given."""
+        count = len(batch.array)
+        return _joined(self._parts(count), count, lambda part: batch.receive(work(part)), batch.empty)
 
     def _changed(self, rows: Any, encoding: str, change: Callable[[Array], Array], only_if_better: bool) -> Array:
-        (batch, kind), engine = self._batch(rows, encoding), self._run.engine
+        """Applies a change of route rows to rows of any encoding."""
+        engine = self._run.engine
+        batch, kind = self._batch(rows, encoding)
 
         def scores(encoded: Array) -> Array:
-            return engine.evaluate(
-                encoded if kind == Encoding.ROUTES else engine.recode(encoded, kind, Encoding.ROUTES)
-            )
+            if kind == Encoding.ROUTES:
+                return engine.evaluate(encoded)
+            return engine.evaluate(engine.recode(encoded, kind, Encoding.ROUTES))
 
         def work(part: slice) -> Array:
             routes = self._routes(batch, part, kind)
-            found = engine.encoded(change(routes), kind)
-            if only_if_better:
-                kept = engine.encoded(routes, kind)
-                engine.keep_better(kept, scores(kept), found, scores(found))
-                return kept
-            return found
+            changed = engine.encoded(change(routes), kind)
+            if not only_if_better:
+                return changed
+            kept = engine.encoded(routes, kind)
+            engine.keep_better(kept, scores(kept), changed, scores(changed))
+            return kept
 
         return self._gathered(batch, work)
 
 
 def _joined(parts: Iterator[slice], count: int, work: Callable[[slice], Array], empty: Callable[..., Array]) -> Array:
-    whole_array = None
+    """Puts the results of all parts into one array of `count` rows. That of a single part is not copied."""
+    all_rows = None
     for part in parts:
-        found = work(part)
-        if len(found) == count:
-            return found
-        whole_array = empty((count, found.shape[1]), found.dtype) if whole_array is None else whole_array
-        whole_array[part] = found
-    return whole_array
+        rows = work(part)
+        if len(rows) == count:
+            return rows
+        if all_rows is None:
+            all_rows = empty((count, rows.shape[1]), rows.dtype)
+        all_rows[part] = rows
+    return all_rows
