@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..backends.structs.core import ONE, Batch
+from ..backends.structs.core import ONE, Batch, Problem
 from ..backends.structs.gcm import Colony
-from ..model.instance import flat_coordinates
+from ..model.instance import Instance, flat_coordinates
 from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run
 from ..solving.search import Search
@@ -14,7 +14,10 @@ from .lean_starts import depot_orders
 
 _DEFAULT_ITERATIONS = 20
 _LARGEST_SEARCHED_CLUSTER = 100
-_GRID = 2**24
+_GRID = 2**24  # coordinates become whole numbers up to this
+_NEAR_BEST_SHARE = 0.5  # of the restarts, whose cluster size stays near the best so far
+_PAPERS_RANKS_EVERY = 4  # restarts
+_UNRANKED = -1  # tells the kernel to rank the depots as the paper does
 
 
 @dataclass(frozen=True)
@@ -39,54 +42,83 @@ class Gcm(Search):
 
     def __init__(self, run: Run, parameters: GcmParameters) -> None:
         super().__init__(run, parameters)
-        engine, p = self.engine, self.engine.host
         if run.time_limit is None and run.iterations is None:
             run.iterations = _DEFAULT_ITERATIONS
-        self.require_memory("a population", parameters.population, 4 * engine.width, 64)
-        fitting = (
-            int((np.sort(amounts[p.depots :]).cumsum() <= p.capacity).sum()) for amounts in (p.delivery, p.pickup)
-        )
-        self.most = max(1, min(*fitting, parameters.cluster_limit or _LARGEST_SEARCHED_CLUSTER))
-        rates = round(parameters.rho * ONE), round(parameters.greed * ONE)
+        self.require_memory("a population", parameters.population, 4 * self.engine.width, 64)
+        limit = parameters.cluster_limit or _LARGEST_SEARCHED_CLUSTER
+        self.largest_cluster = max(1, min(_most_customers_on_a_route(self.engine.host), limit))
         self.colony = Colony(
-            parameters.ants, parameters.rounds, parameters.alpha, parameters.beta, *rates, self.most + 1
+            ants=parameters.ants,
+            rounds=parameters.rounds,
+            alpha=parameters.alpha,
+            beta=parameters.beta,
+            evaporation=round(parameters.rho * ONE),
+            greed=round(parameters.greed * ONE),
+            stride=self.largest_cluster + 1,
         )
-        points = flat_coordinates(run.instance)
-        if points is not None:
-            points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1) * _GRID
-        self.points = engine.upload([[0, 0]] if points is None else points)
+        self.points = self.engine.upload(_grid_points(run.instance))
 
     def start(self, initial: np.ndarray | None) -> None:
         """Restarts do not learn from plans, so an initial plan is only the one to beat."""
-        self.best_limit = self.most
-        self._restart(np.array([self.most]))
+        self.best_limit = self.largest_cluster
+        self._restart(np.array([self.largest_cluster]))
 
     def step(self) -> None:
         """The paper finds the cluster size by trial and error. Half the restarts stay near the best size."""
-        count, random = self.parameters.population, self.run.random()
-        near_best = np.clip(self.best_limit + random.integers(-1, 2, count), 1, self.most)
-        limits = np.where(random.random(count) < 0.5, near_best, random.integers(1, self.most + 1, count))
-        self._restart(np.full(count, self.most) if self.parameters.cluster_limit else limits)
-
-    def _ranks(self, count: int) -> np.ndarray:
-        """With `vary_depots`, three restarts in four get a random rank for each depot, and the others the paper's."""
-        if not self.parameters.vary_depots:
-            return np.full((count, self.engine.depots), -1)
-        ranks = np.argsort(depot_orders(self.engine.host, self.run.random(), count), axis=1)
-        return np.where(np.arange(count)[:, None] % 4, ranks, -1)
+        count = self.parameters.population
+        random = self.run.random()
+        if self.parameters.cluster_limit:
+            limits = np.full(count, self.largest_cluster)
+        else:
+            near_best = np.clip(self.best_limit + random.integers(-1, 2, count), 1, self.largest_cluster)
+            stays_near = random.random(count) < _NEAR_BEST_SHARE
+            anywhere = random.integers(1, self.largest_cluster + 1, count)
+            limits = np.where(stays_near, near_best, anywhere)
+        self._restart(limits)
 
     def adopt(self, row: np.ndarray) -> None:
-        pass
+        """The run keeps the row, and the restarts have no use for it."""
 
     def _restart(self, limits: np.ndarray) -> None:
-        engine, run = self.engine, self.run
-        rows, sizes = engine.new_rows(len(limits)), engine.upload(np.column_stack([limits, self._ranks(len(limits))]))
+        """Builds a plan for each limit on the size of a cluster, and notes the limit of a new best plan."""
+        engine = self.engine
+        run = self.run
+        rows = engine.new_rows(len(limits))
+        limits_and_ranks = engine.upload(np.column_stack([limits, self._depot_ranks(len(limits))]))
 
         def four_phases(part: Batch) -> None:
-            engine.cluster(part, self.points, sizes, rows)
+            engine.cluster(part, self.points, limits_and_ranks, rows)
             engine.route_ants(part, self.colony, rows)
 
-        before = run.best_rank
-        scores = run.offer(rows[: run.in_slices(rows, four_phases)])
-        if run.best_rank < before:
-            self.best_limit = int(limits[(scores[:, 0] == run.best_rank[1]).argmax()])
+        rank_before = run.best_rank
+        built = run.in_slices(rows, four_phases)
+        costs = run.offer(rows[:built])[:, 0]
+        if run.best_rank < rank_before:
+            _, best_cost = run.best_rank
+            self.best_limit = int(limits[(costs == best_cost).argmax()])
+
+    def _depot_ranks(self, count: int) -> np.ndarray:
+        """With `vary_depots`, three restarts in four get a random rank for each depot, and the others the paper's."""
+        if not self.parameters.vary_depots:
+            return np.full((count, self.engine.depots), _UNRANKED)
+        ranks = np.argsort(depot_orders(self.engine.host, self.run.random(), count), axis=1)
+        ranks[::_PAPERS_RANKS_EVERY] = _UNRANKED
+        return ranks
+
+
+def _most_customers_on_a_route(problem: Problem) -> int:
+    """Counts how many of the smallest deliveries fit into a vehicle, and of the smallest pickups. Returns the fewer."""
+    counts = []
+    for amounts in problem.delivery, problem.pickup:
+        loads = np.sort(amounts[problem.depots :]).cumsum()
+        counts.append(int((loads <= problem.capacity).sum()))
+    return min(counts)
+
+
+def _grid_points(instance: Instance) -> np.ndarray:
+    """Scales the sites' coordinates to the grid. Without coordinates, a single point stands in for them."""
+    points = flat_coordinates(instance)
+    if points is None:
+        return np.zeros((1, 2), int)
+    extent = np.ptp(points, axis=0).max() or 1
+    return (points - points.min(axis=0)) / extent * _GRID
