@@ -1,25 +1,43 @@
 // Random numbers that depend only on their key and counter, and fractions in fixed point.
+// There is no state. A kernel gives each of its draws from one key another counter, 0, 1, 2 and so on, and its twin
+// uses the same ones. Where a draw is needed for each item, `mix(key, counter)` is a new key and the item its counter.
 #pragma once
 #include "warp.cuh"
 
-// Output number `counter` of the SplitMix64 stream that starts at `key`.
+// Returns output number `counter` of the SplitMix64 stream that starts at `key`.
 DEVICE i64 mix(i64 key, i64 counter) {
-    u64 bits = (u64)key + (u64)(counter + 1) * 0x9E3779B97F4A7C15ULL;
-    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL;
-    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL;
+    constexpr u64 GOLDEN_GAMMA = 0x9E3779B97F4A7C15ULL;
+    constexpr u64 FIRST_MULTIPLIER = 0xBF58476D1CE4E5B9ULL;
+    constexpr u64 SECOND_MULTIPLIER = 0x94D049BB133111EBULL;
+    u64 bits = (u64)key + (u64)(counter + 1) * GOLDEN_GAMMA;
+    bits = (bits ^ (bits >> 30)) * FIRST_MULTIPLIER;
+    bits = (bits ^ (bits >> 27)) * SECOND_MULTIPLIER;
     return (i64)(bits ^ (bits >> 31));
 }
 
+// A row's draws depend on its number, and not on the warp or the launch that takes it.
 DEVICE i64 row_key(const Batch& batch, i64 row) { return mix(mix(batch.seed, batch.step), row); }
-DEVICE int below(i64 key, i64 counter, i64 count) { return (int)(((mix(key, counter) & 0x7FFFFFFF) * count) >> 31); }
-DEVICE bool chance(i64 key, i64 counter, i64 rate) { return below(key, counter, ONE) < rate; }
 
-// amount * fraction / ONE, without overflow.
-DEVICE i64 share(i64 amount, i64 fraction) {
-    return (amount >> FRACTION_BITS) * fraction + (((amount & (ONE - 1)) * fraction) >> FRACTION_BITS);
+// Returns a random number from 0 to count - 1. It scales the draw, which saves a division.
+DEVICE int below(i64 key, i64 counter, i64 count) {
+    constexpr int DRAW_BITS = 31;  // A draw has so few bits that its product with a count cannot overflow.
+    constexpr i64 DRAW_MASK = (1LL << DRAW_BITS) - 1;
+    i64 draw = mix(key, counter) & DRAW_MASK;
+    return (int)((draw * count) >> DRAW_BITS);
 }
 
-// The largest increase to accept: an increase d passes with probability exp(-d / temperature).
-DEVICE i64 tolerance(const Problem& p, i64 key, i64 counter, i64 temperature) {
-    return share(temperature, __ldg(p.thresholds + below(key, counter, THRESHOLD_COUNT)));
+// Returns true with the probability rate / ONE.
+DEVICE bool chance(i64 key, i64 counter, i64 rate) { return below(key, counter, ONE) < rate; }
+
+// Returns amount * fraction / ONE. It multiplies the high and the low bits apart, so as not to overflow.
+DEVICE i64 share(i64 amount, i64 fraction) {
+    i64 high = amount >> FRACTION_BITS;
+    i64 low = amount & (ONE - 1);
+    return high * fraction + ((low * fraction) >> FRACTION_BITS);
+}
+
+// Returns the largest increase to accept. An increase d passes with the probability exp(-d / temperature).
+DEVICE i64 tolerance(const Problem& problem, i64 key, i64 counter, i64 temperature) {
+    int threshold = __ldg(problem.thresholds + below(key, counter, THRESHOLD_COUNT));
+    return share(temperature, threshold);
 }

@@ -2,28 +2,33 @@
 #pragma once
 #include "warp.cuh"
 
-// Positions [low, left) trade places with [right, high), or all of [low, high) is reversed.
+// The left block [low, left) and the right block [right, high) trade places, around the middle [left, right).
+// With `reverse`, all of [low, high) is reversed instead.
 struct Shuffle {
     int low, left, right, high, reverse;
 };
 
-// Two blocks that do not overlap trade places. Either may be empty.
-DEVICE Shuffle trade(int a_first, int a_last, int b_first, int b_last) {
-    return a_last <= b_first ? Shuffle{a_first, a_last, b_first, b_last, 0}
-                             : Shuffle{b_first, b_last, a_first, a_last, 0};
+// Two blocks that do not overlap trade places. Either may be empty, which makes an insertion.
+DEVICE Shuffle trade(int one_start, int one_end, int other_start, int other_end) {
+    return one_end <= other_start ? Shuffle{one_start, one_end, other_start, other_end, 0}
+                                  : Shuffle{other_start, other_end, one_start, one_end, 0};
 }
 
-DEVICE Shuffle reversal(int first, int last) { return {first, first, last, last, 1}; }
+DEVICE Shuffle reversal(int start, int end) { return {start, start, end, end, 1}; }
 
-// Where the entry that ends up at `position` comes from.
-DEVICE int source(Shuffle s, int position) {
-    if (position < s.low || position >= s.high) return position;
-    if (s.reverse) return s.low + s.high - 1 - position;
-    int offset = position - s.low - (s.high - s.right);
-    if (offset < 0) return s.high + offset;
-    return offset < s.right - s.left ? s.left + offset : s.low + offset - (s.right - s.left);
+// Returns where the entry that ends up at `position` comes from.
+DEVICE int source(Shuffle shuffle, int position) {
+    if (position < shuffle.low || position >= shuffle.high) return position;
+    if (shuffle.reverse) return shuffle.low + shuffle.high - 1 - position;
+    // The new order is the right block, the middle, the left block. The offset counts from the middle's new start.
+    int right_size = shuffle.high - shuffle.right;
+    int offset = position - shuffle.low - right_size;
+    if (offset < 0) return shuffle.high + offset;
+    int middle_size = shuffle.right - shuffle.left;
+    return offset < middle_size ? shuffle.left + offset : shuffle.low + offset - middle_size;
 }
 
+// Writes the shuffled nodes to `target`, which must not overlap them.
 template <class Entry>
 DEVICE void rearrange(const Entry* nodes, int length, Shuffle shuffle, Entry* target) {
     __syncwarp();

@@ -13,13 +13,19 @@ from numba.core.caching import IndexDataCacheFile
 
 from ....model.paths import cache_folder
 
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]+) import", re.MULTILINE)
+_DIGITS_IN_A_FOLDER_NAME = 16
+_DIGITS_IN_A_FILE_NUMBER = 15
+
 
 @cache
 def _sources(path: Path) -> frozenset[Path]:
-    """A file of the package, and all that it imports from the package."""
+    """Finds a file of the package, and all that it imports from the package, directly or not."""
     found = {path}
-    for dots, module in re.findall(r"^from (\.+)([\w.]+) import", path.read_text(encoding="utf-8"), re.MULTILINE):
-        found |= _sources(path.parents[len(dots) - 1].joinpath(*module.split(".")).with_suffix(".py"))
+    for dots, module in _RELATIVE_IMPORT.findall(path.read_text(encoding="utf-8")):
+        package = path.parents[len(dots) - 1]
+        imported = package.joinpath(*module.split(".")).with_suffix(".py")
+        found |= _sources(imported)
     return frozenset(found)
 
 
@@ -27,14 +33,15 @@ def _cache_path(function: Callable[..., Any]) -> str:
     """Numba misses changes in imported functions, so the folder is named after all the kernel's sources."""
     sources = sorted(_sources(Path(function.__code__.co_filename)))
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
-    return str(Path(numba.config.CACHE_DIR or cache_folder() / "compiled") / digest[:16])
+    root = Path(numba.config.CACHE_DIR or cache_folder() / "compiled")
+    return str(root / digest[:_DIGITS_IN_A_FOLDER_NAME])
 
 
 class _Entries(IndexDataCacheFile):
     """An entry that is damaged or missing is compiled again, and one that cannot be written is not kept."""
 
     def _load_index(self) -> dict[Any, str]:
-        with suppress(Exception):  # a cut-off pickle can raise almost anything
+        with suppress(Exception):  # A cut-off pickle can raise almost anything.
             return dict(super()._load_index())
         return {}
 
@@ -44,16 +51,20 @@ class _Entries(IndexDataCacheFile):
         return None
 
     def save(self, key: Any, data: Any) -> None:
-        """Numba numbers its files, so two processes could give one name to different code."""
-        name = self._data_name(int(hashlib.sha256(repr(key).encode()).hexdigest()[:15], 16))
+        """Names the file after its key. Numba counts its files, so two processes could give different code one name."""
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()
+        name = self._data_name(int(digest[:_DIGITS_IN_A_FILE_NUMBER], base=16))
         with suppress(OSError):
+            # The data goes first, so that the index never names a file that is not there yet.
             self._save_data(name, data)
             self._save_index(self._load_index() | {key: name})
 
 
 def enable_cache(compiled: Any) -> None:
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_path(compiled.py_func)
-    with suppress(RuntimeError):  # no folder is writable
+    """Numba reads the folder from its global settings, so they are changed for a moment and then put back."""
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_path(compiled.py_func)
+    with suppress(RuntimeError):  # Numba raises this if no folder is writable.
         compiled.enable_caching()
         compiled._cache._cache_file.__class__ = _Entries
     numba.config.CACHE_DIR = users_folder

@@ -3,9 +3,12 @@
 from ...structs.core import Array
 from .jit import helper, inline
 
+_BITS_ABOVE_A_NODE = 64 - 16  # A node takes the low 16 bits of an entry, which a kernel reads as 64.
+
 
 @helper
 def fill(target: Array, first: int, last: int, value: int) -> None:
+    """Sets the entries from `first` up to, but not including, `last`."""
     for index in range(first, last):
         target[index] = value
 
@@ -18,14 +21,15 @@ def copy(source: Array, target: Array, count: int) -> None:
 
 @helper
 def row_length(row: Array, width: int) -> int:
-    """The number of entries that are not padding."""
+    """Counts the entries that are not padding. The loop has no early exit, so that it is vectorised."""
     length = 0
     for index in range(width):
-        length += row[index] != -1
+        if row[index] != -1:
+            length += 1
     return length
 
 
 @inline
 def node_of(entry: int) -> int:
-    """Without the vehicle that a route's first entry may name. Padding stays -1."""
-    return entry << 48 >> 48
+    """Drops the vehicle that a route's first entry may name. The shifts extend the sign, so padding stays -1."""
+    return (entry << _BITS_ABOVE_A_NODE) >> _BITS_ABOVE_A_NODE

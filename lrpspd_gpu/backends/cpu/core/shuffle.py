@@ -8,7 +8,10 @@ from .rows import copy
 
 
 class Shuffle(NamedTuple):
-    """Positions [low, left) trade places with [right, high), or all of [low, high) is reversed."""
+    """The left block [low, left) and the right block [right, high) trade places, around the middle [left, right).
+
+    With `reverse`, all of [low, high) is reversed instead.
+    """
 
     low: int
     left: int
@@ -18,38 +21,47 @@ class Shuffle(NamedTuple):
 
 
 @inline
-def trade(a_first: int, a_last: int, b_first: int, b_last: int) -> Shuffle:
-    """Two blocks that do not overlap trade places. Either may be empty."""
-    if a_last <= b_first:
-        return Shuffle(a_first, a_last, b_first, b_last, 0)
-    return Shuffle(b_first, b_last, a_first, a_last, 0)
+def trade(one_start: int, one_end: int, other_start: int, other_end: int) -> Shuffle:
+    """Two blocks that do not overlap trade places. Either may be empty, which makes an insertion."""
+    if one_end <= other_start:
+        return Shuffle(one_start, one_end, other_start, other_end, 0)
+    return Shuffle(other_start, other_end, one_start, one_end, 0)
 
 
 @inline
-def reversal(first: int, last: int) -> Shuffle:
-    return Shuffle(first, first, last, last, 1)
+def reversal(start: int, end: int) -> Shuffle:
+    return Shuffle(start, start, end, end, 1)
 
 
 @inline
-def source(s: Shuffle, position: int) -> int:
-    """Where the entry that ends up at `position` comes from."""
-    if position < s.low or position >= s.high:
+def source(shuffle: Shuffle, position: int) -> int:
+    """Returns where the entry that ends up at `position` comes from."""
+    if position < shuffle.low or position >= shuffle.high:
         return position
-    if s.reverse:
-        return s.low + s.high - 1 - position
-    offset = position - s.low - (s.high - s.right)
+    if shuffle.reverse:
+        return shuffle.low + shuffle.high - 1 - position
+    # The new order is the right block, the middle, the left block. The offset counts from the middle's new start.
+    right_size = shuffle.high - shuffle.right
+    offset = position - shuffle.low - right_size
     if offset < 0:
-        return s.high + offset
-    return s.left + offset if offset < s.right - s.left else s.low + offset - (s.right - s.left)
+        return shuffle.high + offset
+    middle_size = shuffle.right - shuffle.left
+    if offset < middle_size:
+        return shuffle.left + offset
+    return shuffle.low + offset - middle_size
 
 
 @helper
-def rearrange(nodes: Array, length: int, s: Shuffle, target: Array) -> None:
+def rearrange(nodes: Array, length: int, shuffle: Shuffle, target: Array) -> None:
+    """Writes the shuffled nodes to `target`, which must not overlap them."""
     copy(nodes, target, length)
-    if s.reverse:
-        for position in range(s.low, s.high):
-            target[position] = nodes[s.low + s.high - 1 - position]
+    if shuffle.reverse:
+        for position in range(shuffle.low, shuffle.high):
+            target[position] = nodes[shuffle.low + shuffle.high - 1 - position]
     else:
-        copy(advanced(nodes, s.right), advanced(target, s.low), s.high - s.right)
-        copy(advanced(nodes, s.left), advanced(target, s.low + s.high - s.right), s.right - s.left)
-        copy(advanced(nodes, s.low), advanced(target, s.high - (s.left - s.low)), s.left - s.low)
+        left_size = shuffle.left - shuffle.low
+        middle_size = shuffle.right - shuffle.left
+        right_size = shuffle.high - shuffle.right
+        copy(advanced(nodes, shuffle.right), advanced(target, shuffle.low), right_size)
+        copy(advanced(nodes, shuffle.left), advanced(target, shuffle.low + right_size), middle_size)
+        copy(advanced(nodes, shuffle.low), advanced(target, shuffle.high - left_size), left_size)
