@@ -1,15 +1,17 @@
 // Tidies, compares and rewrites well-formed route rows.
 #include "walks.cuh"
 
-// Drops empty routes.
+// Drops empty routes: a head stays only if a customer follows it.
 KERNEL compact_rows(Batch batch, Problem problem, Matrix<const int> rows, Matrix<int> results) {
-    FOR_ROWS(r, batch) {
-        const int* row = rows[r];
-        auto kept = [&](int at) {
-            return is_customer(problem, row[at]) || (at + 1 < rows.width && is_customer(problem, row[at + 1])) ? row[at]
-                                                                                                               : -1;
+    FOR_ROWS(number, batch) {
+        const int* row = rows[number];
+        auto kept_entry = [&](int position) {
+            bool stays = is_customer(problem, row[position]) ||
+                         (position + 1 < rows.width && is_customer(problem, row[position + 1]));
+            return stays ? row[position] : -1;
         };
-        fill(results[r], append(kept, rows.width, results[r], 0), results.width, -1);
+        int length = append(kept_entry, rows.width, results[number], 0);
+        fill(results[number], length, results.width, -1);
     }
 }
 
@@ -25,53 +27,70 @@ KERNEL keep_better(Batch batch, Matrix<int> rows, Matrix<const i64> scores, Matr
 }
 
 // Notes the node before and the node after each customer. Returns the number of arcs.
-DEVICE i64 link(const Problem& p, const int* row, int width, int* links) {
+DEVICE i64 find_neighbours(const Problem& problem, const int* row, int width, int* before, int* after) {
     __syncwarp();
-    int arcs = 0, carried = 0;
-    FOR_TILES(at, 0, width) {
-        int entry = at < width ? row[at] : -1, depot = latest(node_of(entry), is_head(p, entry), carried);
-        if (!is_customer(p, entry)) continue;
-        links[2 * entry] = node_of(row[at - 1]), arcs += 1 + is_head(p, row[at - 1]);
-        links[2 * entry + 1] = at + 1 < width && is_customer(p, row[at + 1]) ? row[at + 1] : depot;
+    int arcs = 0;
+    int carried_depot = 0;
+    FOR_TILES(position, 0, width) {
+        int entry = position < width ? row[position] : -1;
+        int depot = latest(node_of(entry), is_head(problem, entry), carried_depot);
+        if (!is_customer(problem, entry)) continue;
+        int previous = node_of(row[position - 1]);
+        ++arcs;                                 // This is the arc out of the customer.
+        if (previous < problem.depots) ++arcs;  // This is the arc out of the depot.
+        before[entry] = previous;
+        bool route_goes_on = position + 1 < width && is_customer(problem, row[position + 1]);
+        after[entry] = route_goes_on ? row[position + 1] : depot;
     }
     __syncwarp();
     return warp_sum(arcs);
 }
 
-// The share of both rows' arcs that only one has. A single other row stands for all.
-KERNEL row_distances(Batch batch, Problem problem, Links links, Matrix<const int> rows, Matrix<const int> others,
-                     Matrix<double> shares) {
-    const Problem& p = problem;
-    Links s = placed(batch, links);
-    FOR_ROWS(r, batch) {
-        i64 arcs = link(p, rows[r], rows.width, s.first), shared = 0;
-        arcs += link(p, others[min(r, others.height - 1)], others.width, s.second);
-        FOR_LANES(node, p.depots, p.nodes) {
-            shared += s.first[2 * node + 1] == s.second[2 * node + 1];
-            shared += s.first[2 * node] == s.second[2 * node] && s.first[2 * node] < p.depots;
+// Finds the share of both rows' arcs that only one has. A single other row stands for all.
+KERNEL row_distances(Batch batch, Problem problem, Neighbours neighbours, Matrix<const int> rows,
+                     Matrix<const int> others, Matrix<double> shares) {
+    neighbours = placed(batch, neighbours);
+    FOR_ROWS(number, batch) {
+        const int* other = others[min(number, others.height - 1)];
+        i64 arcs = find_neighbours(problem, rows[number], rows.width, neighbours.before, neighbours.after);
+        arcs += find_neighbours(problem, other, others.width, neighbours.other_before, neighbours.other_after);
+        i64 common = 0;
+        FOR_LANES(customer, problem.depots, problem.nodes) {
+            if (neighbours.after[customer] == neighbours.other_after[customer]) ++common;
+            // An arc from another customer counts as the arc after that one.
+            int previous = neighbours.before[customer];
+            if (previous == neighbours.other_before[customer] && previous < problem.depots) ++common;
         }
-        shared = warp_sum(shared);
-        if (lane() == 0) shares[r][0] = (double)(arcs - 2 * shared) / arcs;
+        common = warp_sum(common);
+        if (lane() == 0) shares[number][0] = (double)(arcs - 2 * common) / arcs;
     }
 }
 
-// Of rows without empty routes. A dummy follows each route, and pads the string. A lane takes a depot.
+// Writes each depot and then its routes. A dummy, -1, follows each route and pads the string.
+// The rows must have no empty routes. A lane takes a depot.
 KERNEL encode_strings(Batch batch, Problem problem, Matrix<const int> rows, Matrix<int> strings) {
-    FOR_ROWS(r, batch) {
+    constexpr int NO_DEPOT = -2;  // It equals no entry of a row, not even the padding.
+    FOR_ROWS(number, batch) {
+        const int* row = rows[number];
+        int* string = strings[number];
+        fill(string, 0, strings.width, -1);
         int length = 0;
-        fill(strings[r], 0, strings.width, -1);
-        FOR_TILES(depot, 0, problem.depots) {
-            int own = depot < problem.depots ? depot : -2, size = own >= 0;
+        FOR_TILES(index, 0, problem.depots) {
+            int depot = index < problem.depots ? index : NO_DEPOT;
+            // A route takes as many entries as in the row, with a dummy in place of its head.
+            int size = depot == NO_DEPOT ? 0 : 1;
             EACH(start, 0, rows.width) {
-                if (node_of(rows[r][start]) == own) size += route_end(problem, rows[r], start, rows.width) - start;
+                if (node_of(row[start]) == depot) size += route_end(problem, row, start, rows.width) - start;
             }
-            int end = length + sum_up_to_me(size), place = end - size;
+            int end = length + sum_up_to_me(size);
             length = from_lane(end, LANES - 1);
-            if (own >= 0) strings[r][place++] = depot;
+
+            int place = end - size;
+            if (depot != NO_DEPOT) string[place++] = depot;
             EACH(start, 0, rows.width) {
-                if (node_of(rows[r][start]) != own) continue;
-                EACH(at, start + 1, route_end(problem, rows[r], start, rows.width)) strings[r][place++] = rows[r][at];
-                ++place;
+                if (node_of(row[start]) != depot) continue;
+                EACH(position, start + 1, route_end(problem, row, start, rows.width)) string[place++] = row[position];
+                ++place;  // The dummy is there already.
             }
         }
     }

@@ -1,29 +1,31 @@
-// Finds routes in a row.
+// Finds routes in a row. A route is its head, which names its depot, and then its customers.
 #pragma once
 #include "../core/stretch.cuh"
 #include "structs.cuh"
 
-DEVICE bool is_customer(const Problem& p, int entry) { return node_of(entry) >= p.depots; }
-DEVICE bool is_head(const Problem& p, int entry) { return entry >= 0 && !is_customer(p, entry); }
+DEVICE bool is_customer(const Problem& problem, int entry) { return node_of(entry) >= problem.depots; }
+DEVICE bool is_head(const Problem& problem, int entry) { return entry >= 0 && !is_customer(problem, entry); }
 
-// The position after the last customer of the route that starts there.
-DEVICE int route_end(const Problem& p, const int* row, int start, int width) {
+// Returns the position after the last customer of the route whose head is at `start`.
+DEVICE int route_end(const Problem& problem, const int* row, int start, int width) {
     int end = start + 1;
-    while (end < width && is_customer(p, row[end])) ++end;
+    while (end < width && is_customer(problem, row[end])) ++end;
     return end;
 }
 
-DEVICE int route_head(const Problem& p, const int* row, int position) {
-    while (is_customer(p, row[position])) --position;
+// Returns the position where the route through `position` starts.
+DEVICE int route_head(const Problem& problem, const int* row, int position) {
+    while (is_customer(problem, row[position])) --position;
     return position;
 }
 
-// Collective. Puts the entries that are not -1 after the `length` that `target` has, and returns its new length.
+// All lanes call this together. Of entry_at(0) to entry_at(count - 1), it puts those that are not -1 after the
+// `length` entries that `target` has, and returns the new length.
 template <class Entries>
 DEVICE int append(Entries entry_at, int count, int* target, int length) {
     __syncwarp();
-    FOR_TILES(at, 0, count) {
-        int entry = at < count ? entry_at(at) : -1;
+    FOR_TILES(index, 0, count) {
+        int entry = index < count ? entry_at(index) : -1;
         unsigned kept = vote(entry >= 0);
         if (entry >= 0) target[length + count_before_me(kept)] = entry;
         length += __popc(kept);

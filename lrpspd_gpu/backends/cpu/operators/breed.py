@@ -1,27 +1,36 @@
-"""Crossover and mutation for the hGA's chromosomes and for the assignment and permutation vectors."""
+"""Crossover and mutation for the hGA's chromosomes and for the assignment and permutation vectors.
+
+A row of `mates` has the numbers of a child's mother and father among the `parents`.
+"""
 
 from ...structs.core import Array, Batch, Problem
-from ...structs.scoring import Tours
-from ..core.jit import inline, kernel, pointers, row_of
+from ...structs.operators import Crossing
+from ..core.jit import advanced, inline, kernel, pointers, row_of
 from ..core.random import below, chance, row_key
 from ..core.rows import fill
 from ..core.shuffle import source, trade
+from .draws import another_depot
 
 
 @inline
-def partially_matched(p: Problem, t: Tours, a: Array, b: Array, child: Array, key: int) -> None:
-    """PMX: a section comes from a, and the rest from b, mapped through the section where it would repeat."""
-    one, other = p.depots + below(key, 2, p.nodes - p.depots), p.depots + below(key, 3, p.nodes - p.depots)
-    low, high = min(one, other), max(one, other)
-    fill(t.seen, 0, p.nodes, -1)
+def partially_matched(
+    problem: Problem, crossing: Crossing, mother: Array, father: Array, child: Array, key: int
+) -> None:
+    """PMX takes a section from the mother and the rest from the father, mapped through the section if it repeats."""
+    customers = problem.nodes - problem.depots
+    one_end = problem.depots + below(key, 2, customers)
+    other_end = problem.depots + below(key, 3, customers)
+    low = min(one_end, other_end)
+    high = max(one_end, other_end)
+    fill(crossing.substitute, 0, problem.nodes, -1)
     for position in range(low, high + 1):
-        t.seen[a[position]] = b[position]
-    for position in range(p.depots, p.nodes):
-        customer = a[position]
+        crossing.substitute[mother[position]] = father[position]
+    for position in range(problem.depots, problem.nodes):
+        customer = mother[position]
         if not low <= position <= high:
-            customer = b[position]
-            while t.seen[customer] >= 0:
-                customer = t.seen[customer]
+            customer = father[position]
+            while crossing.substitute[customer] >= 0:
+                customer = crossing.substitute[customer]
         child[position] = customer
 
 
@@ -29,77 +38,106 @@ def partially_matched(p: Problem, t: Tours, a: Array, b: Array, child: Array, ke
 def breed_chromosomes(
     batch: Batch,
     problem: Problem,
-    tours: Tours,
+    crossing: Crossing,
     parents: Array,
     mates: Array,
     children: Array,
     crossover: int,
     mutation: int,
 ) -> None:
-    """One-point crossover of the depot genes, PMX of the sequence, and swap mutation. Repair comes after."""
-    p, t = pointers(problem), pointers(tours)
-    for r in range(batch.first, batch.last):
-        key, pair, child = row_key(batch, r), row_of(mates, r), row_of(children, r)
-        a, b = row_of(parents, pair[0]), row_of(parents, pair[1 if chance(key, 0, crossover) else 0])
-        cut = 1 + below(key, 1, p.depots - 1)
-        for depot in range(p.depots):
-            child[depot] = a[depot] if depot < cut else b[depot]
-        partially_matched(p, t, a, b, child, key)
+    """Crosses the depot genes at one point and the sequences by PMX, and may swap two customers. Repair comes after."""
+    problem = pointers(problem)
+    crossing = pointers(crossing)
+    customers = problem.nodes - problem.depots
+    for number in range(batch.first, batch.last):
+        key = row_key(batch, number)
+        pair = row_of(mates, number)
+        child = row_of(children, number)
+        mother = row_of(parents, pair[0])
+        # Without crossover the mother is crossed with herself, which copies her.
+        father = row_of(parents, pair[1] if chance(key, 0, crossover) else pair[0])
+        cut = 1 + below(key, 1, problem.depots - 1)
+        for depot in range(problem.depots):
+            child[depot] = mother[depot] if depot < cut else father[depot]
+        partially_matched(problem, crossing, mother, father, child, key)
         if chance(key, 4, mutation):
-            i, j = p.depots + below(key, 5, p.nodes - p.depots), p.depots + below(key, 6, p.nodes - p.depots)
+            i = problem.depots + below(key, 5, customers)
+            j = problem.depots + below(key, 6, customers)
             child[i], child[j] = child[j], child[i]
 
 
 @inline
-def order_crossover(p: Problem, t: Tours, a: Array, b: Array, cut: int) -> None:
-    """t.sequence gets a's permutation up to the cut, then the other customers in b's order."""
-    customers = p.nodes - p.depots
-    fill(t.seen, 0, p.nodes, 0)
+def order_crossover(problem: Problem, crossing: Crossing, mother: Array, father: Array, cut: int) -> None:
+    """Fills `crossing.sequence` with the mother's permutation up to the cut, then the rest in the father's order."""
+    fill(crossing.inherited, 0, problem.nodes, 0)
     for position in range(cut):
-        t.sequence[position], t.seen[a[customers + position]] = a[customers + position], 1
-    for position in range(customers):
-        t.sequence[cut] = b[customers + position]
-        cut += 1 - t.seen[b[customers + position]]
+        customer = mother[position]
+        crossing.sequence[position] = customer
+        crossing.inherited[customer] = 1
+    length = cut
+    for position in range(problem.nodes - problem.depots):
+        customer = father[position]
+        # An inherited customer is written too, and then overwritten, since a branch here could not be predicted.
+        crossing.sequence[length] = customer
+        if not crossing.inherited[customer]:
+            length += 1
 
 
 @kernel
 def breed_assignments(
     batch: Batch,
     problem: Problem,
-    tours: Tours,
+    crossing: Crossing,
     parents: Array,
     mates: Array,
     children: Array,
     reassign: int,
     reorder: int,
 ) -> None:
-    """Derbel et al., sections 3.1.3 and 3.1.4."""
-    p, t = pointers(problem), pointers(tours)
-    customers = p.nodes - p.depots
-    for r in range(batch.first, batch.last):
-        key, pair, child = row_key(batch, r), row_of(mates, r), row_of(children, r)
-        a, b, cut = row_of(parents, pair[0]), row_of(parents, pair[1]), 1 + below(key, 0, customers)
-        order_crossover(p, t, a, b, 1 + below(key, 1, customers))
+    """Crosses and mutates as in Derbel et al., sections 3.1.3 and 3.1.4.
+
+    A row is each customer's depot, and then a permutation of the customers.
+    """
+    problem = pointers(problem)
+    crossing = pointers(crossing)
+    customers = problem.nodes - problem.depots
+    for number in range(batch.first, batch.last):
+        key = row_key(batch, number)
+        pair = row_of(mates, number)
+        child = row_of(children, number)
+        mother = row_of(parents, pair[0])
+        father = row_of(parents, pair[1])
+        depot_cut = 1 + below(key, 0, customers)
+        order_cut = 1 + below(key, 1, customers)
+        order_crossover(problem, crossing, advanced(mother, customers), advanced(father, customers), order_cut)
+
+        # The permutation mutates by moving the customer at i to before j.
         i = below(key, 2, customers)
-        place = below(key, 3, customers + 1) if chance(key, 4, reorder) else i
-        shuffle = trade(i, i + 1, place, place)
+        j = below(key, 3, customers + 1) if chance(key, 4, reorder) else i
+        insertion = trade(i, i + 1, j, j)
         for position in range(customers):
-            child[position] = a[position] if position < cut else b[position]
-            child[customers + position] = t.sequence[source(shuffle, position)]
+            child[position] = mother[position] if position < depot_cut else father[position]
+            child[customers + position] = crossing.sequence[source(insertion, position)]
         if chance(key, 5, reassign):
-            customer = below(key, 6, customers)
-            child[customer] = (child[customer] + 1 + below(key, 7, p.depots - 1)) % p.depots
+            mutant = below(key, 6, customers)
+            child[mutant] = another_depot(problem, child[mutant], key, 7)
 
 
 @kernel
 def perturb_assignments(batch: Batch, problem: Problem, assignments: Array) -> None:
     """Moves a random customer's whole depot to another depot, open or not. Half the time the two trade places."""
-    p = pointers(problem)
-    for r in range(batch.first, batch.last):
-        key, row = row_key(batch, r), row_of(assignments, r)
-        leaving = row[below(key, 0, p.nodes - p.depots)]
-        taking = (leaving + 1 + below(key, 1, p.depots - 1)) % p.depots
-        returned = leaving if below(key, 2, 2) else taking
-        for customer in range(p.nodes - p.depots):
+    problem = pointers(problem)
+    customers = problem.nodes - problem.depots
+    for number in range(batch.first, batch.last):
+        key = row_key(batch, number)
+        row = row_of(assignments, number)
+        giver = row[below(key, 0, customers)]
+        taker = another_depot(problem, giver, key, 1)
+        is_trade = below(key, 2, 2) == 1
+        for customer in range(customers):
             depot = row[customer]
-            row[customer] = taking if depot == leaving else returned if depot == taking else depot
+            if depot == giver:
+                depot = taker
+            elif depot == taker and is_trade:
+                depot = giver
+            row[customer] = depot
