@@ -1,9 +1,12 @@
-"""Phases 1 to 3 of the greedy clustering method: cluster, rank the depots, allocate."""
+"""Phases 1 to 3 of the greedy clustering method: cluster, rank the depots, allocate.
+
+Clusters are numbered by `index`. In a row each is a route, so index + 1 heads come before its members.
+"""
 
 import math
 
 from ...structs.core import NEVER, Array, Batch, Problem, Stage
-from ...structs.gcm import UNOWNED, Clusters
+from ...structs.gcm import FILLED_DEPOTS, UNOWNED, WRITTEN_LENGTH, Clusters
 from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
 from ..core.random import below, row_key
 from ..core.rows import fill
@@ -12,122 +15,188 @@ from ..core.stretch import arc
 
 
 @inline
-def nearest_that_fits(p: Problem, c: Clusters, index: int, last: int) -> int:
-    best, chosen = NEVER, -1
-    for node in range(p.depots, p.nodes):
-        if not c.taken[node] and arc(p, last, node) < best:  # noqa: SIM102
-            if max(c.delivery[index] + p.delivery[node], c.pickup[index] + p.pickup[node]) <= p.capacity:
-                best, chosen = arc(p, last, node), node
-    return chosen
+def nearest_that_fits(problem: Problem, clusters: Clusters, last: int, delivery: int, pickup: int) -> int:
+    """Returns the free customer nearest to `last` that a vehicle with these loads has room for, or -1."""
+    shortest = NEVER
+    nearest = -1
+    for node in range(problem.depots, problem.nodes):
+        if clusters.taken[node] or arc(problem, last, node) >= shortest:
+            continue
+        if max(delivery + problem.delivery[node], pickup + problem.pickup[node]) <= problem.capacity:
+            shortest = arc(problem, last, node)
+            nearest = node
+    return nearest
 
 
 @inline
-def free_customer(p: Problem, c: Clusters, rank: int) -> int:
-    node = p.depots - 1
+def free_customer(problem: Problem, clusters: Clusters, rank: int) -> int:
+    """Of the customers that are in no cluster yet, returns number `rank`, counted from 0."""
+    node = problem.depots - 1
     while rank >= 0:
         node += 1
-        rank -= 1 - c.taken[node]
+        if not clusters.taken[node]:
+            rank -= 1
     return node
 
 
 @helper
-def read_clusters(p: Problem, c: Clusters, row: Array, length: int) -> int:
+def read_clusters(problem: Problem, clusters: Clusters, row: Array, length: int) -> int:
     """Takes up what earlier launches have written. Returns the number of clusters."""
-    fill(c.taken, 0, p.nodes, 0)
+    fill(clusters.taken, 0, problem.nodes, 0)
     count = 0
     for position in range(length):
         node = row[position]
-        if node < p.depots:
-            c.start[count], c.delivery[count], c.pickup[count], c.owner[count] = position - count, 0, 0, node
+        if node < problem.depots:
+            clusters.start[count] = position - count
+            clusters.owner[count] = node
+            clusters.delivery[count] = 0
+            clusters.pickup[count] = 0
             count += 1
         else:
-            c.member[position - count], c.taken[node] = node, 1
-            c.delivery[count - 1] += p.delivery[node]
-            c.pickup[count - 1] += p.pickup[node]
-    c.start[count] = length - count
+            clusters.member[position - count] = node
+            clusters.taken[node] = 1
+            clusters.delivery[count - 1] += problem.delivery[node]
+            clusters.pickup[count - 1] += problem.pickup[node]
+    clusters.start[count] = length - count
     return count
 
 
 @helper
-def form_cluster(p: Problem, c: Clusters, count: int, limit: int, key: int) -> None:
-    """A cluster grows from a random customer to the nearest one that fits."""
-    placed, c.delivery[count], c.pickup[count], c.owner[count] = c.start[count], 0, 0, UNOWNED
-    node = free_customer(p, c, below(key, count, p.nodes - p.depots - placed))
+def form_cluster(problem: Problem, clusters: Clusters, index: int, size_limit: int, key: int) -> None:
+    """A cluster grows from a random customer, each time to the nearest one that fits."""
+    start = clusters.start[index]
+    end = start
+    delivery = 0
+    pickup = 0
+    free_count = problem.nodes - problem.depots - start
+    node = free_customer(problem, clusters, below(key, index, free_count))
     while node >= 0:
-        c.member[placed], c.taken[node], placed = node, 1, placed + 1
-        c.delivery[count] += p.delivery[node]
-        c.pickup[count] += p.pickup[node]
-        node = nearest_that_fits(p, c, count, node) if placed - c.start[count] < limit else -1
-    c.start[count + 1] = placed
+        clusters.member[end] = node
+        clusters.taken[node] = 1
+        end += 1
+        delivery += problem.delivery[node]
+        pickup += problem.pickup[node]
+        if end - start >= size_limit:
+            break
+        node = nearest_that_fits(problem, clusters, node, delivery, pickup)
+    clusters.start[index + 1] = end
+    clusters.owner[index] = UNOWNED
+    clusters.delivery[index] = delivery
+    clusters.pickup[index] = pickup
 
 
 @helper
-def separation(p: Problem, c: Clusters, points: Array, located: bool, index: int, depot: int) -> int:
-    """From a depot to a cluster's centre of gravity or, without coordinates, the mean trip to its customers."""
-    x = y = trips = 0
-    for position in range(c.start[index], c.start[index + 1]):
-        node = c.member[position]
-        if located:
-            x, y = x + points[2 * node], y + points[2 * node + 1]
-        else:
-            trips += arc(p, depot, node) + arc(p, node, depot)
-    size = c.start[index + 1] - c.start[index]
-    if not located:
+def separation(problem: Problem, clusters: Clusters, points: Array, has_points: bool, index: int, depot: int) -> int:
+    """Measures from a depot to a cluster's centre of gravity or, without coordinates, the mean trip to its members."""
+    start = clusters.start[index]
+    end = clusters.start[index + 1]
+    size = end - start
+    if not has_points:
+        trips = 0
+        for position in range(start, end):
+            node = clusters.member[position]
+            trips += arc(problem, depot, node) + arc(problem, node, depot)
         return trips // size
-    x, y = x // size - points[2 * depot], y // size - points[2 * depot + 1]
-    return int(math.sqrt(x * x + y * y))  # exact, since the coordinates have 24 bits
+    sum_x = 0
+    sum_y = 0
+    for position in range(start, end):
+        node = clusters.member[position]
+        sum_x += points[2 * node]
+        sum_y += points[2 * node + 1]
+    x = sum_x // size - points[2 * depot]
+    y = sum_y // size - points[2 * depot + 1]
+    return int(math.sqrt(x * x + y * y))  # The twins agree on this, since the coordinates have only 24 bits.
 
 
 @inline
 def take_least(values: Array, count: int) -> int:
-    """The index of the least value, which is then struck out; -1 if all are."""
-    best, chosen = NEVER, -1
+    """Returns the index of the least value, which is then struck out, or -1 if all are."""
+    least = NEVER
+    chosen = -1
     for index in range(count):
-        if values[index] < best:
-            best, chosen = values[index], index
+        if values[index] < least:
+            least = values[index]
+            chosen = index
     if chosen >= 0:
         values[chosen] = NEVER
     return chosen
 
 
 @inline
-def nearest_cluster(p: Problem, c: Clusters, count: int, depot: int, delivery: int, pickup: int) -> int:
-    best, chosen = NEVER, -1
+def nearest_cluster(problem: Problem, clusters: Clusters, count: int, depot: int, delivery: int, pickup: int) -> int:
+    """Returns the nearest cluster without an owner that a depot with these loads has room for, or -1."""
+    shortest = NEVER
+    nearest = -1
     for index in range(count):
-        if c.distance[index] < best and not depot_excess(
-            p, depot, delivery + c.delivery[index], pickup + c.pickup[index]
-        ):
-            best, chosen = c.distance[index], index
-    return chosen
+        if clusters.distance[index] >= shortest:
+            continue
+        if not depot_excess(problem, depot, delivery + clusters.delivery[index], pickup + clusters.pickup[index]):
+            shortest = clusters.distance[index]
+            nearest = index
+    return nearest
+
+
+@inline
+def rank_depots(
+    problem: Problem, clusters: Clusters, points: Array, has_points: bool, ranks: Array, count: int
+) -> None:
+    """A depot's remoteness is its given rank or, if that is -1, its total distance to the clusters."""
+    for depot in range(problem.depots):
+        remoteness = ranks[depot]
+        if remoteness < 0:
+            remoteness = 0
+            for index in range(count):
+                remoteness += separation(problem, clusters, points, has_points, index, depot)
+        clusters.remoteness[depot] = remoteness
 
 
 @helper
 def allocate(
-    p: Problem, c: Clusters, points: Array, located: bool, ranks: Array, count: int, filled: int, budget: int
+    problem: Problem, clusters: Clusters, points: Array, has_points: bool, count: int, filled: int, budget: int
 ) -> int:
-    """Opens depots by their `ranks` or, if -1, their total distance to the clusters. Each takes the nearest that fit.
+    """Each depot in turn, the least remote first, takes its nearest clusters that fit.
 
-    Takes and returns how many depots are filled.
+    Earlier launches have `filled` that many depots. Returns how many are filled when the budget of steps is spent.
     """
-    for depot in range(p.depots):
-        c.remoteness[depot] = max(ranks[depot], 0)
-        for index in range(count * (ranks[depot] < 0)):
-            c.remoteness[depot] += separation(p, c, points, located, index, depot)
-    for rank in range(p.depots):
-        depot, delivery, pickup = take_least(c.remoteness, p.depots), 0, 0
-        for index in range(count * (rank >= filled)):
-            c.distance[index] = separation(p, c, points, located, index, depot) if c.owner[index] < 0 else NEVER
-            delivery += c.delivery[index] * (c.owner[index] == depot)
-            pickup += c.pickup[index] * (c.owner[index] == depot)
-        while rank >= filled:
+    for rank in range(problem.depots):
+        depot = take_least(clusters.remoteness, problem.depots)
+        if rank < filled:
+            continue
+        delivery = 0
+        pickup = 0
+        for index in range(count):
+            owner = clusters.owner[index]
+            if owner == UNOWNED:
+                clusters.distance[index] = separation(problem, clusters, points, has_points, index, depot)
+            else:
+                clusters.distance[index] = NEVER
+            if owner == depot:  # An earlier launch began to fill this depot.
+                delivery += clusters.delivery[index]
+                pickup += clusters.pickup[index]
+        while True:
             if budget <= 0:
                 return rank
-            index, budget = nearest_cluster(p, c, count, depot, delivery, pickup), budget - 1
+            budget -= 1
+            index = nearest_cluster(problem, clusters, count, depot, delivery, pickup)
             if index < 0:
                 break
-            delivery, pickup = delivery + c.delivery[index], pickup + c.pickup[index]
-            c.owner[index], c.distance[index] = depot, NEVER
-    return p.depots
+            delivery += clusters.delivery[index]
+            pickup += clusters.pickup[index]
+            clusters.owner[index] = depot
+            clusters.distance[index] = NEVER
+    return problem.depots
+
+
+@inline
+def write_clusters(clusters: Clusters, count: int, is_finished: bool, row: Array) -> None:
+    """Writes a route for each cluster. In a finished row, one that no depot has room for overloads depot 0."""
+    for index in range(count):
+        owner = clusters.owner[index]
+        if is_finished and owner == UNOWNED:
+            owner = 0
+        row[clusters.start[index] + index] = owner
+        for position in range(clusters.start[index], clusters.start[index + 1]):
+            row[position + index + 1] = clusters.member[position]
 
 
 @kernel
@@ -141,25 +210,35 @@ def cluster(
     rows: Array,
     cursors: Array,
 ) -> None:
-    """Writes a route for each cluster. One that no depot has room for overloads depot 0.
+    """Carries on with each row for `stage.last` steps. A step places a customer or a cluster.
 
-    A step places a customer or a cluster. A cursor is the row's length so far, and the depots that are filled.
-    A row of `limits` is the largest cluster, and then the depots' ranks.
+    A row of `limits` is the size of the largest cluster, and then the depots' ranks.
+    `points` has each node's x and y, or a single row if the instance has no coordinates.
     """
-    p, c = pointers(problem), pointers(clusters)
-    for r in range(batch.first, batch.last):
-        row, cursor, budget = row_of(rows, r), row_of(cursors, r - stage.origin), stage.last
-        count = read_clusters(p, c, row, cursor[0])
-        while c.start[count] < p.nodes - p.depots and budget > 0:
-            form_cluster(p, c, count, row_of(limits, r)[0], row_key(batch, r))
-            count, budget = count + 1, budget - (c.start[count + 1] - c.start[count])
+    problem = pointers(problem)
+    clusters = pointers(clusters)
+    customers = problem.nodes - problem.depots
+    has_points = points.shape[0] > 1
+    coordinates = row_of(points, 0)
+    for number in range(batch.first, batch.last):
+        row = row_of(rows, number)
+        cursor = row_of(cursors, number - stage.origin)
+        size_limit = row_of(limits, number)[0]
+        ranks = advanced(row_of(limits, number), 1)
+        filled = cursor[FILLED_DEPOTS]
+        budget = stage.last
+
+        count = read_clusters(problem, clusters, row, cursor[WRITTEN_LENGTH])
+        while clusters.start[count] < customers and budget > 0:
+            form_cluster(problem, clusters, count, size_limit, row_key(batch, number))
+            budget -= clusters.start[count + 1] - clusters.start[count]
+            count += 1
         if budget > 0:
-            cursor[1] = allocate(
-                p, c, row_of(points, 0), points.shape[0] > 1, advanced(row_of(limits, r), 1), count, cursor[1], budget
-            )
-        for index in range(count):
-            row[c.start[index] + index] = max(c.owner[index], 0) if cursor[1] == p.depots else c.owner[index]
-            for position in range(c.start[index], c.start[index + 1]):
-                row[position + index + 1] = c.member[position]
-        cursor[0] = c.start[count] + count
-        fill(row, cursor[0], rows.shape[1], -1)
+            rank_depots(problem, clusters, coordinates, has_points, ranks, count)
+            filled = allocate(problem, clusters, coordinates, has_points, count, filled, budget)
+
+        length = clusters.start[count] + count
+        cursor[WRITTEN_LENGTH] = length
+        cursor[FILLED_DEPOTS] = filled
+        write_clusters(clusters, count, filled == problem.depots, row)
+        fill(row, length, rows.shape[1], -1)
