@@ -1,65 +1,95 @@
 // Makes a bred chromosome decodable, and moves customers out of overloaded depots.
+// A depot's gene is where its customers start in the sequence, counted from 1, or 0 if the depot is closed.
 #include "../core/random.cuh"
 #include "../scoring/tours.cuh"
 
-// Of two depots with one start the later closes. Position 1 goes to the first closed depot if it is free.
-DEVICE void assign_owners(const Problem& p, const Tours& t, const int* row) {
-    fill(t.owner, 0, customer_count(p), -1);
-    // As unsigned numbers, every depot is below -1.
-    FOR_LANES(depot, 0, p.depots)
-        if (row[depot]) atomicMin((unsigned*)t.owner + row[depot] - 1, (unsigned)depot);
-    __syncwarp();
-    Choice closed;
-    FOR_LANES(depot, 0, p.depots)
-        if (!row[depot] || t.owner[row[depot] - 1] != depot) closed.consider(0, depot);
-    closed = warp_best(closed);
-    alone([&] {
-        if (t.owner[0] < 0) t.owner[0] = max(closed.index, 0);
-    });
-    spread_owners(p, t);
-}
+// What each depot serves so far. The arrays are borrowed from the scratch.
+struct Served {
+    i64* delivery;
+    i64* pickup;
+    int* customers;
+};
 
-// The first open depot with room, or else the first closed one from `offset` on, or -1.
-DEVICE int refuge(const Problem& p, const Tours& t, int customer, int offset) {
-    int depots = p.depots;
-    Choice best;
-    FOR_LANES(depot, 0, depots) {
-        i64 delivery = t.depot_delivery[depot] + p.delivery[customer],
-            pickup = t.depot_pickup[depot] + p.pickup[customer];
-        if (depot_excess(p, depot, delivery, pickup)) continue;
-        best.consider(t.genes[depot] ? depot : depots + (depot + depots - offset) % depots, depot);
+// The lowest depot that claims a position gets it. As an unsigned number, the -1 of a free one is above them all.
+DEVICE void claim(int* owner, int depot) { atomicMin((unsigned*)owner, (unsigned)depot); }
+
+// Of two depots with one start the later closes. If no depot starts the sequence, the first closed one does.
+DEVICE void assign_owners(const Problem& problem, const Tours& tours, const int* genes) {
+    fill(tours.owner, 0, customer_count(problem), -1);
+    FOR_LANES(depot, 0, problem.depots) {
+        int start = genes[depot];
+        if (start != 0) claim(tours.owner + start - 1, depot);
     }
-    return warp_best(best).index;
+    __syncwarp();
+    Choice first_closed;  // All its values are equal, so the lowest depot wins.
+    FOR_LANES(depot, 0, problem.depots) {
+        int start = genes[depot];
+        if (start == 0 || tours.owner[start - 1] != depot) first_closed.consider(0, depot);
+    }
+    first_closed = warp_best(first_closed);
+    alone([&] {
+        if (tours.owner[0] < 0) tours.owner[0] = max(first_closed.index, 0);  // Depot 0 steps in if none is closed.
+    });
+    spread_owners(problem, tours);
 }
 
-// Here t.genes counts each depot's customers.
-DEVICE void serve(const Problem& p, const Tours& t, int depot, int customer, int sign) {
-    add_to(t.depot_delivery + depot, sign * p.delivery[customer]);
-    add_to(t.depot_pickup + depot, sign * p.pickup[customer]);
-    atomicAdd(t.genes + depot, sign);
+DEVICE bool has_room(const Problem& problem, const Served& served, int depot, int customer) {
+    i64 delivery = served.delivery[depot] + problem.delivery[customer];
+    i64 pickup = served.pickup[depot] + problem.pickup[customer];
+    return depot_excess(problem, depot, delivery, pickup) == 0;
 }
 
+// Returns the first open depot with room, or else the first closed one from `offset` on, or -1.
+DEVICE int depot_with_room(const Problem& problem, const Served& served, int customer, int offset) {
+    int depots = problem.depots;
+    Choice first;
+    FOR_LANES(depot, 0, depots) {
+        if (!has_room(problem, served, depot, customer)) continue;
+        int rank = depot;
+        if (served.customers[depot] == 0) rank = depots + (depot + depots - offset) % depots;
+        first.consider(rank, depot);
+    }
+    return warp_best(first).index;
+}
+
+// Adds the customer to the depot if `sign` is 1, and takes it away if `sign` is -1.
+DEVICE void serve(const Problem& problem, const Served& served, int depot, int customer, int sign) {
+    add_to(served.delivery + depot, sign * problem.delivery[customer]);
+    add_to(served.pickup + depot, sign * problem.pickup[customer]);
+    atomicAdd(served.customers + depot, sign);
+}
+
+// An overloaded depot gives up customers from the end of its tour, as long as another depot has room.
 KERNEL repair_chromosomes(Batch batch, Problem problem, Tours tours, Matrix<int> chromosomes) {
-    const Problem& p = problem;
-    Tours t = placed(batch, tours);
-    FOR_ROWS(r, batch) {
-        read_sequence(p, t, chromosomes[r] + p.depots);
-        FOR_LANES(depot, 0, p.depots) t.depot_delivery[depot] = t.depot_pickup[depot] = t.genes[depot] = 0;
-        assign_owners(p, t, chromosomes[r]);
-        FOR_LANES(position, 0, customer_count(p)) serve(p, t, t.owner[position], t.sequence[position], 1);
-        __syncwarp();
-        for (int position = customer_count(p) - 1; position >= 0; --position) {
-            int depot = t.owner[position], customer = t.sequence[position];
-            if (!depot_excess(p, depot, t.depot_delivery[depot], t.depot_pickup[depot])) continue;
-            int target = refuge(p, t, customer, below(row_key(batch, r), position, p.depots));
-            if (target >= 0)
-                alone([&] {
-                    serve(p, t, depot, customer, -1);
-                    serve(p, t, target, customer, 1);
-                    t.owner[position] = target;
-                });
+    tours = placed(batch, tours);
+    Served served = {tours.depot_delivery, tours.depot_pickup, tours.genes};
+    int customers = customer_count(problem);
+    FOR_ROWS(number, batch) {
+        int* chromosome = chromosomes[number];
+        read_sequence(problem, tours, chromosome + problem.depots);
+        FOR_LANES(depot, 0, problem.depots) {
+            served.delivery[depot] = 0;
+            served.pickup[depot] = 0;
+            served.customers[depot] = 0;
         }
-        group_by_depot(p, t);
-        write_chromosome(p, t, chromosomes[r]);
+        assign_owners(problem, tours, chromosome);
+        FOR_LANES(position, 0, customers) serve(problem, served, tours.owner[position], tours.sequence[position], 1);
+        __syncwarp();
+
+        for (int position = customers - 1; position >= 0; --position) {
+            int depot = tours.owner[position];
+            int customer = tours.sequence[position];
+            if (!depot_excess(problem, depot, served.delivery[depot], served.pickup[depot])) continue;
+            int offset = below(row_key(batch, number), position, problem.depots);
+            int target = depot_with_room(problem, served, customer, offset);
+            if (target < 0) continue;
+            alone([&] {
+                serve(problem, served, depot, customer, -1);
+                serve(problem, served, target, customer, 1);
+                tours.owner[position] = target;
+            });
+        }
+        group_by_depot(problem, tours);
+        write_chromosome(problem, tours, chromosome);
     }
 }

@@ -1,4 +1,9 @@
-"""Makes a bred chromosome decodable, and moves customers out of overloaded depots."""
+"""Makes a bred chromosome decodable, and moves customers out of overloaded depots.
+
+A depot's gene is where its customers start in the sequence, counted from 1, or 0 if the depot is closed.
+"""
+
+from typing import NamedTuple
 
 from ...structs.core import Array, Batch, Problem
 from ...structs.scoring import Tours
@@ -9,66 +14,86 @@ from ..core.score import depot_excess
 from ..scoring.tours import group_by_depot, read_sequence, spread_owners, write_chromosome
 
 
-@inline
-def assign_owners(p: Problem, t: Tours, row: Array) -> None:
-    """Of two depots with one start the later closes. Position 1 goes to the first closed depot if it is free."""
-    fill(t.owner, 0, p.nodes - p.depots, -1)
-    closed = -1
-    for depot in range(p.depots):
-        if row[depot] and t.owner[row[depot] - 1] < 0:
-            t.owner[row[depot] - 1] = depot
-        elif closed < 0:
-            closed = depot
-    if t.owner[0] < 0:
-        t.owner[0] = max(closed, 0)
-    spread_owners(p, t)
+class Served(NamedTuple):
+    """What each depot serves so far. The arrays are borrowed from the scratch."""
+
+    delivery: Array
+    pickup: Array
+    customers: Array
 
 
 @inline
-def has_room(p: Problem, t: Tours, depot: int, customer: int) -> bool:
-    delivery, pickup = (t.depot_delivery[depot] + p.delivery[customer], t.depot_pickup[depot] + p.pickup[customer])
-    return depot_excess(p, depot, delivery, pickup) == 0
+def assign_owners(problem: Problem, tours: Tours, genes: Array) -> None:
+    """Of two depots with one start the later closes. If no depot starts the sequence, the first closed one does."""
+    fill(tours.owner, 0, problem.nodes - problem.depots, -1)
+    first_closed = -1
+    for depot in range(problem.depots):
+        start = genes[depot]
+        if start != 0 and tours.owner[start - 1] < 0:
+            tours.owner[start - 1] = depot
+        elif first_closed < 0:
+            first_closed = depot
+    if tours.owner[0] < 0:
+        tours.owner[0] = max(first_closed, 0)  # Depot 0 steps in if none is closed.
+    spread_owners(problem, tours)
 
 
 @inline
-def refuge(p: Problem, t: Tours, customer: int, offset: int) -> int:
-    """The first open depot with room, or else the first closed one from `offset` on, or -1."""
-    for depot in range(p.depots):
-        if t.genes[depot] and has_room(p, t, depot, customer):
+def has_room(problem: Problem, served: Served, depot: int, customer: int) -> bool:
+    delivery = served.delivery[depot] + problem.delivery[customer]
+    pickup = served.pickup[depot] + problem.pickup[customer]
+    return depot_excess(problem, depot, delivery, pickup) == 0
+
+
+@inline
+def depot_with_room(problem: Problem, served: Served, customer: int, offset: int) -> int:
+    """Returns the first open depot with room, or else the first closed one from `offset` on, or -1."""
+    for depot in range(problem.depots):
+        if served.customers[depot] > 0 and has_room(problem, served, depot, customer):
             return depot
-    for turn in range(p.depots):
-        if has_room(p, t, (offset + turn) % p.depots, customer):
-            return (offset + turn) % p.depots
+    for turn in range(problem.depots):
+        depot = (offset + turn) % problem.depots
+        if has_room(problem, served, depot, customer):
+            return depot
     return -1
 
 
 @inline
-def serve(p: Problem, t: Tours, depot: int, customer: int, sign: int) -> None:
-    """Here t.genes counts each depot's customers."""
-    t.depot_delivery[depot] += sign * p.delivery[customer]
-    t.depot_pickup[depot] += sign * p.pickup[customer]
-    t.genes[depot] += sign
+def serve(problem: Problem, served: Served, depot: int, customer: int, sign: int) -> None:
+    """Adds the customer to the depot if `sign` is 1, and takes it away if `sign` is -1."""
+    served.delivery[depot] += sign * problem.delivery[customer]
+    served.pickup[depot] += sign * problem.pickup[customer]
+    served.customers[depot] += sign
 
 
 @kernel
 def repair_chromosomes(batch: Batch, problem: Problem, tours: Tours, chromosomes: Array) -> None:
-    p, t = pointers(problem), pointers(tours)
-    customers = p.nodes - p.depots
-    for r in range(batch.first, batch.last):
-        key, row = row_key(batch, r), row_of(chromosomes, r)
-        read_sequence(p, t, row, p.depots)
-        assign_owners(p, t, row)
-        for depot in range(p.depots):
-            t.depot_delivery[depot] = t.depot_pickup[depot] = t.genes[depot] = 0
+    """An overloaded depot gives up customers from the end of its tour, as long as another depot has room."""
+    problem = pointers(problem)
+    tours = pointers(tours)
+    served = Served(delivery=tours.depot_delivery, pickup=tours.depot_pickup, customers=tours.genes)
+    customers = problem.nodes - problem.depots
+    for number in range(batch.first, batch.last):
+        key = row_key(batch, number)
+        chromosome = row_of(chromosomes, number)
+        read_sequence(problem, tours, chromosome, problem.depots)
+        assign_owners(problem, tours, chromosome)
+        for depot in range(problem.depots):
+            served.delivery[depot] = 0
+            served.pickup[depot] = 0
+            served.customers[depot] = 0
         for position in range(customers):
-            serve(p, t, t.owner[position], t.sequence[position], 1)
+            serve(problem, served, tours.owner[position], tours.sequence[position], 1)
+
         for position in range(customers - 1, -1, -1):
-            depot, customer = t.owner[position], t.sequence[position]
-            if depot_excess(p, depot, t.depot_delivery[depot], t.depot_pickup[depot]):
-                target = refuge(p, t, customer, below(key, position, p.depots))
-                if target >= 0:
-                    serve(p, t, depot, customer, -1)
-                    serve(p, t, target, customer, 1)
-                    t.owner[position] = target
-        group_by_depot(p, t)
-        write_chromosome(p, t, row)
+            depot = tours.owner[position]
+            customer = tours.sequence[position]
+            if not depot_excess(problem, depot, served.delivery[depot], served.pickup[depot]):
+                continue
+            target = depot_with_room(problem, served, customer, below(key, position, problem.depots))
+            if target >= 0:
+                serve(problem, served, depot, customer, -1)
+                serve(problem, served, target, customer, 1)
+                tours.owner[position] = target
+        group_by_depot(problem, tours)
+        write_chromosome(problem, tours, chromosome)
