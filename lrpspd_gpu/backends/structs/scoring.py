@@ -29,16 +29,19 @@ class Tally(NamedTuple):
 
 
 class Tours(NamedTuple):
-    """Scratch: customers in sequence, each with the depot that owns it."""
+    """The scratch of a row that is read as customers in sequence, each with the depot that owns it.
+
+    Shared memory is scarce, so `spare`, `link` and `genes` serve several steps. Each step names them for its own use.
+    """
 
     sequence: Ints = CUSTOMERS + TOUR_BLOCK
     owner: Ints = CUSTOMERS + TOUR_BLOCK
     spare: Ints = CUSTOMERS + 1
-    link: Ints = CUSTOMERS + 1
+    link: Ints = CUSTOMERS + 1  # Split notes here where the routes start.
     seen: Ints = NODES
     genes: Ints = DEPOTS
-    label: Longs = CUSTOMERS + 1
-    delivery: Loads = CUSTOMERS + 2 * TOUR_BLOCK  # by position
+    label: Longs = CUSTOMERS + 1  # These are the labels of Split's shortest path.
+    delivery: Loads = CUSTOMERS + 2 * TOUR_BLOCK  # This and `pickup` have an entry for each position.
     pickup: Loads = CUSTOMERS + 2 * TOUR_BLOCK
     depot_delivery: Longs = DEPOTS
     depot_pickup: Longs = DEPOTS

@@ -13,90 +13,113 @@ from ..core.vectors import filled_forward, load, store
 
 
 @helper
-def read_sequence(p: Problem, t: Tours, row: Array, offset: int) -> bool:
-    lowest, highest = np.int32(p.depots), np.int32(p.depots)
-    for position in range(p.nodes - p.depots):
-        t.sequence[position] = customer = np.int32(row[offset + position])
-        lowest, highest = min(lowest, customer), max(highest, customer)
-    return bool(lowest >= p.depots and highest < p.nodes)
+def read_sequence(problem: Problem, tours: Tours, row: Array, offset: int) -> bool:
+    """Copies the customers from `offset` on. Their range is tested at the end, so that the loop is vectorised."""
+    lowest = np.int32(problem.depots)
+    highest = np.int32(problem.depots)
+    for position in range(problem.nodes - problem.depots):
+        customer = np.int32(row[offset + position])
+        tours.sequence[position] = customer
+        lowest = min(lowest, customer)
+        highest = max(highest, customer)
+    return bool(lowest >= problem.depots and highest < problem.nodes)
 
 
 @helper
-def spread_owners(p: Problem, t: Tours) -> None:
+def spread_owners(problem: Problem, tours: Tours) -> None:
     """Gives each position without an owner the owner before it."""
-    owners = load(t.owner, 0, TOUR_BLOCK) | -1
-    for block in range(0, p.nodes - p.depots, TOUR_BLOCK):
-        owners = filled_forward(load(t.owner, block, TOUR_BLOCK), owners)
-        store(t.owner, block, owners)
+    owners = load(tours.owner, 0, TOUR_BLOCK) | -1  # This is a vector of the owners' type with -1 in every lane.
+    for block in range(0, problem.nodes - problem.depots, TOUR_BLOCK):
+        owners = filled_forward(load(tours.owner, block, TOUR_BLOCK), owners)
+        store(tours.owner, block, owners)
 
 
 @helper
-def read_chromosome(p: Problem, t: Tours, row: Array) -> bool:
-    customers = p.nodes - p.depots
-    fill(t.owner, 0, customers, -1)
-    for depot in range(p.depots):
+def read_chromosome(problem: Problem, tours: Tours, row: Array) -> bool:
+    """The row is each depot's start in the sequence, counted from 1 and 0 if it is closed, and then the sequence."""
+    customers = problem.nodes - problem.depots
+    fill(tours.owner, 0, customers, -1)
+    for depot in range(problem.depots):
         start = row[depot]
-        if not 0 <= start <= customers or (start and t.owner[start - 1] >= 0):
+        if start == 0:
+            continue
+        if not 1 <= start <= customers or tours.owner[start - 1] >= 0:
             return False
-        if start:
-            t.owner[start - 1] = depot
-    spread_owners(p, t)
-    return t.owner[0] >= 0 and read_sequence(p, t, row, p.depots)
+        tours.owner[start - 1] = depot
+    spread_owners(problem, tours)
+    return tours.owner[0] >= 0 and read_sequence(problem, tours, row, problem.depots)
 
 
 @helper
-def read_assignment(p: Problem, t: Tours, row: Array) -> bool:
-    customers = p.nodes - p.depots
-    if not read_sequence(p, t, row, customers):
+def read_assignment(problem: Problem, tours: Tours, row: Array) -> bool:
+    """The row is each customer's depot, and then the sequence."""
+    customers = problem.nodes - problem.depots
+    if not read_sequence(problem, tours, row, customers):
         return False
     for position in range(customers):
-        depot = row[t.sequence[position] - p.depots]
-        if not 0 <= depot < p.depots:
+        depot = row[tours.sequence[position] - problem.depots]
+        if not 0 <= depot < problem.depots:
             return False
-        t.owner[position] = depot
+        tours.owner[position] = depot
     return True
 
 
 @helper
-def read_routes(p: Problem, t: Tours, row: Array, width: int) -> None:
-    """The row is well formed."""
-    count = depot = 0
+def read_routes(problem: Problem, tours: Tours, row: Array, width: int) -> None:
+    """The row must be well formed, since nothing is tested here."""
+    count = 0
+    depot = 0
     for position in range(row_length(row, width)):
-        if node_of(row[position]) < p.depots:
-            depot = node_of(row[position])
+        node = node_of(row[position])
+        if node < problem.depots:
+            depot = node
         else:
-            t.sequence[count], t.owner[count] = row[position], depot
+            tours.sequence[count] = row[position]
+            tours.owner[count] = depot
             count += 1
 
 
 @helper
-def group_by_depot(p: Problem, t: Tours) -> None:
-    """A stable counting sort."""
-    customers = p.nodes - p.depots
-    fill(t.genes, 0, p.depots, 0)
+def group_by_depot(problem: Problem, tours: Tours) -> None:
+    """Brings each depot's customers together, in their present order, by a counting sort."""
+    customers = problem.nodes - problem.depots
+    sizes = tours.genes
+    fill(sizes, 0, problem.depots, 0)
     for position in range(customers):
-        t.genes[t.owner[position]] += 1
+        sizes[tours.owner[position]] += 1
+
+    next_place = tours.genes  # Each depot's size is read once, just before its first place overwrites it.
     start = 0
-    for depot in range(p.depots):
-        t.genes[depot], start = start, start + t.genes[depot]
+    for depot in range(problem.depots):
+        size = sizes[depot]
+        next_place[depot] = start
+        start += size
+
+    sorted_sequence = tours.spare
+    sorted_owners = tours.link
     for position in range(customers):
-        depot = t.owner[position]
-        t.spare[t.genes[depot]], t.link[t.genes[depot]] = t.sequence[position], depot
-        t.genes[depot] += 1
-    copy(t.spare, t.sequence, customers)
-    copy(t.link, t.owner, customers)
+        depot = tours.owner[position]
+        place = next_place[depot]
+        sorted_sequence[place] = tours.sequence[position]
+        sorted_owners[place] = depot
+        next_place[depot] = place + 1
+    copy(sorted_sequence, tours.sequence, customers)
+    copy(sorted_owners, tours.owner, customers)
 
 
 @helper
-def write_chromosome(p: Problem, t: Tours, row: Array) -> None:
-    """Each depot's customers are together."""
-    fill(row, 0, p.depots, 0)
-    for position in range(p.nodes - p.depots - 1, -1, -1):
-        row[t.owner[position]], row[p.depots + position] = position + 1, t.sequence[position]
+def write_chromosome(problem: Problem, tours: Tours, row: Array) -> None:
+    """Each depot's customers must be together. The loop runs backwards, so a gene ends up at its first customer."""
+    fill(row, 0, problem.depots, 0)
+    for position in range(problem.nodes - problem.depots - 1, -1, -1):
+        row[tours.owner[position]] = position + 1
+        row[problem.depots + position] = tours.sequence[position]
 
 
 @helper
-def write_assignment(p: Problem, t: Tours, row: Array) -> None:
-    customers = p.nodes - p.depots
+def write_assignment(problem: Problem, tours: Tours, row: Array) -> None:
+    customers = problem.nodes - problem.depots
     for position in range(customers):
-        row[t.sequence[position] - p.depots], row[customers + position] = (t.owner[position], t.sequence[position])
+        customer = tours.sequence[position]
+        row[customer - problem.depots] = tours.owner[position]
+        row[customers + position] = customer
