@@ -8,17 +8,33 @@ from ..structs.core import Problem
 from .costs import MAX_PLAN_COST, Costs, Scale, power_of_ten_below, row_blocks
 from .loads import scale_loads
 
+# These repeat today's numbers on purpose: they must stay as they are when those of `costs` change.
+_MAX_NARROW_ARC = 2**31 - 1
+_MIN_TYPICAL_ARC = 10**6
+
 
 def first_scaling(instance: Instance) -> Problem:
-    costs, longest, typical = Costs(instance), 0.0, []
-    for block in map(costs.arcs, row_blocks(costs.nodes)):
+    costs = Costs(instance)
+    longest = 0.0
+    deciles = []
+    for rows in row_blocks(costs.nodes):
+        block = costs.arcs(rows)
         longest = max(longest, block.max())
-        if len(sample := block[0, block[0] > 0]):
-            typical.append(np.partition(sample, len(sample) // 10)[len(sample) // 10])
+        sample = block[0, block[0] > 0]
+        if len(sample):
+            rank = len(sample) // 10
+            deciles.append(np.partition(sample, rank)[rank])
+
     opening = sum(depot.fixed_cost for depot in instance.depots)
     dearest_plan = instance.num_customers * (2 * longest + instance.vehicles[0].fixed_cost) + opening
-    wide = power_of_ten_below(MAX_PLAN_COST, dearest_plan)
-    narrow = min(wide, power_of_ten_below(2**31 - 1, longest)) if longest else wide
-    is_wide = bool(typical and narrow < wide and np.median(typical) * narrow < 10**6)
-    scale = Scale(wide if is_wide else narrow, is_wide, None, longest)
+    wide_factor = power_of_ten_below(MAX_PLAN_COST, dearest_plan)
+    narrow_factor = wide_factor
+    if longest:
+        narrow_factor = min(wide_factor, power_of_ten_below(_MAX_NARROW_ARC, longest))
+
+    blurs_typical_arcs = len(deciles) > 0 and np.median(deciles) * narrow_factor < _MIN_TYPICAL_ARC
+    if narrow_factor < wide_factor and blurs_typical_arcs:
+        scale = Scale(wide_factor, wide=True, blurred=None, largest=longest)
+    else:
+        scale = Scale(narrow_factor, wide=False, blurred=None, largest=longest)
     return assembled(costs, scale, scale_loads(instance, decimal=False)).problem

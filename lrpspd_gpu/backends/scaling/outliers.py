@@ -14,12 +14,15 @@ from ...model.numbers import exact
 from .costs import Costs
 
 _OCTAVES_IN_A_LAYER = 14
-_MOST_VALUES_IN_A_TIER = 1000
+_MOST_VALUES_IN_A_TIER = 1000  # With more, a common divisor is too unlikely to look for.
+# A tier is shrunk if its unit is over _WIDE_GAP times all that a plan can pay below it. _CLOSED_GAP times remain.
+_WIDE_GAP = 4
+_CLOSED_GAP = 2
 
 
 def capped(costs: Costs, known_cost: float) -> Costs:
     """No plan that beats one of `known_cost` pays anything dearer than that, so all such costs become one."""
-    ceiling = 2 * known_cost or min(block.min(where=block > 0, initial=np.inf) for block in costs.blocks())
+    ceiling = 2 * known_cost if known_cost else costs.least_positive()
     return costs.repriced(lambda block: np.minimum(block, ceiling))
 
 
@@ -28,25 +31,42 @@ def with_gaps_closed(costs: Costs) -> Costs:
 
     That takes a common divisor of the tier and all above it which exceeds what a plan can pay below it.
     """
-    octaves = _octaves(costs)
-    starts, factors = [0.0], [1.0]
-    for below, octave in pairwise(octaves):
-        most_below = costs.terms * 2.0**below
-        if 2.0 ** (octave - 1) > 4 * most_below and (unit := _divisor(costs, 2.0**below)) > 4 * most_below:
-            starts.append(2.0**below)
-            factors.append(factors[-1] * 2.0 ** math.ceil(math.log2(2 * most_below / unit)))
-    if len(starts) == 1:
+    tier_starts = [0.0]
+    factors = [1.0]
+    for lower_octave, upper_octave in pairwise(_octaves(costs)):
+        gap_start = 2.0**lower_octave
+        gap_end = 2.0 ** (upper_octave - 1)
+        most_paid_below = costs.terms * gap_start
+        if gap_end <= _WIDE_GAP * most_paid_below:
+            continue
+        unit = _divisor(costs, gap_start)
+        if unit <= _WIDE_GAP * most_paid_below:
+            continue
+        # A power of two changes no digit of a float.
+        shrinkage = 2.0 ** math.ceil(math.log2(_CLOSED_GAP * most_paid_below / unit))
+        tier_starts.append(gap_start)
+        factors.append(factors[-1] * shrinkage)
+    if len(tier_starts) == 1:
         return costs
-    return costs.repriced(lambda block: block * np.array(factors)[np.searchsorted(starts, block, "right") - 1])
+
+    def shrunk(block: np.ndarray) -> np.ndarray:
+        tiers = np.searchsorted(tier_starts, block, "right") - 1
+        return block * np.array(factors)[tiers]
+
+    return costs.repriced(shrunk)
 
 
 def layers(costs: Costs) -> list[Costs]:
-    """Costs that add up to the given ones. In each, all that are not zero are of like magnitude."""
-    bounds: list[tuple[float, float]] = []
+    """Returns costs that add up to the given ones. In each, all that are not zero are of like magnitude."""
+    found = []
+    high = 0.0
     for octave in _octaves(costs):
-        if not bounds or 2.0**octave > bounds[-1][1]:
-            bounds.append((2.0 ** (octave - 1), 2.0 ** (octave - 1 + _OCTAVES_IN_A_LAYER)))
-    return [costs.repriced(partial(_between, *pair)) for pair in bounds]
+        if 2.0**octave <= high:
+            continue  # The last layer covers this octave.
+        low = 2.0 ** (octave - 1)
+        high = 2.0 ** (octave - 1 + _OCTAVES_IN_A_LAYER)
+        found.append(costs.repriced(partial(_between, low, high)))
+    return found
 
 
 def _between(low: float, high: float, block: np.ndarray) -> np.ndarray:
@@ -54,17 +74,22 @@ def _between(low: float, high: float, block: np.ndarray) -> np.ndarray:
 
 
 def _octaves(costs: Costs) -> list[int]:
-    """Each k for which some cost is from 2**(k - 1) up to 2**k."""
-    return sorted({int(k) for block in costs.blocks() for k in np.unique(np.frexp(block[block > 0])[1])})
+    """Lists, in rising order, each k for which some cost is from 2**(k - 1) up to 2**k."""
+    octaves: set[int] = set()
+    for block in costs.blocks():
+        _mantissas, exponents = np.frexp(block[block > 0])
+        octaves.update(np.unique(exponents).tolist())
+    return sorted(octaves)
 
 
 def _divisor(costs: Costs, least: float) -> float:
-    """The greatest common divisor of the costs from `least` on, as decimals."""
+    """Returns the greatest common divisor of the costs from `least` on, as decimals, or 0 if there are too many."""
     values: set[float] = set()
     for block in costs.blocks():
         values.update(np.unique(block[block >= least]).tolist())
         if len(values) > _MOST_VALUES_IN_A_TIER:
             return 0
     decimals = [exact(value) for value in values]
-    unit = math.lcm(*(value.denominator for value in decimals))
-    return math.gcd(*(int(value * unit) for value in decimals)) / unit
+    denominator = math.lcm(*(value.denominator for value in decimals))
+    numerators = [int(value * denominator) for value in decimals]
+    return math.gcd(*numerators) / denominator
