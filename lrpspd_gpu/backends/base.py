@@ -16,15 +16,20 @@ from .structs.fields import Shape
 
 log = logging.getLogger("lrpspd_gpu")
 
+DEFAULT_WORK = 2**20  # A row of unknown cost counts as this many operations.
+_CONTAINER_MEMORY_LIMIT = Path("/sys/fs/cgroup/memory.max")
+
 
 class Backend(ABC):
+    """The CPU or one GPU. The engine reaches either only through these methods."""
+
     name: str
     description: str
-    reason: str  # why this backend is the one in use
-    code_path: str  # which of its ways to score rows it takes
+    reason: str  # This says why the backend is the one in use.
+    code_path: str  # This says which of its ways to score rows it takes.
     threads: int
-    xp: Any = np  # the module of its arrays
-    compile_seconds: float  # spent so far on compiling or loading kernels
+    xp: Any = np  # This is the module of its arrays, NumPy or CuPy.
+    compile_seconds: float  # This time has gone into compiling or loading kernels so far.
 
     @abstractmethod
     def empty(self, shape: tuple[int, ...], dtype: type) -> Array: ...
@@ -38,10 +43,11 @@ class Backend(ABC):
         """The result may share memory with `array`."""
 
     @abstractmethod
-    def free_memory(self) -> int: ...
+    def free_memory(self) -> int:
+        """Returns the bytes that new arrays may take."""
 
     @abstractmethod
-    def launch(self, name: str, batch: Batch, shape: Shape, *args: Any, work: int = 2**20) -> None:
+    def launch(self, name: str, batch: Batch, shape: Shape, *args: Any, work: int = DEFAULT_WORK) -> None:
         """Runs the kernel "folder.file.function" on a batch.
 
         `args` leaves out the scratch, which each backend makes for its own twin from `shape`.
@@ -49,7 +55,7 @@ class Backend(ABC):
         """
 
     def width(self, name: str, shape: Shape) -> int:
-        """How many rows the kernel works on at once."""
+        """Returns how many rows the kernel works on at once."""
         return self.threads
 
     def for_each(self, action: Callable[[int], None], items: range) -> None:
@@ -58,11 +64,11 @@ class Backend(ABC):
             action(item)
 
     def owns(self, array: object) -> bool:
-        """Whether `array` already lives on this backend's device."""
+        """Says whether `array` already lives on this backend's device."""
         return False
 
     def seconds(self, action: Callable[[], object]) -> float:
-        """How long `action` takes, including any work that it leaves running."""
+        """Measures how long `action` takes, including any work that it leaves running."""
         began = time.perf_counter()
         action()
         return time.perf_counter() - began
@@ -70,20 +76,25 @@ class Backend(ABC):
 
 @cache
 def announce_compilation(target: str) -> None:
+    """Tells the user why nothing happens for a while. The cache makes it say so only once for each target."""
     log.info(f"Compiling the {target} kernels. This happens once and does not count against the time limit.")
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Counts the cores that this process may run on, or all of them where the system does not say."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def host_memory() -> int:
-    """Bytes available to this process, within its container's limit if it has one."""
+    """Returns the bytes available to this process, within its container's limit if it has one."""
     import psutil
 
     available = psutil.virtual_memory().available
     try:
-        limit = int(Path("/sys/fs/cgroup/memory.max").read_text())
-    except (OSError, ValueError):
+        limit = int(_CONTAINER_MEMORY_LIMIT.read_text())
+    except (OSError, ValueError):  # There is no container, or its limit is the word "max".
         return available
-    return min(available, limit - psutil.Process().memory_info().rss)
+    used = psutil.Process().memory_info().rss
+    return min(available, limit - used)

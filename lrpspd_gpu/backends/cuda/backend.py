@@ -1,5 +1,6 @@
 """The CUDA backend: one warp for each row, with its scratch in shared memory where that fits."""
 
+import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.errors import DeviceMemoryError
-from ..base import Backend, announce_compilation
+from ..base import DEFAULT_WORK, Backend, announce_compilation
 from ..structs.core import Array, Batch
 from ..structs.fields import Shape
 from .arguments import Pointer, lay_out, pack
@@ -16,12 +17,16 @@ from .source import compile_options, kernel_source, rows_in_a_warp, scratch_para
 
 LANES = 32
 WARPS_IN_A_BLOCK = 4
-SHARED_BYTES = 48 * 1024  # what every architecture gives a block without opting in
-_WORK_OF_A_LAUNCH = 10**7  # for each resident warp: about 0.1 s when they all share their multiprocessor
-_MOST_SHARED_FOR_A_WARP = SHARED_BYTES // 2  # beyond this, too few warps would be resident
+SHARED_BYTES = 48 * 1024  # Every architecture gives a block this much without opting in.
+_WORK_OF_A_LAUNCH = 10**7  # This is for each resident warp, and takes about 0.1 s on a full multiprocessor.
+_MOST_SHARED_FOR_A_WARP = SHARED_BYTES // 2  # Beyond this, too few warps would be resident.
+_FREE_BYTES_FOR_A_SCRATCH_BYTE = 4  # Global scratch leaves most of the free memory to the rows.
+_LONGEST_LOAD_FROM_THE_CACHE = 0.5  # CuPy does not say whether its cache had a kernel, so the seconds must tell.
 
 
 class DeviceBatch(NamedTuple):
+    """A `Batch` with its warps' scratch, as kernels/core/types.cuh declares it."""
+
     first: int
     last: int
     seed: int
@@ -34,16 +39,16 @@ class Grid(NamedTuple):
     """How a kernel runs on one shape of problem."""
 
     kernel: Any
-    scratch: dict[int, Any]  # offsets, by place among the arguments
-    scratch_bytes: int
-    warps: int
+    scratch: dict[int, Any]  # It maps a place among the arguments to that scratch struct's offsets.
+    scratch_bytes: int  # Each warp takes this many.
+    warps: int  # Each block has this many.
     shared_bytes: int
     rows_in_a_block: int
-    blocks: int  # that are resident at once
+    blocks: int  # The device runs this many at once.
 
 
 def block_shape(scratch_bytes: int) -> tuple[int, int]:
-    """The warps in a block, and its shared bytes. None are shared if the scratch goes to global memory."""
+    """Returns the warps in a block, and its shared bytes. None are shared if the scratch goes to global memory."""
     if scratch_bytes > _MOST_SHARED_FOR_A_WARP:
         return WARPS_IN_A_BLOCK, 0
     warps = min(WARPS_IN_A_BLOCK, SHARED_BYTES // max(scratch_bytes, 1))
@@ -57,8 +62,9 @@ class CudaBackend(Backend):
 
     def __init__(self, device: Any) -> None:
         self.device = device
-        self.description, self.xp = device.name, device.xp
-        self.threads = device.multiprocessors * WARPS_IN_A_BLOCK  # a first guess at a useful batch; see `width`
+        self.description = device.name
+        self.xp = device.xp
+        self.threads = device.multiprocessors * WARPS_IN_A_BLOCK  # This guesses at a useful batch; `width` knows.
         self.compile_seconds = 0.0
         self._kernels: dict[tuple[str, tuple[str, ...]], Any] = {}
         self._grids: dict[tuple[str, Shape], Grid] = {}
@@ -85,55 +91,70 @@ class CudaBackend(Backend):
         grid = self._grid(name, shape)
         return grid.blocks * grid.rows_in_a_block
 
-    def launch(self, name: str, batch: Batch, shape: Shape, *args: Any, work: int = 2**20) -> None:
+    def launch(self, name: str, batch: Batch, shape: Shape, *args: Any, work: int = DEFAULT_WORK) -> None:
         """A long batch takes several launches. Rows do not depend on each other, so that changes no result."""
-        if batch.last == batch.first:
+        rows = batch.last - batch.first
+        if rows == 0:
             return
-        grid, placed = self._grid(name, shape), list(args)
+        grid = self._grid(name, shape)
+        with_scratch = list(args)
         for place, offsets in grid.scratch.items():
-            placed.insert(place, offsets)
+            with_scratch.insert(place, offsets)
         # Warps stride over the rows, so the grid need only fill the device.
-        blocks, scratch = self._scratch(grid, min(-(-(batch.last - batch.first) // grid.rows_in_a_block), grid.blocks))
-        packed = [pack(arg, self.device.address) for arg in placed]
-        size = blocks * grid.rows_in_a_block * max(1, _WORK_OF_A_LAUNCH // max(work, 1))
-        for first in range(batch.first, batch.last, size):
-            part = DeviceBatch(
-                first, min(first + size, batch.last), batch.seed, batch.step, scratch, grid.scratch_bytes
-            )
+        useful_blocks = min(math.ceil(rows / grid.rows_in_a_block), grid.blocks)
+        blocks, scratch = self._scratch(grid, useful_blocks)
+        packed = [pack(argument, self.device.address) for argument in with_scratch]
+
+        strides = max(1, _WORK_OF_A_LAUNCH // max(work, 1))
+        rows_in_a_launch = blocks * grid.rows_in_a_block * strides
+        for first in range(batch.first, batch.last, rows_in_a_launch):
+            last = min(first + rows_in_a_launch, batch.last)
+            part = DeviceBatch(first, last, batch.seed, batch.step, scratch, grid.scratch_bytes)
             arguments = [pack(part, self.device.address), *packed]
             self.device.launch(grid.kernel, blocks, grid.warps * LANES, grid.shared_bytes, arguments)
 
     def _scratch(self, grid: Grid, blocks: int) -> tuple[int, Any]:
-        """Global memory for as many blocks as it has room for, unless the scratch is shared."""
+        """Returns how many of the blocks there is room for, and their scratch in global memory if they need any."""
         if grid.shared_bytes or not grid.scratch_bytes:
             return blocks, Pointer(0, np.int8)
-        each = grid.warps * grid.scratch_bytes
-        blocks = max(1, min(blocks, self.free_memory() // 4 // each))
+        block_bytes = grid.warps * grid.scratch_bytes
+        affordable = self.free_memory() // _FREE_BYTES_FOR_A_SCRATCH_BYTE // block_bytes
+        blocks = min(blocks, affordable)
+        # Free memory is no promise, so the blocks are halved until they fit. Only the last attempt may fail.
         while blocks > 1:
             with suppress(DeviceMemoryError):
-                return blocks, self.empty((blocks * each,), np.int8)
+                return blocks, self.empty((blocks * block_bytes,), np.int8)
             blocks //= 2
-        return 1, self.empty((each,), np.int8)
+        return 1, self.empty((block_bytes,), np.int8)
 
     def _grid(self, name: str, shape: Shape) -> Grid:
         if (name, shape) not in self._grids:
-            file, function = name.rsplit(".", 1)
-            wanted = dict(scratch_parameters(file, function))
-            offsets, scratch_bytes = lay_out(tuple(wanted.values()), shape)
-            warps, shared_bytes = block_shape(scratch_bytes)
-            kernel = self._kernel(name, compile_options(shape, shared_bytes > 0))
-            blocks = self.device.resident_blocks(kernel, warps * LANES, shared_bytes)
-            rows = warps * rows_in_a_warp(file)
-            grid = Grid(kernel, dict(zip(wanted, offsets)), scratch_bytes, warps, shared_bytes, rows, blocks)
-            self._grids[name, shape] = grid
+            self._grids[name, shape] = self._new_grid(name, shape)
         return self._grids[name, shape]
+
+    def _new_grid(self, name: str, shape: Shape) -> Grid:
+        file, function = name.rsplit(".", 1)
+        structs_by_place = dict(scratch_parameters(file, function))
+        offsets, scratch_bytes = lay_out(tuple(structs_by_place.values()), shape)
+        warps, shared_bytes = block_shape(scratch_bytes)
+        kernel = self._kernel(name, compile_options(shape, shared=shared_bytes > 0))
+        return Grid(
+            kernel=kernel,
+            scratch=dict(zip(structs_by_place, offsets)),
+            scratch_bytes=scratch_bytes,
+            warps=warps,
+            shared_bytes=shared_bytes,
+            rows_in_a_block=warps * rows_in_a_warp(file),
+            blocks=self.device.resident_blocks(kernel, warps * LANES, shared_bytes),
+        )
 
     def _kernel(self, name: str, options: tuple[str, ...]) -> Any:
         if (name, options) not in self._kernels:
             began = time.perf_counter()
             file, function = name.rsplit(".", 1)
             self._kernels[name, options] = self.device.compile(kernel_source(file), function, options)
-            self.compile_seconds += (took := time.perf_counter() - began)
-            if took > 0.5:  # CuPy does not say whether its cache had the kernel
+            seconds = time.perf_counter() - began
+            self.compile_seconds += seconds
+            if seconds > _LONGEST_LOAD_FROM_THE_CACHE:
                 announce_compilation("CUDA")
         return self._kernels[name, options]

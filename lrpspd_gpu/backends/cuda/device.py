@@ -1,6 +1,5 @@
 """The only file that touches CuPy. Tests put an emulator in its place."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,28 +8,34 @@ import numpy as np
 
 from ...model.errors import BackendError, DeviceMemoryError
 
-_OUT_OF_MEMORY = 2  # the same number in the runtime's errors and in the driver's
+_OUT_OF_MEMORY = 2  # It has the same number in the runtime's errors and in the driver's.
+_LEAST_COMPUTE_CAPABILITY = 7  # The kernels use `__match_any_sync`, which older GPUs lack.
+_LONGEST_QUOTE = 300  # A message quotes this many characters of CuPy's own.
 
 
 class Device:
+    """One GPU: its memory, its compiler and its launches. Without an index it is CuPy's current one."""
+
     def __init__(self, index: int | None = None) -> None:
         try:
             import cupy
         except ImportError as error:
             missing = "is not installed" if error.name == "cupy" else f"cannot be imported ({_brief(error)})"
             raise BackendError(f"CuPy {missing}; install this package's cuda12 or cuda13 extra") from None
-        self._cupy = self.xp = cupy
+        self._cupy = cupy
+        self.xp = cupy
         try:
             # CuPy imports without a driver, and fails only here.
             count = cupy.cuda.runtime.getDeviceCount()
             self._device = cupy.cuda.Device(index)
-            properties = cupy.cuda.runtime.getDeviceProperties(self._device.id) if self._device.id < count else None
+            exists = self._device.id < count
+            properties = cupy.cuda.runtime.getDeviceProperties(self._device.id) if exists else {}
         except Exception as error:
             raise BackendError(f"CuPy finds no usable NVIDIA driver or GPU ({_brief(error)})") from None
-        if properties is None:
+        if not exists:
             raise BackendError(f"there is no CUDA device {self._device.id}; this machine has {count}")
-        if properties["major"] < 7:
-            raise BackendError("the GPU is too old: the kernels need compute capability 7.0")
+        if properties["major"] < _LEAST_COMPUTE_CAPABILITY:
+            raise BackendError(f"the GPU is too old: the kernels need compute capability {_LEAST_COMPUTE_CAPABILITY}.0")
         self.name = f"{properties['name'].decode()} (device {self._device.id})"
         self.multiprocessors: int = properties["multiProcessorCount"]
 
@@ -45,7 +50,8 @@ class Device:
             with cuda.Device(self._device.id):
                 yield
         except (cuda.memory.OutOfMemoryError, cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
-            if getattr(error, "status", _OUT_OF_MEMORY) == _OUT_OF_MEMORY:
+            status = getattr(error, "status", _OUT_OF_MEMORY)  # Only the memory pool's own error has no status.
+            if status == _OUT_OF_MEMORY:
                 raise DeviceMemoryError(f"{self.name} is out of memory ({_brief(error)})") from None
             raise BackendError(f"{self.name} failed ({_brief(error)}); --backend cpu does without it") from None
 
@@ -55,11 +61,12 @@ class Device:
 
     def upload(self, array: np.ndarray) -> Any:
         """`cupy.array` would stage the whole array in pinned memory, and its pool would keep that."""
-        source, copy = np.ascontiguousarray(array), self.allocate(array.shape, array.dtype)
+        source = np.ascontiguousarray(array)
+        copy = self.allocate(array.shape, array.dtype)
         with self.current():
             stream = self._cupy.cuda.get_current_stream()
             copy.data.copy_from_host_async(source.ctypes.data, source.nbytes, stream)
-            stream.synchronize()  # so that any other stream may read it
+            stream.synchronize()  # After this, any other stream may read the copy.
         return copy
 
     def download(self, array: Any) -> np.ndarray:
@@ -70,17 +77,21 @@ class Device:
         return array.data.ptr
 
     def free_memory(self) -> int:
-        """Within the pool's limit. What the pool holds idle may be in fragments, so only half of that counts."""
+        """Keeps within the pool's limit. What the pool holds idle may be in fragments, so only half of it counts."""
         with self.current():
             pool = self._cupy.get_default_memory_pool()
-            allowed = max(0, pool.get_limit() - pool.total_bytes()) if pool.get_limit() else math.inf
-            return min(self._device.mem_info[0], allowed) + pool.free_bytes() // 2
+            free, _total = self._device.mem_info
+            limit = pool.get_limit()  # It is 0 if there is none.
+            if limit:
+                free = min(free, max(0, limit - pool.total_bytes()))
+            return free + pool.free_bytes() // 2
 
     def resident_blocks(self, kernel: Any, threads: int, shared_bytes: int) -> int:
-        """How many blocks of a kernel the whole device runs at once."""
+        """Returns how many blocks of a kernel the whole device runs at once."""
         with self.current():
             occupancy = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
-            return max(1, occupancy(kernel.kernel.ptr, threads, shared_bytes)) * self.multiprocessors
+            on_a_multiprocessor = max(1, occupancy(kernel.kernel.ptr, threads, shared_bytes))
+            return on_a_multiprocessor * self.multiprocessors
 
     def compile(self, source: str, function: str, options: tuple[str, ...]) -> Any:
         try:
@@ -98,13 +109,16 @@ class Device:
 
     def seconds(self, action: Callable[[], object]) -> float:
         with self.current():
-            began, ended = self._cupy.cuda.Event(), self._cupy.cuda.Event()
+            began = self._cupy.cuda.Event()
+            ended = self._cupy.cuda.Event()
             began.record()
             action()
             ended.record()
             ended.synchronize()
-            return self._cupy.cuda.get_elapsed_time(began, ended) / 1000
+            milliseconds = self._cupy.cuda.get_elapsed_time(began, ended)
+            return milliseconds / 1000
 
 
 def _brief(error: Exception) -> str:
-    return " ".join(str(error).split())[:300]
+    """Returns the start of an error's message, on one line."""
+    return " ".join(str(error).split())[:_LONGEST_QUOTE]
