@@ -8,32 +8,44 @@ from ..model.numbers import whole
 from .base import Backend, log, usable_cores
 
 BACKENDS = ("auto", "cuda", "cpu")
+_MOST_THREADS = 4096
 
 
 def open_backend(
     name: str = "auto", threads: int | None = None, device: int | None = None, why_not: str | None = None
 ) -> Backend:
-    """ "auto" takes a GPU that passes the self-test, unless there is a reason `why_not`. "cuda" never falls back."""
+    """The name "auto" takes a GPU that passes the self-test, unless there is a reason `why_not`.
+
+    The name "cuda", or a chosen device, never falls back to the CPU.
+    """
     if name not in BACKENDS:
         raise InputError(f"the backend is 'auto', 'cuda' or 'cpu', not {shown(name)}")
-    threads = usable_cores() if threads is None else whole(threads, "threads", 1, 4096)
-    if device is not None and name == "cpu":
-        raise InputError("a device was chosen, but the backend is 'cpu'")
-    if name == "cuda" or device is not None:
-        return _open_cuda(None if device is None else whole(device, "device"))
-    reason = "it was asked for"
-    if name == "auto" and why_not:
-        reason = why_not
+    threads = usable_cores() if threads is None else whole(threads, "threads", 1, _MOST_THREADS)
+    if device is not None:
+        if name == "cpu":
+            raise InputError("a device was chosen, but the backend is 'cpu'")
+        return _open_cuda(whole(device, "device"))
+    if name == "cuda":
+        return _open_cuda(None)
+    if name == "cpu":
+        return _open_cpu(threads, "it was asked for")
+
+    # Only a user who has installed CuPy expects a GPU, so only they hear why it is not used.
+    if why_not:
         if _has_cupy():
-            log.info(f"Using the CPU, because {reason}.")
-    elif name == "auto":
-        try:
-            return _open_cuda(None)
-        except BackendError as error:
-            reason = str(error)
-            if _has_cupy():
-                warnings.warn(f"using the CPU, because {reason}", RuntimeWarning, stacklevel=3)
-    from .cpu.backend import CpuBackend
+            log.info(f"Using the CPU, because {why_not}.")
+        return _open_cpu(threads, why_not)
+    try:
+        return _open_cuda(None)
+    except BackendError as error:
+        reason = str(error)
+    if _has_cupy():
+        warnings.warn(f"using the CPU, because {reason}", RuntimeWarning, stacklevel=3)
+    return _open_cpu(threads, reason)
+
+
+def _open_cpu(threads: int, reason: str) -> Backend:
+    from .cpu.backend import CpuBackend  # Numba is slow to import, so that waits until it is needed.
 
     return CpuBackend(threads, reason)
 

@@ -10,26 +10,41 @@ from ..model.errors import DeviceMemoryError, InputError
 from .engine import Engine
 from .structs.core import Array
 
-_BYTES_IN_A_PART = 2**22  # on the CPU, so that what is made on the way stays in the cache
-_BYTES_IN_A_DEVICE_PART = 2**29  # bounds the host's copies too
+_BYTES_IN_A_PART = 2**22  # On the CPU, what is made on the way then stays in the cache.
+_BYTES_IN_A_DEVICE_PART = 2**29  # This bounds the host's copies too.
+_PARTS_FOR_A_THREAD = 4  # With fewer than this, the CPU backend does not give whole parts to its threads.
+
+_BYTES_OF_AN_ENTRY = 4
+_BYTES_OF_A_CONVERTED_ENTRY = 16  # This allows for the copies that clipping and casting make.
+_BYTES_OF_A_MARK = 16  # Each number of a score exists as an integer, and in the user's units.
+_BYTES_OF_A_FLAG = 1
+_BYTES_OF_A_ROW_READ_IN_PLACE = 256  # Little more than its score is made.
+
+# Users' entries are clipped to this range. Its ends are not valid in any row.
+_LOWEST_ENTRY = -2
+_HIGHEST_ENTRY = 2**31 - 1
 
 
 class UserBatch:
     """A user's matrix of any integer type and stride, which goes to the kernels in parts that fit."""
 
     def __init__(self, engine: Engine, array: Any, decoded: bool = False, extra_bytes: int = 0) -> None:
-        self.backend, self.array, self.extra_bytes = engine.backend, array, extra_bytes
+        """Rows are `decoded` if they will be turned into route rows. The work on each takes `extra_bytes` more."""
+        self.backend = engine.backend
+        self.array = array
         self.resident = self.backend.owns(array)
         if hasattr(array, "__cuda_array_interface__") and not self.resident:
             raise InputError(f"the array is on a GPU that this evaluator ({self.backend.description}) does not use")
-        ready = self._is_ready(array, allow_wide=False)
-        self.row_bytes = (
-            (4 if ready else 16) * array.shape[1] + 4 * engine.width * decoded + extra_bytes + 16 * engine.marks + 1
-        )
-        self.copied = decoded or extra_bytes or not self._is_ready(array, allow_wide=True)
+
+        entry_bytes = _BYTES_OF_AN_ENTRY if self._is_ready(array, allow_wide=False) else _BYTES_OF_A_CONVERTED_ENTRY
+        score_bytes = _BYTES_OF_A_MARK * engine.marks + _BYTES_OF_A_FLAG
+        self.row_bytes = entry_bytes * array.shape[1] + score_bytes + extra_bytes
+        if decoded:
+            self.row_bytes += _BYTES_OF_AN_ENTRY * engine.width
+        self.copied = decoded or extra_bytes > 0 or not self._is_ready(array, allow_wide=True)
 
     def empty(self, shape: tuple[int, ...], dtype: type) -> Array:
-        """A new array where the user's is."""
+        """Makes a new array where the user's is."""
         return self.backend.empty(shape, dtype) if self.resident else np.empty(shape, dtype)
 
     def receive(self, result: Array) -> Array:
@@ -38,7 +53,7 @@ class UserBatch:
 
     @contextmanager
     def writing(self, outputs: list[Array]) -> Iterator[list[Array]]:
-        """Arrays for a kernel to fill, whose content ends up in `outputs`."""
+        """Yields arrays for a kernel to fill, whose content ends up in `outputs`."""
         if self.resident or self.backend.name == "cpu":
             yield outputs
             return
@@ -48,42 +63,57 @@ class UserBatch:
             output[:] = self.receive(result)
 
     def in_parts(self, work: Callable[[slice], None]) -> None:
+        """Calls `work` on slices that cover the rows. On the CPU, several calls may run at once."""
         if self.backend.name == "cuda":
             self._in_device_parts(work)
-            return
-        size = max(self.backend.threads, _BYTES_IN_A_PART // (self.row_bytes if self.copied else 256))
-        if len(self.array) < 4 * self.backend.threads * size:
-            size *= self.backend.threads  # too few parts to go round, so the threads share each one
+        else:
+            self._in_host_parts(work)
+
+    def _in_host_parts(self, work: Callable[[slice], None]) -> None:
+        threads = self.backend.threads
+        row_bytes = self.row_bytes if self.copied else _BYTES_OF_A_ROW_READ_IN_PLACE
+        size = max(threads, _BYTES_IN_A_PART // row_bytes)
+        if len(self.array) < _PARTS_FOR_A_THREAD * threads * size:
+            size *= threads  # There are too few parts to go round, so the threads share each one.
         self.backend.for_each(lambda first: work(slice(first, first + size)), range(0, len(self.array), size))
 
     def _in_device_parts(self, work: Callable[[slice], None]) -> None:
         """Free memory is no promise, so a part that does not fit is halved."""
-        first, size = 0, max(1, min(self.backend.free_memory() // 2, _BYTES_IN_A_DEVICE_PART) // self.row_bytes)
+        part_bytes = min(self.backend.free_memory() // 2, _BYTES_IN_A_DEVICE_PART)
+        size = max(1, part_bytes // self.row_bytes)
+        first = 0
         while first < len(self.array):
             try:
                 with self.backend.device.current():  # type: ignore[attr-defined]
                     work(slice(first, first + size))
                 first += size
             except DeviceMemoryError:
-                if not (size := min(size, len(self.array) - first) // 2):
+                tried = min(size, len(self.array) - first)
+                if tried == 1:
                     raise
+                size = tried // 2
 
     def send(self, part: slice, allow_wide: bool = False) -> Array:
+        """Returns those rows as a kernel takes them. With `allow_wide`, the CPU may get entries of 64 bits."""
         rows = self.array[part]
         if not self._is_ready(rows, allow_wide):
             if not np.can_cast(rows.dtype, np.int32):
                 # Clipping keeps a huge index out of range, where wrapping could bring it back in.
-                rows = rows.clip(-2 if rows.dtype.kind == "i" else 0, 2**31 - 1)
+                is_signed = rows.dtype.kind == "i"
+                rows = rows.clip(_LOWEST_ENTRY if is_signed else 0, _HIGHEST_ENTRY)
             rows = rows.astype(np.int32, order="C")
         return rows if self.resident else self.backend.upload(rows)
 
     def _is_ready(self, rows: Any, allow_wide: bool) -> bool:
-        wide = allow_wide and self.backend.name == "cpu" and rows.dtype == np.int64
-        return (rows.dtype == np.int32 or wide) and rows.flags.c_contiguous and getattr(rows.flags, "aligned", True)
+        """Says whether a kernel can read the rows as they are."""
+        may_be_wide = allow_wide and self.backend.name == "cpu"
+        type_fits = rows.dtype == np.int32 or (may_be_wide and rows.dtype == np.int64)
+        is_aligned = getattr(rows.flags, "aligned", True)  # CuPy has no such flag.
+        return type_fits and rows.flags.c_contiguous and is_aligned
 
 
 def integer_array(values: Any, name: str, dimensions: int) -> Any:
-    """An integer array with `dimensions` axes. A single row may leave out the first."""
+    """Returns an integer array with `dimensions` axes. A single row may leave out the first."""
     try:
         array = values if hasattr(values, "__cuda_array_interface__") else np.asarray(values)
     except ValueError:
@@ -92,4 +122,4 @@ def integer_array(values: Any, name: str, dimensions: int) -> Any:
         raise InputError(f"{name} must be a NumPy or CuPy array of integers, not of {array.dtype}")
     if array.ndim not in (dimensions - 1, dimensions):
         raise InputError(f"{name} must have {dimensions} dimensions, not {array.ndim}")
-    return array if array.ndim == dimensions else array[None]
+    return array if array.ndim == dimensions else array[np.newaxis]
