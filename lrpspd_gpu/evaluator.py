@@ -11,13 +11,10 @@ from .backends.choice import open_backend
 from .backends.engine import Engine
 from .backends.fixed_point import priced_layers, to_fixed_point
 from .backends.structs.core import MALFORMED, Array
-from .backends.structs.rules import RuledAmounts
-from .backends.structs.scoring import Amounts
 from .backends.user_batch import UserBatch, integer_array
 from .model.encodings import Encoding, explain_fault, explain_move_fault
 from .model.errors import InputError, shown
 from .model.instance import Instance
-from .model.rules import EXCESSES
 from .model.scores import Scores
 
 _ENCODINGS = {kind.name.lower(): kind for kind in Encoding if kind != Encoding.TOURS}
@@ -52,7 +49,7 @@ class Evaluator:
     def _use(self, instance: Instance, engine: Engine) -> None:
         self.instance, self._engine, fixed, chosen = instance, engine, engine.fixed, engine.backend
         outlying = fixed.repriced or fixed.blurred
-        if outlying and fixed.ruled and len(fixed.ruled.rules.options) > instance.num_depots:
+        if outlying and fixed.problem.fleet and len(fixed.problem.fleet.options) > instance.num_depots:
             raise InputError(
                 f"{shown(instance.name)}: its costs lie too far apart to choose between vehicles exactly; "
                 "forbid an arc with None, and leave out a depot, in place of giving them a huge cost"
@@ -153,7 +150,7 @@ class Evaluator:
             raise InputError(f"moves must have the shape {wanted}, not {moves.shape}")
         flat = moves.reshape(len(moves), 4 * (moves.shape[1] if dimensions == 3 else 1))
         return UserBatch(
-            self._engine, rows, extra_bytes=(4 + 4 * self._engine.marks) * flat.shape[1] + 4 * rows.shape[1]
+            self._engine, rows, extra_bytes=(4 + 4 * self._engine.score_size) * flat.shape[1] + 4 * rows.shape[1]
         ), UserBatch(self._engine, flat)
 
     def _route_rows(self, batch: UserBatch, part: slice, kind: Encoding, split: bool, wide: bool = False) -> Array:
@@ -164,7 +161,7 @@ class Evaluator:
     def _checked(self, batch: UserBatch, part: slice, kind: Encoding = Encoding.ROUTES, split: bool = True) -> Array:
         """The well-formed route rows of a part of the batch."""
         rows = self._route_rows(batch, part, kind, split)
-        if (index := _first_malformed(self._engine.evaluate(rows)[:, 0])) is not None:
+        if (index := _first_malformed(self._engine.evaluate(rows)[0])) is not None:
             raise self._row_fault(batch, kind, part.start + index)
         return rows
 
@@ -187,23 +184,28 @@ class Evaluator:
         fault: Callable[[int], InputError],
     ) -> Scores:
         """Converts each part to the user's units while it is still in the cache."""
+        names = self._pricing[0].amount_names
+        each = math.prod(shape)
         # One allocation, which the allocator reuses from call to call. Fresh pages cost as much as scoring a move.
-        marks, shaped = self._engine.marks, (len(batch.array), *shape)
-        outputs = *batch.empty((marks, *shaped), float), batch.empty(shaped, bool)
+        amounts = batch.empty((len(names), len(batch.array) * each), float)
+        feasible = batch.empty((1, amounts.shape[1]), bool)
 
         def score(part: slice) -> None:
-            with batch.writing([output[part].reshape(-1) for output in outputs]) as arrays:
-                amounts, so_far = (RuledAmounts if self._engine.rules else Amounts)(*arrays), None
-                for engine in self._pricing:
-                    if engine is not self._pricing[0]:
-                        so_far = amounts.cost.copy()
-                    if not engine.to_units(scores := work(engine, part), amounts):
-                        raise fault(part.start * math.prod(shape) + int(scores.argmin()) // marks)
-                    if so_far is not None:
-                        amounts.cost[:] += so_far
+            columns = slice(part.start * each, min(part.stop, len(batch.array)) * each)
+            costs_so_far = None
+            for engine in self._pricing:
+                scores = work(engine, part)
+                with batch.writing_columns([amounts, feasible], columns) as (targets, offset):
+                    if not engine.to_units(scores, targets[0], targets[1], offset):
+                        raise fault(columns.start + int(scores[0].argmin()))
+                if costs_so_far is not None:
+                    amounts[0, columns] += costs_so_far
+                if engine is not self._pricing[-1]:
+                    costs_so_far = amounts[0, columns].copy()
 
         batch.in_parts(score)
-        return Scores(outputs[0], outputs[1], outputs[2], outputs[-1], dict(zip(EXCESSES, outputs[3:-1])))
+        cost, load_excess, depot_excess, *further = amounts.reshape(len(names), len(batch.array), *shape)
+        return Scores(cost, load_excess, depot_excess, feasible.reshape(cost.shape), dict(zip(names[3:], further)))
 
 
 def encoding_named(name: str) -> Encoding:

@@ -3,11 +3,12 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
-from lrpspd_gpu.backends import choice, selftest
+from lrpspd_gpu.backends import choice, fixed_point, selftest
 from lrpspd_gpu.backends.cuda import device
 from lrpspd_gpu.cli import main
 from lrpspd_gpu.model.errors import BackendError
 from tests.emulator import COMPILER, EmulatedDevice
+from tests.fleets import every_part
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -25,6 +26,12 @@ def no_downloads(monkeypatch):
 def no_warning_about_cupy(monkeypatch):
     """CuPy may be installed only for the stand-in."""
     monkeypatch.setattr(choice, "_has_cupy", lambda: False)
+
+
+@pytest.fixture
+def one_variant(monkeypatch):
+    """Each mix of parts is compiled on its own, which takes long. With this, all mixes of rules share one."""
+    monkeypatch.setattr(fixed_point, "scale_parts", every_part)
 
 
 @pytest.fixture

@@ -7,6 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 import lrpspd_gpu as lrp
+from lrpspd_gpu.backends.scaling import roads
+from lrpspd_gpu.backends.scaling.rules import scale_parts
+from lrpspd_gpu.backends.structs.parts import FOREVER, ClockTables, ClosureTables, LengthTables
 from lrpspd_gpu.model.encodings import VEHICLE_STEP
 from lrpspd_gpu.model.rules import EXCESSES
 from tests.support import awkward, loose_rows
@@ -57,6 +60,30 @@ def ruled(seed, rules=RULES, customers=5, depots=3):
         min_depots=min(depots, customers, 2 if "max" in rules or "homes" in rules else 3) if "min" in rules else None,
         max_depots=max(1, depots - 1) if "max" in rules else None,
     )
+
+
+def random_mix(seed):
+    """Four to six customers under some of the rules."""
+    random = np.random.default_rng([seed, 7])
+    rules = [rule for rule in RULES if random.random() < (0.8 if seed % 2 else 0.5)]
+    return ruled(seed, rules, int(random.integers(4, 7)) if seed % 3 else 5, 3 if "min" in rules else 2 + seed // 2 % 2)
+
+
+def every_part(instance, parts, capacities, fixed_costs, wide):
+    """In place of `scale_parts`: an instance with any rule gets all parts, with tables that forbid nothing."""
+    if not parts:
+        return scale_parts(instance, parts, capacities, fixed_costs, wide)
+    scaled = scale_parts(instance, {*parts, "fleet"}, capacities, fixed_costs, wide)
+    nodes, moment = len(instance.sites), np.int64 if wide else np.int32
+    free, no_limit = np.zeros((nodes, nodes), np.int32), np.full(len(capacities) + 1, FOREVER)
+    opens, closes = np.zeros(nodes, moment), np.ones(nodes, moment)
+    clamps = roads._clamps(opens, closes, instance.num_depots, moment)
+    idle = {
+        "length": LengthTables(0, free, no_limit),
+        "closures": ClosureTables(free.astype(np.int8)),
+        "clock": ClockTables(0, free, opens, closes, clamps, no_limit),
+    }
+    return scaled._replace(tables={name: tables or idle[name] for name, tables in scaled.tables.items()})
 
 
 def fleet_rows(random, instance, count):

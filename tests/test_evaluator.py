@@ -12,7 +12,6 @@ from lrpspd_gpu.backends.choice import open_backend
 from lrpspd_gpu.backends.engine import Engine
 from lrpspd_gpu.backends.fixed_point import to_fixed_point
 from lrpspd_gpu.backends.samples import random_rows
-from lrpspd_gpu.backends.structs.scoring import Amounts
 from lrpspd_gpu.model.encodings import Encoding
 from tests.support import awkward, checked, loose_rows, rectangle, table
 
@@ -250,6 +249,6 @@ def test_both_twins_convert_to_units_exactly_as_numpy_divides(cuda, count, load_
     fixed = dataclasses.replace(to_fixed_point(rectangle()), cost_scale=1e7, load_scale=load_scale)
     expected = [*(scores / [1e7, load_scale, load_scale]).T, ~scores[:, 1:].any(axis=1)]
     for backend in open_backend("cpu", 1, None), open_backend("cuda", None, None):
-        amounts = Amounts(*(backend.empty((count,), column.dtype) for column in expected))
-        assert Engine(fixed, backend).to_units(backend.upload(scores), amounts)
-        np.testing.assert_equal([backend.download(amount) for amount in amounts], expected)
+        amounts, feasible = backend.empty((3, 2 + count), float), backend.empty((1, 2 + count), bool)
+        assert Engine(fixed, backend).to_units(backend.upload(scores.T), amounts, feasible, 2)
+        np.testing.assert_equal([*backend.download(amounts)[:, 2:], backend.download(feasible)[0, 2:]], expected)

@@ -16,6 +16,7 @@ import pytest
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
+from lrpspd_gpu.model.rules import RULES
 from lrpspd_gpu.solving.job import ALGORITHMS, Job
 from tests.support import BENCHMARKS, CASES, HEURISTICS, ROOT
 
@@ -82,6 +83,14 @@ def test_the_manuals_links_and_examples_work(page, tmp_path):
 def test_the_manual_lists_every_parameter(algorithm):
     text = (ROOT / "docs" / f"{algorithm.partition('-')[0]}.md").read_text()
     assert [field.name for field in fields(Job(algorithm).loaded_parameters()) if f"`{field.name}`" not in text] == []
+
+
+def test_the_manual_lists_every_rule_its_excess_and_who_honours_it():
+    rules, evaluator = ((ROOT / "docs" / page).read_text() for page in ("rules.md", "evaluator.md"))
+    assert [rule for rule in RULES if f"`{rule.name}`" not in rules or f"`{rule.excess}`" not in evaluator] == []
+    honouring, refusing = rules.partition("## Which method honours them")[2].partition(" honour all")[::2]
+    for name in ALGORITHMS:
+        assert f"`{name}`" in (honouring if all(name in rule.honoured_by for rule in RULES) else refusing)
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -7,18 +7,23 @@ typedef unsigned long long u64;
 typedef ARC_TYPE arc_t;
 typedef LOAD_TYPE load_t;
 typedef PLACE_TYPE place_t;
+typedef ENTRY_TYPE entry_t;
 typedef decltype(load_t() + 0u) wider_load_t;  // unsigned if 32 bits, so that twice the total load fits
 
 template <class T>
 struct Matrix {
     T* data;
-    i64 height, width;
+    i64 height;
+    i64 width;
     __device__ T* operator[](i64 row) const { return data + row * width; }
 };
 
 // `scratch` is null if SCRATCH_IS_SHARED.
 struct Batch {
-    i64 first, last, seed, step;
+    i64 first;
+    i64 last;
+    i64 seed;
+    i64 step;
     signed char* scratch;
     i64 scratch_bytes;
 };

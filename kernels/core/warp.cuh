@@ -4,7 +4,7 @@
 #include "types.cuh"
 
 #define DEVICE __device__ __forceinline__
-// Blocks that must fit on a multiprocessor, which caps the registers. Left to itself, ptxas spills a few.
+// So many blocks must fit on a multiprocessor, which caps the registers. Left to itself, ptxas spills a few.
 #ifndef RESIDENT_BLOCKS
 #define RESIDENT_BLOCKS 1
 #endif
@@ -28,13 +28,13 @@ DEVICE i64 warps_in_grid() { return (i64)gridDim.x * (blockDim.x / LANES); }
 #define FOR_TILES(i, first, last) \
     _Pragma("unroll 1") for (int i = (first) + lane(); i - lane() < (int)(last); i += LANES)
 
-// Known when compiling, so that shared memory gets its own instructions and 32-bit addresses.
+// The place is known when compiling, so that shared memory gets its own instructions and 32-bit addresses.
 DEVICE signed char* warp_scratch(const Batch& batch) {
     if (!SCRATCH_IS_SHARED) return batch.scratch + warp_in_grid() * batch.scratch_bytes;
     return (signed char*)shared_scratch + threadIdx.x / LANES * (unsigned)batch.scratch_bytes;
 }
 
-// Serial work, between barriers.
+// Runs serial work on one lane, between barriers.
 template <class Action>
 DEVICE void alone(Action action) {
     __syncwarp();
@@ -48,17 +48,41 @@ DEVICE int last_lane(unsigned lanes) { return LANES - 1 - __clz(lanes); }
 DEVICE unsigned up_to_me(unsigned lanes) { return lanes & (ALL_LANES >> (LANES - 1 - lane())); }
 DEVICE int count_before_me(unsigned lanes) { return __popc(lanes & ~(ALL_LANES << lane())); }
 
-// The lane of set bit number `rank`, counted from 0.
+// Returns the lane of set bit number `rank`, counted from 0.
 DEVICE int ranked_lane(unsigned lanes, int rank) {
     return first_lane(vote((lanes >> lane() & 1) && count_before_me(lanes) == rank));
 }
 
-template <class T>
-DEVICE T from_lane(T value, int source) {
-    return __shfl_sync(ALL_LANES, value, source);
+// Applies a shuffle to each 32-bit word of a value.
+template <class Value, class Shuffle>
+DEVICE Value word_by_word(Value value, Shuffle shuffle) {
+    if constexpr (sizeof(Value) >= sizeof(int)) {
+        int words[sizeof(Value) / sizeof(int)];
+        memcpy(words, &value, sizeof words);
+#pragma unroll
+        for (int& word : words) word = shuffle(word);
+        memcpy(&value, words, sizeof words);
+    }
+    return value;
+}
+
+template <class Value>
+DEVICE Value from_lane(Value value, int source) {
+    return word_by_word(value, [=](int word) { return __shfl_sync(ALL_LANES, word, source); });
+}
+
+// The first `distance` lanes get their own value.
+template <class Value>
+DEVICE Value from_earlier_lane(Value value, int distance) {
+    return word_by_word(value, [=](int word) { return __shfl_up_sync(ALL_LANES, word, distance); });
 }
 
 DEVICE i64 warp_sum(i64 value) {
+    for (int step = LANES / 2; step; step /= 2) value += __shfl_xor_sync(ALL_LANES, value, step);
+    return value;
+}
+
+DEVICE int warp_count(int value) {
     for (int step = LANES / 2; step; step /= 2) value += __shfl_xor_sync(ALL_LANES, value, step);
     return value;
 }
@@ -77,7 +101,7 @@ DEVICE T sum_up_to_me(T value) {
     return value;
 }
 
-// The value of the nearest lane at or before this one that `has` one, or else the one carried over.
+// Returns the value of the nearest lane at or before this one that `has` one, or else the one carried over.
 DEVICE int latest(int value, bool has, int& carried) {
     unsigned holders = up_to_me(vote(has));
     value = from_lane(value, holders ? last_lane(holders) : 0);
@@ -92,7 +116,7 @@ struct Choice {
     int index = -1;
     DEVICE bool loses_to(i64 other, int at) const { return other < value || (other == value && at < index); }
     DEVICE void consider(i64 other, int at) {
-        if (loses_to(other, at)) value = other, index = at;
+        if (loses_to(other, at)) *this = {other, at};
     }
 };
 
@@ -104,6 +128,7 @@ DEVICE Choice warp_best(Choice mine) {
     return mine;
 }
 
+DEVICE void add_to(int* total, int amount) { atomicAdd(total, amount); }
 DEVICE void add_to(i64* total, i64 amount) { atomicAdd((u64*)total, (u64)amount); }
 
 template <class T>
@@ -120,10 +145,10 @@ DEVICE void copy(const Source* source, Target* target, int count) {
     __syncwarp();
 }
 
-// Without the vehicle that a route's first entry may name. Padding stays -1.
+// Drops the vehicle that a route's first entry may name. Padding stays -1.
 DEVICE int node_of(int entry) { return (short)entry; }
 
-// The number of entries that are not padding.
+// Counts the entries that are not padding.
 DEVICE int row_length(const int* row, int width) {
     int length = 0;
     FOR_TILES(i, 0, width) length += __popc(vote(i < width && row[i] != -1));

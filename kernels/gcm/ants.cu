@@ -1,7 +1,8 @@
 // Phase 4 of the greedy clustering method: an ant colony system orders each route, keeping its load feasible.
 // Ants of one colony run in turn, so each lane takes a route. Its stops are numbered from 0, the depot.
 #include "../core/random.cuh"
-#include "../core/score.cuh"
+#include "../route/load.cuh"
+#include "../route/travel.cuh"
 #include "structs.cuh"
 
 // One route's part of the scratch, and of what the ants remember between launches.

@@ -1,7 +1,8 @@
 // Phases 1 to 3 of the greedy clustering method: cluster, rank the depots, allocate.
 // Clusters are numbered by `index`. In a row each is a route, so index + 1 heads come before its members.
 #include "../core/random.cuh"
-#include "../core/score.cuh"
+#include "../route/load.cuh"
+#include "../route/travel.cuh"
 #include "structs.cuh"
 
 // Returns the free customer nearest to `last` that a vehicle with these loads has room for, or -1.

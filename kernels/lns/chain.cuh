@@ -1,177 +1,150 @@
 // The routes that ruin and recreate works on. Every function here is collective.
-// The plan is kept by stop. A step copies the near routes into a draft and edits that, so it has nothing to undo.
+// The plan is kept by stop. A step copies the near routes into a draft and edits that, so it has little to undo.
 #pragma once
-#include "../core/score.cuh"
-#include "structs.cuh"
+#include "survey.cuh"
 
-// One region, and the chain's scratch.
-struct Area {
-    const Problem& p;
-    const WarpChain& c;
-    int depots, nodes;
-    const i64 *delivery, *pickup, *opening;
-    const int* neighbours;
-};
-
-// The same in every lane.
-struct Counts {
-    i64 routing = 0, overload = 0, overfill = 0;
-    int routes = 0;
-};
-
-DEVICE i64 leg(const Area& a, int origin, int target) { return arc(a.p, a.c.exit[origin], a.c.entry[target]); }
-
-DEVICE Load demand(const Area& a, int node) {
-    if (node < a.depots) return {0, 0, 0};
-    load_t delivery = __ldg(a.delivery + node), pickup = __ldg(a.pickup + node);
-    return {delivery, pickup, max(delivery, pickup)};
-}
-
-// What a depot's excess would gain from more load.
-DEVICE i64 overfill(const Area& a, int depot, Load more) {
-    i64 free_delivery = __ldg(a.delivery + depot) - a.c.totals[3 * depot];
-    i64 free_pickup = __ldg(a.pickup + depot) - a.c.totals[3 * depot + 1];
-    return above(more.delivery, max(free_delivery, 0LL)) + above(more.pickup, max(free_pickup, 0LL));
-}
-
-DEVICE void add_to(int* total, int amount) { atomicAdd(total, amount); }
-
-// Finds the loads along the whole routes from `first` up to `last` in the draft.
-// With a `sign`, also adds the routes to the counts and the depots' totals, or takes them out.
-DEVICE void survey(const Area& a, int first, int last, int sign, Counts& counts) {
-    const WarpChain& c = a.c;
-    __syncwarp();
-    RouteScan<false> heads;
-    FOR_TILES(at, first, last) {  // turns: 1
-        int node = at < last ? c.node[at] : 0;
-        heads.advance(demand(a, node), node < a.depots, node);
-        if (at < last) c.head[at] = heads.load.peak, c.tail[at] = heads.load.pickup, c.depot[at] = heads.origin;
-    }
-    __syncwarp();
-    RouteScan<true> tails;
-    i64 routing = 0, overload = 0;
-    FOR_TILES(from_end, 0, last - first) {  // turns: 1
-        int at = last - 1 - from_end, next = at >= first && from_end ? c.node[at + 1] : 0;
-        tails.advance(demand(a, next), next < a.depots, 0);
-        if (at >= first) c.head[at] += tails.load.delivery, c.tail[at] += tails.load.peak;
-        if (!sign) continue;
-        bool begins = at >= first && c.node[at] < a.depots;
-        counts.routes += sign * __popc(vote(begins));
-        if (at >= first) routing += leg(a, c.node[at], next < a.depots ? c.depot[at] : next);
-        if (!begins) continue;
-        routing += a.p.vehicle_cost, overload += above(tails.load.peak, a.p.capacity);
-        load_t* totals = c.totals + 3 * c.node[at];
-        add_to(totals, sign * tails.load.delivery), add_to(totals + 1, sign * tails.load.pickup);
-        add_to(totals + 2, (load_t)sign);
-    }
-    __syncwarp();
-    if (sign) counts.routing += sign * warp_sum(routing), counts.overload += sign * warp_sum(overload);
-}
-
-DEVICE i64 total_overfill(const Area& a) {
-    i64 excess = 0;
-    FOR_LANES(depot, 0, a.depots) {  // turns: 1
-        excess += above(a.c.totals[3 * depot], __ldg(a.delivery + depot));
-        excess += above(a.c.totals[3 * depot + 1], __ldg(a.pickup + depot));
-    }
-    return warp_sum(excess);
-}
-
-DEVICE i64 true_cost(const Area& a, const Counts& counts) {
-    i64 opening = 0;
-    FOR_LANES(depot, 0, a.depots) opening += a.c.totals[3 * depot + 2] ? __ldg(a.opening + depot) : 0;  // turns: 1
-    return counts.routing + warp_sum(opening);
-}
-
-// The first position after `at` where a route starts, or the end of the draft.
-DEVICE int route_end(const Area& a, int at, int length) {
+// Returns the first position after `at` where a route starts, or the end of the draft.
+DEVICE int route_end(const Area& area, int at, int length) {
     FOR_TILES(next, at + 1, length) {  // turns: 1
-        unsigned heads = vote(next >= length || a.c.node[next] < a.depots);
-        if (heads) return next - lane() + first_lane(heads);
+        unsigned starts = vote(next >= length || area.chain.node[next] < area.depots);
+        if (starts) return next - lane() + first_lane(starts);
     }
     return length;
 }
 
-DEVICE int route_start(const Area& a, int at) {
+DEVICE int route_start(const Area& area, int at) {
     FOR_TILES(back, 0, at + 1) {  // turns: 1
-        unsigned heads = vote(back <= at && a.c.node[at - back] < a.depots);
-        if (heads) return at - (back - lane() + first_lane(heads));
+        unsigned starts = vote(back <= at && area.chain.node[at - back] < area.depots);
+        if (starts) return at - (back - lane() + first_lane(starts));
     }
     return 0;
 }
 
+// Gives the stops of the draft's route from `start` up to `end` a vehicle.
+DEVICE void set_vehicle(const Area& area, int start, int end, int vehicle) {
+    if (!HAS_FLEET) return;
+    __syncwarp();
+    FOR_LANES(at, start + 1, end) area.chain.vehicle[area.chain.node[at]] = vehicle;
+    __syncwarp();
+}
+
 // Puts each stop whose route has an offset there, after its depot, and clears the offsets.
 template <class Entry>
-DEVICE void scatter(const Area& a, Entry* row) {
-    const WarpChain& c = a.c;
+DEVICE void scatter(const Area& area, Entry* row, bool names_vehicles) {
+    const WarpChain& chain = area.chain;
     __syncwarp();
-    FOR_LANES(stop, a.depots, a.nodes) {
-        int leader = c.leader[stop], offset = leader < 0 ? -1 : c.offset[leader];
-        if (offset >= 0) row[offset + 1 + c.rank[stop]] = stop;
-        if (offset >= 0 && leader == stop) row[offset] = c.home[stop];
+    FOR_LANES(stop, area.depots, area.nodes) {
+        int leader = chain.leader[stop];
+        int offset = leader < 0 ? -1 : chain.offset[leader];
+        if (offset < 0) continue;
+        int vehicle = HAS_FLEET ? chain.kept_vehicle[stop] : 0;
+        if (HAS_FLEET) chain.vehicle[stop] = vehicle;
+        row[offset + 1 + chain.rank[stop]] = stop;
+        if (leader != stop) continue;
+        row[offset] = names_vehicles ? entry_for(area.problem, chain.home[stop], vehicle) : chain.home[stop];
     }
-    fill(c.offset, a.depots, a.nodes, -1);
+    fill(chain.offset, area.depots, area.nodes, -1);
 }
 
 struct Draft {
-    int length, near;
+    int length;
+    int near;  // its routes
 };
 
 // Copies the routes of the stops around `centre` to the draft, nearest first.
-DEVICE Draft draft_near_routes(const Area& a, int centre) {
-    const WarpChain& c = a.c;
+DEVICE Draft draft_near_routes(const Area& area, int centre) {
+    const WarpChain& chain = area.chain;
     Draft draft = {0, 0};
-    int count = min(NEIGHBOURS, a.nodes - a.depots);
+    int count = min(NEIGHBOURS, area.nodes - area.depots);
     FOR_TILES(index, 0, count) {  // turns: 2
         __syncwarp();
-        int stop = index < count ? __ldg(a.neighbours + centre * NEIGHBOURS + index) : 0;
-        int leader = index < count ? c.leader[stop] : -1;
+        int stop = index < count ? __ldg(area.neighbours + centre * NEIGHBOURS + index) : 0;
+        int leader = index < count ? chain.leader[stop] : -1;
         bool is_first = first_lane(__match_any_sync(ALL_LANES, leader)) == lane();
-        bool is_new = is_first && leader >= 0 && c.offset[leader] < 0;
+        bool is_new = is_first && leader >= 0 && chain.offset[leader] < 0;
         unsigned found = vote(is_new);
-        int entries = is_new ? c.size[leader] + 1 : 0, end = draft.length + sum_up_to_me(entries);
-        if (is_new) c.offset[leader] = end - entries, c.seeds[draft.near + count_before_me(found)] = stop;
+        int entries = is_new ? chain.size[leader] + 1 : 0;
+        int end = draft.length + sum_up_to_me(entries);
+        if (is_new) {
+            chain.offset[leader] = end - entries;
+            chain.seeds[draft.near + count_before_me(found)] = stop;
+        }
         draft = {from_lane(end, LANES - 1), draft.near + __popc(found)};
     }
-    scatter(a, c.node);
+    scatter(area, chain.node, false);
     return draft;
 }
 
 // Makes the draft's routes the plan's.
-DEVICE void accept(const Area& a, int length) {
-    const WarpChain& c = a.c;
+DEVICE void accept(const Area& area, int length) {
+    const WarpChain& chain = area.chain;
     int carried = 0;
     FOR_TILES(at, 0, length) {  // turns: 2
-        int node = at < length ? c.node[at] : 0, start = latest(at, node < a.depots, carried);
-        if (node < a.depots) continue;
-        int leader = c.node[start + 1];
-        c.leader[node] = leader, c.rank[node] = at - start - 1;
-        if (at + 1 == length || c.node[at + 1] < a.depots) c.size[leader] = at - start, c.home[leader] = c.node[start];
+        int node = at < length ? chain.node[at] : 0;
+        int start = latest(at, node < area.depots, carried);
+        if (node < area.depots) continue;
+        int leader = chain.node[start + 1];
+        chain.leader[node] = leader;
+        chain.rank[node] = at - start - 1;
+        if (HAS_FLEET) chain.kept_vehicle[node] = chain.vehicle[node];
+        if (at + 1 == length || chain.node[at + 1] < area.depots) {
+            chain.size[leader] = at - start;
+            chain.home[leader] = chain.node[start];
+        }
     }
-    copy(c.totals, c.totals + 3 * a.depots, 3 * a.depots);
+    copy(chain.totals, totals_of(area, area.depots), TOTALS * area.depots);
+    if (HAS_FLEET) copy(chain.used, chain.used + area.problem.fleet.types, area.problem.fleet.types);
+}
+
+// Puts back the totals of the plan.
+DEVICE void undo(const Area& area) {
+    const WarpChain& chain = area.chain;
+    copy(totals_of(area, area.depots), chain.totals, TOTALS * area.depots);
+    if (HAS_FLEET) copy(chain.used + area.problem.fleet.types, chain.used, area.problem.fleet.types);
+}
+
+// Gives each route of the draft the vehicle that the row names, or the default one. A lane takes a route.
+DEVICE void read_vehicles(const Area& area, const int* row, int length) {
+    const WarpChain& chain = area.chain;
+    Counts unused;
+    survey(area, 0, length, 0, unused);
+    FOR_LANES(start, 0, length) {
+        if (chain.node[start] >= area.depots) continue;
+        Route route = route_at(area, start);
+        int entry = row[start] - route.depot + chain.entry[route.depot];
+        int vehicle = vehicle_for(area.problem, entry, route.peak, route.travel, route.further);
+        for (int at = start + 1; at < length && chain.node[at] >= area.depots; ++at)
+            chain.vehicle[chain.node[at]] = vehicle;
+    }
+    fill(chain.used, 0, area.problem.fleet.types, 0);
 }
 
 // The row has no empty routes.
-DEVICE Counts read_chain(const Area& a, const int* row, int width) {
-    Counts counts;
+DEVICE Counts read_chain(const Area& area, const int* row, int width) {
+    const WarpChain& chain = area.chain;
     int length = row_length(row, width);
-    fill(a.c.leader, 0, a.nodes, -1), fill(a.c.offset, 0, a.nodes, -1), fill(a.c.totals, 0, 3 * a.depots, 0);
-    copy(row, a.c.node, length);
-    survey(a, 0, length, 1, counts);
-    counts.overfill = total_overfill(a);
-    accept(a, length);
+    fill(chain.leader, 0, area.nodes, -1);
+    fill(chain.offset, 0, area.nodes, -1);
+    fill(chain.totals, 0, TOTALS * area.depots, 0);
+    FOR_LANES(at, 0, length) chain.node[at] = node_in(row[at]);
+    if (HAS_FLEET) read_vehicles(area, row, length);
+    Counts counts;
+    survey(area, 0, length, 1, counts);
+    counts.overfill = total_overfill(area);
+    accept(area, length);
     return counts;
 }
 
 // Routes come in the order of their first stops.
-DEVICE void write_chain(const Area& a, int* row, int width) {
+DEVICE void write_chain(const Area& area, int* row, int width) {
+    const WarpChain& chain = area.chain;
     int length = 0;
-    FOR_TILES(stop, a.depots, a.nodes) {
-        int entries = stop < a.nodes && a.c.leader[stop] == stop ? a.c.size[stop] + 1 : 0;
+    FOR_TILES(stop, area.depots, area.nodes) {
+        int entries = stop < area.nodes && chain.leader[stop] == stop ? chain.size[stop] + 1 : 0;
         int end = length + sum_up_to_me(entries);
-        if (entries) a.c.offset[stop] = end - entries;
+        if (entries) chain.offset[stop] = end - entries;
         length = from_lane(end, LANES - 1);
     }
-    scatter(a, row);
+    scatter(area, row, true);
     fill(row, length, width, -1);
 }

@@ -1,69 +1,184 @@
 // Ruin and recreate under annealing, with penalties that adapt at every step. A warp runs a chain.
-#define RESIDENT_BLOCKS 3
-#include "steps.cuh"
+#define RESIDENT_BLOCKS (HAS_RULES ? 1 : 3)
+#include "recreate.cuh"
+#include "tails.cuh"
 
-// Changes the draft, or puts the `missing` stop in it. Returns its length, or 0 once the objective has passed `limit`.
-DEVICE int propose(const Area& a, const Ruin& settings, Weights weights, int open, int missing, i64 limit,
-                   Counts& counts, i64 key) {
-    const WarpChain& c = a.c;
-    Draft draft = draft_near_routes(a, missing < a.nodes ? missing : a.depots + below(key, 1, a.nodes - a.depots));
-    int first_depot = -1;
-    Ruined left = take_apart(a, settings, draft, open, missing, first_depot, counts, key);
-    resurvey(a, left, counts);
+// What a step works with.
+struct Step {
+    const Ruin& settings;
+    Weights weights;
+    int open;  // the number of the chain's depots
+    i64 key;
+};
+
+// Changes the draft, and lists the stops to insert. The first of them may have to start a route at `first_depot`.
+DEVICE Ruined take_apart(const Area& area, const Step& step, Draft draft, int& first_depot, Counts& counts) {
+    i64 key = step.key;
+    if (HAS_RULES && below(key, 10, 2)) return trade_tails(area, step.weights, draft, counts, mix(key, 11));
+    if (chance(key, 2, step.settings.reroot_rate))
+        return reroot(area, draft, step.open, HAS_RULES && below(key, 8, 2), counts, mix(key, 3));  // share: 0.05
+    Ruined left = ruin(area, step.settings, draft, counts, mix(key, 3));
+    sort_removed(area, left.removed, mix(key, 4));
+    if (chance(key, 5, step.settings.new_route_rate)) first_depot = area.chain.open_depots[below(key, 6, step.open)];
+    return left;
+}
+
+// Inserts the removed stops, and gives up once what no insertion can take away passes `limit`.
+DEVICE bool recreate(const Area& area, const Step& step, Ruined& left, int first_depot, i64 limit, Counts& counts) {
+    const WarpChain& chain = area.chain;
+    i64 key = mix(step.key, 7);
     EACH(index, 0, left.removed) {  // turns: 8
-        int stop = c.removed[index], at = -1, depot = first_depot;
-        if (index || first_depot < 0) {
-            at = best_place(a, settings, weights, left.length, open, stop, mix(mix(key, 7), stop));
-            depot = c.open_depots[at < 0 ? at + open : 0];
+        int stop = chain.removed[index];
+        int depot = first_depot;
+        Place place;
+        if (index == 0 && first_depot >= 0) {
+            place = {-1, any_vehicle(area, first_depot, key)};
+        } else {
+            place = best_place(area, step.settings, step.weights, left.length, step.open, stop, mix(key, stop));
+            depot = chain.open_depots[place.at < 0 ? place.at + step.open : 0];
         }
-        insert(a, stop, at, depot, left.length, counts);
-        if (index + 1 < left.removed && objective(a, counts, weights) > limit) return 0;
+        insert(area, stop, place, depot, left.length, counts);
+        i64 lasting = cost_and_loads(area, counts, step.weights);
+        if (!Further::MAY_RELIEVE) lasting += counts.strain * step.weights.strain;
+        if (index + 1 < left.removed && lasting > limit) return false;
     }
-    return left.length;
+    return true;
+}
+
+// Makes a changed draft, or one with the `missing` stop in it. Returns its length, or -1 if it gave up.
+DEVICE int propose(const Area& area, const Step& step, int missing, i64 limit, Counts& counts) {
+    bool is_building = missing < area.nodes;
+    int centre = is_building ? missing : area.depots + below(step.key, 1, area.nodes - area.depots);
+    Draft draft = draft_near_routes(area, centre);
+    Ruined left = {draft.length, 1, 0};
+    int first_depot = -1;
+    if (is_building)
+        alone([&] { area.chain.removed[0] = missing; });  // share: 0
+    else
+        left = take_apart(area, step, draft, first_depot, counts);
+    survey(area, 0, left.changed, 1, counts);
+    survey(area, left.changed, left.length, 0, counts);
+    counts.overfill = total_overfill(area);
+    if (HAS_FLEET && area.problem.fleet.types > 1)
+        revise_vehicles(area, step.weights, left.changed, left.removed, counts, mix(step.key, 9));
+    return recreate(area, step, left, first_depot, limit, counts) ? left.length : -1;
+}
+
+// Returns how many there are.
+DEVICE int list_open_depots(const Area& area, const int* allowed) {
+    int count = 0;
+    FOR_TILES(depot, 0, area.depots) {
+        bool is_open = depot < area.depots && allowed[depot];
+        unsigned listed = vote(is_open);
+        if (is_open) area.chain.open_depots[count + count_before_me(listed)] = depot;
+        count += __popc(listed);
+    }
+    return count;
+}
+
+DEVICE int first_missing(const Area& area, int from) {
+    FOR_TILES(stop, from, area.nodes) {
+        unsigned missing = vote(stop < area.nodes && area.chain.leader[stop] < 0);
+        if (missing) return stop - lane() + first_lane(missing);
+    }
+    return area.nodes;
+}
+
+DEVICE i64 adapted(i64 weight, i64 excess, const Penalty& penalty) {
+    if (excess > 0) return min(weight + share(weight, penalty.rise) + 1, penalty.most);
+    return max(weight - share(weight, penalty.fall), penalty.least);
+}
+
+// One of many routes always has a little too much, so some overload, and a unit of strain for each stop, pass.
+DEVICE void adapt_weights(const Area& area, const Step& step, const Counts& counts, i64 slack, i64 leniency,
+                          Weights& weights) {
+    weights.load = adapted(weights.load, counts.overload - share(slack, leniency), step.settings.load);
+    weights.depot = adapted(weights.depot, counts.overfill, step.settings.depot);
+    if (HAS_RULES)
+        weights.strain = adapted(weights.strain, counts.strain - share(area.nodes, leniency), step.settings.strain);
+    if (HAS_FLEET) weights.fleet = adapted(weights.fleet, fleet_excess(area, step.open, counts), step.settings.fleet);
+}
+
+DEVICE bool is_record(const Area& area, int open, const Counts& counts, i64 best_cost) {
+    bool is_feasible = (counts.overload | counts.overfill | counts.strain) == 0;
+    return is_feasible && true_cost(area, counts) < best_cost && fleet_excess(area, open, counts) == 0;
+}
+
+DEVICE Weights read_weights(const i64* state) {
+    if (!HAS_RULES) return {state[LOAD_WEIGHT], state[DEPOT_WEIGHT], 0, 0};
+    return {state[LOAD_WEIGHT], state[DEPOT_WEIGHT], state[STRAIN_WEIGHT], state[FLEET_WEIGHT]};
+}
+
+DEVICE void write_state(const Area& area, int open, const Counts& counts, const Weights& weights, i64 best_cost,
+                        i64* state) {
+    i64 cost = true_cost(area, counts);
+    i64 misuse = fleet_excess(area, open, counts);
+    alone([&] {
+        state[LOAD_WEIGHT] = weights.load;
+        state[DEPOT_WEIGHT] = weights.depot;
+        state[BEST_COST] = best_cost;
+        state[COST] = cost;
+        state[LOAD_EXCESS] = counts.overload;
+        state[DEPOT_EXCESS] = counts.overfill;
+        if (!HAS_RULES) return;
+        state[STRAIN_WEIGHT] = weights.strain;
+        state[FLEET_WEIGHT] = weights.fleet;
+        state[STRAIN] = counts.strain;
+        state[FLEET_EXCESS] = misuse;
+    });
 }
 
 // Advances each chain, using only its `allowed` depots.
 // A step with a negative number inserts a stop that the row lacks, if there is one. The others need a whole row.
 KERNEL ruin_recreate(Batch batch, Problem problem, WarpChain chain, Stage stage, Ruin settings, Cooling cooling,
-                     Regions tables, Matrix<int> rows, Matrix<int> bests, Matrix<const int> allowed,
+                     Regions regions, RegionRules rules, Matrix<int> rows, Matrix<int> bests, Matrix<const int> allowed,
                      Matrix<i64> states) {
-    WarpChain c = placed(batch, chain);
-    FOR_ROWS(r, batch) {
-        i64 *state = states[r], best_cost = state[BEST_COST], chain_key = row_key(batch, r);  // share: 0
-        Area a = area_of(problem, tables, c, state[REGION]);                                  // share: 0
-        int open = list_open_depots(a, allowed[r]);                                           // share: 0
-        Counts counts = read_chain(a, rows[r], rows.width);                                   // share: 0
-        int missing = first_missing(a, a.depots);                                             // share: 0
-        Weights weights = {state[LOAD_WEIGHT], state[DEPOT_WEIGHT]};
-        i64 slack = share(state[SLACK], cooling.leniency), hot = share(state[HEAT], cooling.hot);
+    chain = placed(batch, chain);
+    FOR_ROWS(index, batch) {
+        i64* state = states[index];
+        i64 chain_key = row_key(batch, index);                               // share: 0
+        Area area = area_of(problem, regions, rules, chain, state[REGION]);  // share: 0
+        int open = list_open_depots(area, allowed[index]);                   // share: 0
+        Counts counts = read_chain(area, rows[index], rows.width);           // share: 0
+        int missing = first_missing(area, area.depots);                      // share: 0
+        Weights weights = read_weights(state);
+        i64 best_cost = state[BEST_COST];
         i64 fall = share(state[HEAT], cooling.hot - cooling.cold) / cooling.steps;  // share: 0
-        bool record = missing == a.nodes && is_record(a, counts, best_cost);        // share: 0
-        for (int step = stage.first;; ++step) {
-            if (record) best_cost = true_cost(a, counts), write_chain(a, bests[r], bests.width);  // share: 0.01
-            if (missing == a.nodes) step = max(step, 0);
-            if (step >= stage.last) break;
-            bool building = step < 0;
-            i64 key = mix(chain_key, step);
-            Weights used = {building ? settings.max_weight : weights.load, weights.depot};
-            i64 limit = building ? NEVER : objective(a, counts, used) + tolerance(problem, key, 0, hot - fall * step);
-            Counts changed = counts;
-            int length = propose(a, settings, used, open, missing, limit, changed, key);
-            record = length && is_record(a, changed, best_cost);
-            if (record || (length && objective(a, changed, used) <= limit))
-                counts = changed, accept(a, length);  // share: 0.3
-            else
-                copy(c.totals + 3 * a.depots, c.totals, 3 * a.depots);
-            if (building) {
-                missing = first_missing(a, missing), record &= missing == a.nodes;  // share: 0
-            } else {
-                adapt(settings, weights, counts.overload - slack, counts.overfill);
+        bool has_record = is_record(area, open, counts, best_cost);                 // share: 0
+        for (int number = stage.first;; ++number) {
+            if (missing == area.nodes) {
+                number = max(number, 0);
+                if (has_record) {
+                    best_cost = true_cost(area, counts);           // share: 0.01
+                    write_chain(area, bests[index], bests.width);  // share: 0.01
+                }
             }
+            if (number >= stage.last) break;
+            bool is_building = number < 0;
+            Step step = {settings, weights, open, mix(chain_key, number)};
+            i64 limit = NEVER;
+            if (is_building) {  // as if loads and strain were hard
+                step.weights.load = settings.load.most;
+                step.weights.strain = settings.strain.most;
+            } else {
+                i64 temperature = share(state[HEAT], cooling.hot) - fall * number;
+                limit = objective(area, open, counts, weights) + tolerance(problem, step.key, 0, temperature);
+            }
+            Counts changed = counts;
+            int length = propose(area, step, missing, limit, changed);
+            has_record = length >= 0 && is_record(area, open, changed, best_cost);
+            if (has_record || (length >= 0 && objective(area, open, changed, step.weights) <= limit)) {
+                counts = changed;
+                accept(area, length);  // share: 0.3
+            } else {
+                undo(area);
+            }
+            if (is_building)
+                missing = first_missing(area, missing);  // share: 0
+            else
+                adapt_weights(area, step, counts, state[SLACK], cooling.leniency, weights);
         }
-        write_chain(a, rows[r], rows.width);  // share: 0
-        i64 cost = true_cost(a, counts);      // share: 0
-        alone([&] {                           // share: 0
-            state[LOAD_WEIGHT] = weights.load, state[DEPOT_WEIGHT] = weights.depot, state[BEST_COST] = best_cost;
-            state[COST] = cost, state[LOAD_EXCESS] = counts.overload, state[DEPOT_EXCESS] = counts.overfill;
-        });
+        write_chain(area, rows[index], rows.width);                  // share: 0
+        write_state(area, open, counts, weights, best_cost, state);  // share: 0
     }
 }

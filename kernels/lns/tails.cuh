@@ -1,89 +1,116 @@
 // A step that lets two routes trade their tails. Windows chain stops so tightly that insertions seldom do that.
 #pragma once
-#include "ruled_recreate.cuh"
+#include "ruin.cuh"
+#include "vehicles.cuh"
 
-// After the position `at` of the draft's route from `start` up to `end`, with the loads of its head and its tail.
+// It lies after the position `at` of the draft's route from `start` up to `end`. The peaks of its loads are not used.
 struct Cut {
-    int start, end, at;
-    i64 delivery, pickup, tail_delivery, tail_pickup;
+    int start;
+    int end;
+    int at;
+    Load head;
+    Load tail;
 };
 
 // Each lane gets the cut at its own position.
-DEVICE Cut cut_at(const Area& a, int start, int end, int at) {
+DEVICE Cut cut_at(const Area& area, int start, int end, int at) {
     Cut cut = {start, end, at};
     EACH(position, start + 1, end) {
-        Load own = demand(a, a.c.node[position]);
+        Load own = demand(area, area.chain.node[position]);
         if (position <= at)
-            cut.delivery += own.delivery, cut.pickup += own.pickup;
+            cut.head = Load::join(cut.head, own);
         else
-            cut.tail_delivery += own.delivery, cut.tail_pickup += own.pickup;
+            cut.tail = Load::join(cut.tail, own);
     }
     return cut;
 }
 
-// Of the arcs that attach the tail and lead it home. An empty route saves its vehicle.
-DEVICE i64 link_cost(const Area& a, const Cut& head, const Cut& tail) {
-    int node = a.c.node[head.at], depot = a.c.node[head.start];
-    if (tail.at + 1 == tail.end) return node == depot ? -a.p.vehicle_cost : leg(a, node, depot);
-    return leg(a, node, a.c.node[tail.at + 1]) + leg(a, a.c.node[tail.end - 1], depot);
+DEVICE int vehicle_at(const Area& area, int start) {
+    return HAS_FLEET ? area.chain.vehicle[area.chain.node[start + 1]] : 0;
 }
 
-// By the route's totals and its clock alone. The step is then judged exactly.
-DEVICE i64 guessed_price(const Area& a, const Fleet& f, Penalties weights, const Cut& head, const Cut& tail) {
-    int vehicle = f.s.vehicle[a.c.node[head.start + 1]];
-    i64 overload =
-        above(max(head.delivery + tail.tail_delivery, head.pickup + tail.tail_pickup), f.r.capacity[vehicle]);
-    i64 price = link_cost(a, head, tail) + penalty(a.p, overload, weights.load);
-    if (!f.r.time_stride) return price;
-    int before = a.c.node[head.at], after = a.c.node[tail.at + 1 < tail.end ? tail.at + 1 : tail.start];
-    Clock clock = join_clocks(clock_up_to(a, f, before), time_between(a, f, before, after), clock_from(a, f, after));
-    i64 late = clock.warp + above(clock.duration, f.r.max_duration[vehicle]);
-    return price + min(late >> f.time_shift, (i64)MOST_STRAIN) * weights.strain;
+// Prices the arcs that attach the tail and lead it home. An empty route saves its vehicle.
+DEVICE i64 link_cost(const Area& area, const Cut& head, const Cut& tail) {
+    const WarpChain& chain = area.chain;
+    int node = chain.node[head.at];
+    int depot = chain.node[head.start];
+    if (tail.at + 1 < tail.end)
+        return leg(area, node, chain.node[tail.at + 1]) + leg(area, chain.node[tail.end - 1], depot);
+    return node == depot ? -area.problem.vehicle_cost : leg(area, node, depot);
 }
 
-// A position on another route of the draft, of which it overlooks a quarter, or -1 for none.
-DEVICE int best_partner(const Area& a, const Fleet& f, Penalties weights, const Cut& own, int length, i64 key) {
+// Goes by the routes' total loads, and as if the tail kept its depot. The step is then judged exactly.
+DEVICE i64 guessed_price(const Area& area, const Weights& weights, const Cut& head, const Cut& tail) {
+    const WarpChain& chain = area.chain;
+    int vehicle = vehicle_at(area, head.start);
+    Load load = Load::join(head.head, tail.tail);
+    i64 overload = above(max(load.delivery, load.pickup), capacity_of(area.problem, vehicle));
+    int before = chain.node[head.at];
+    int after = chain.node[tail.at + 1 < tail.end ? tail.at + 1 : tail.start];
+    Further route = linked(area, chain.up_to[before], before, after, chain.onwards[after]);
+    i64 strain = route.strain(area.problem, vehicle);
+    return link_cost(area, head, tail) + load_penalty(area.problem, overload, weights.load) + strain * weights.strain;
+}
+
+// Returns a position on another route of the draft, or -1 if there is none.
+DEVICE int best_partner(const Area& area, const Weights& weights, const Cut& own, int length, i64 key) {
+    constexpr int OVERLOOKED = 4;  // one in so many of the near routes
+    const WarpChain& chain = area.chain;
     Choice best;
-    int index = 0;
-    FOR_ROUTES(start, end, length) {
-        bool is_alike = a.c.node[start] == a.c.node[0] && f.s.vehicle[a.c.node[start + 1]] == f.s.vehicle[a.c.node[1]];
-        int last = index && below(key, index, 4) ? end - (own.at + 1 == own.end) : 0;
-        FOR_LANES(at, start + (is_alike && own.at == 0), last) {
-            Cut cut = cut_at(a, start, end, at);
-            i64 price = guessed_price(a, f, weights, own, cut) + guessed_price(a, f, weights, cut, own);
-            best.consider(price - link_cost(a, cut, cut), at);
+    int start = own.end;
+    for (int near = 1; start < length; ++near) {
+        int end = route_end(area, start, length);
+        // Trading two whole routes that are alike, or two empty tails, would change nothing.
+        bool is_alike = chain.node[start] == chain.node[0] && vehicle_at(area, start) == vehicle_at(area, 0);
+        int first = is_alike && own.at == 0 ? start + 1 : start;
+        int last = own.at + 1 == own.end ? end - 2 : end - 1;
+        if (below(key, near, OVERLOOKED)) {
+            FOR_LANES(at, first, last + 1) {
+                Cut cut = cut_at(area, start, end, at);
+                i64 price = guessed_price(area, weights, own, cut) + guessed_price(area, weights, cut, own);
+                best.consider(price - link_cost(area, cut, cut), at);
+            }
         }
-        ++index;
+        start = end;
     }
     return warp_best(best).index;
 }
 
-// Cuts the nearest route beside its seed. The draft is measured, and becomes the new routes. Returns their length.
-DEVICE int trade_tails(const Area& a, const Fleet& f, Penalties weights, int length, RuledCounts& counts, i64 key) {
-    const WarpChain& c = a.c;
-    Cut own = cut_at(a, 0, route_end(a, 0, length), 1 + c.rank[c.seeds[0]] - below(key, 0, 2));
-    int at = best_partner(a, f, weights, own, length, key);
-    __syncwarp();  // without a partner the draft is accepted at once, which writes the rank
-    if (at < 0) return 0;
-    int start = route_start(a, at), end = route_end(a, at, length), depot = c.node[0], other_depot = c.node[start];
-    int vehicle = f.s.vehicle[c.node[1]], other_vehicle = f.s.vehicle[c.node[start + 1]];
-    int first = own.at + end - at - 1, both = own.end + end - start - 2;
-    EACH(turn, 0, 2) {
-        book_vehicle(a, f, turn ? start : 0, turn ? end : own.end, turn ? other_vehicle : vehicle, -1, counts);
-        survey(a, turn ? start : 0, turn ? end : own.end, -1, counts);
-    }
-    FOR_LANES(index, 0, both) {
-        int rest = index - first, second = rest < at - start ? start + 1 + rest : own.at + 1 + rest - (at - start);
-        c.removed[index] = c.node[rest >= 0 ? second : index < own.at ? 1 + index : at + 1 + index - own.at];
-    }
-    int middle = first ? first + 1 : 0, changed = middle + (both > first ? both - first + 1 : 0);
-    alone([&] { c.node[0] = depot, c.node[middle] = other_depot; });
-    FOR_LANES(index, 0, both) c.node[index < first ? 1 + index : middle + 1 + index - first] = c.removed[index];
-    survey(a, 0, changed, 1, counts);
-    counts.overfill = total_overfill(a);
-    FOR_ROUTES(from, to, changed) {
-        measure(a, f, from, to);
-        book_vehicle(a, f, from, to, from < middle ? vehicle : other_vehicle, 1, counts);
-    }
-    return changed;
+// Lists the stops of a head and then those of a tail. Returns how many there are.
+DEVICE int list_stops(const WarpChain& chain, const Cut& head, const Cut& tail, place_t* stops) {
+    int kept = head.at - head.start;
+    int taken = tail.end - tail.at - 1;
+    copy(chain.node + head.start + 1, stops, kept);
+    copy(chain.node + tail.at + 1, stops + kept, taken);
+    return kept + taken;
+}
+
+// Writes a route to the draft from `start` on, unless it has no stops. Returns where it ends.
+DEVICE int write_route(const Area& area, int start, int depot, int vehicle, const place_t* stops, int size) {
+    if (!size) return start;
+    if (lane() == 0) area.chain.node[start] = depot;
+    copy(stops, area.chain.node + start + 1, size);
+    set_vehicle(area, start, start + 1 + size, vehicle);
+    return start + 1 + size;
+}
+
+// Cuts the nearest route just before or just after its seed. If it finds a partner, the draft becomes their new routes.
+DEVICE Ruined trade_tails(const Area& area, const Weights& weights, Draft draft, Counts& counts, i64 key) {
+    const WarpChain& chain = area.chain;
+    survey(area, 0, draft.length, 0, counts);
+    Cut own = cut_at(area, 0, route_end(area, 0, draft.length), 1 + chain.rank[chain.seeds[0]] - below(key, 0, 2));
+    int at = best_partner(area, weights, own, draft.length, key);
+    if (at < 0) return {0, 0, 0};
+    Cut other = {route_start(area, at), route_end(area, at, draft.length), at};
+    EACH(turn, 0, 2) survey(area, turn ? other.start : 0, turn ? other.end : own.end, -1, counts);
+    int own_depot = chain.node[0];
+    int other_depot = chain.node[other.start];
+    int own_vehicle = vehicle_at(area, 0);
+    int other_vehicle = vehicle_at(area, other.start);
+    place_t* stops = chain.removed;  // which is empty in such a step
+    int own_size = list_stops(chain, own, other, stops);
+    int other_size = list_stops(chain, other, own, stops + own_size);
+    int middle = write_route(area, 0, own_depot, own_vehicle, stops, own_size);
+    int length = write_route(area, middle, other_depot, other_vehicle, stops + own_size, other_size);
+    return {length, 0, length};
 }

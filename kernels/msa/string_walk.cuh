@@ -1,95 +1,167 @@
-// Reads Yu and Lin's string from left to right. -1 is their dummy zero.
+// Reads Yu and Lin's string from left to right. A negative entry is their dummy zero.
+// A type of vehicle that is scarce is to be had only from the dummies that name it, so a walk need not count them.
 #pragma once
 #include "../core/shuffle.cuh"
-#include "../core/score.cuh"
+#include "../route/score.cuh"
+#include "../scoring/structs.cuh"
 #include "structs.cuh"
 
-// The decoder's state. `fitness` lacks the open route's way home and the open depot's penalty.
+// What the routes and the depots that a walk has finished add up to.
+struct Sums {
+    i64 fitness;
+    i64 penalty;  // its part of the fitness. A stored walk has only that of the present depot
+    i64 counted_depots;
+    i64 delivery;  // of the present depot
+    i64 pickup;
+};
+
+// The decoder's state.
 struct Walk {
-    int depot, last, used;
-    Load load;
-    i64 delivery, pickup, fitness;
+    Stretch route;  // from the present depot up to the last entry
+    int entry;      // that route's first in a route row
+    int is_open;    // the depot has had a route
+    Sums sums;
 };
 
-struct Traced {
-    i64 fitness, excess;
-};
+static_assert(sizeof(Walk) <= WALK_BYTES, "value_bytes in cuda/arguments.py leaves it too little room");
 
-DEVICE Walk* walks(const Trail& t) { return (Walk*)t.walks; }
-DEVICE Walk fresh_walk(int depot, i64 fitness) { return {depot, depot, 0, {0, 0, 0}, 0, 0, fitness}; }
+DEVICE Walk first_walk(const Problem& problem, int depot) { return {home(problem, depot), depot, 0, {}}; }
 
-DEVICE Walk advance(const Problem& p, Walk w, int node, i64 weight) {
-    if (node >= p.depots) {
-        Load own = stop(p, node), load = join(w.load, own);
-        if (w.last != w.depot && load.peak <= p.capacity) {
-            w.fitness += arc(p, w.last, node);
-        } else {
-            load = own;
-            w.fitness +=
-                arc(p, w.last, w.depot) + p.vehicle_cost + arc(p, w.depot, node) + (w.used ? 0 : p.opening[w.depot]);
-        }
-        return {w.depot, node, 1, load, w.delivery + own.delivery, w.pickup + own.pickup, w.fitness};
+DEVICE void end_route(const Problem& problem, Walk& walk, Prices prices) {
+    int depot = walk.route.first;
+    if (walk.route.last != depot) {
+        Trip trip = trip_home(problem, walk.entry, walk.route);
+        i64 penalty = HAS_RULES ? penalties(problem, trip.score, prices) : 0;
+        if (walk.entry == depot && is_scarce(problem, trip.vehicle)) penalty += STOP_STRAIN * prices.strain;
+        walk.sums.fitness += trip.score.cost + penalty;
+        walk.sums.penalty += penalty;
+        walk.sums.delivery += trip.delivery;
+        walk.sums.pickup += trip.pickup;
+        walk.is_open = 1;
     }
-    i64 fitness = w.fitness + arc(p, w.last, w.depot);
-    if (node < 0) return {w.depot, w.depot, w.used, {0, 0, 0}, w.delivery, w.pickup, fitness};
-    return fresh_walk(node, fitness + penalty(p, depot_excess(p, w.depot, w.delivery, w.pickup), weight));
+    walk.route = home(problem, depot);
+    walk.entry = depot;
 }
 
-// Stores the state before each entry. Each depot's block is walked by a lane of its own, from a fitness
-// of zero, and a scan then adds what came before.
-DEVICE Traced trace(const Problem& p, const Trail& t, int length, i64 weight) {
+// The depot's last route has ended.
+DEVICE void end_depot(const Problem& problem, Walk& walk, int next_depot, Prices prices) {
+    int depot = walk.route.first;
+    Sums sums = walk.sums;
+    if (walk.is_open) {
+        i64 penalty = load_penalty(problem, depot_excess(problem, depot, sums.delivery, sums.pickup), prices.load);
+        sums.fitness += problem.opening[depot] + penalty;
+        sums.penalty += penalty;
+        sums.counted_depots += is_counted(problem, depot);
+    }
+    walk = {home(problem, next_depot), next_depot, 0, {sums.fitness, sums.penalty, sums.counted_depots, 0, 0}};
+}
+
+DEVICE void advance(const Problem& problem, Walk& walk, int node, Prices prices) {
+    if (node >= problem.depots) {
+        Stretch own = site(problem, node);
+        if (Load::join(walk.route.load, own.load).peak > problem.capacity && walk.route.last >= problem.depots)
+            end_route(problem, walk, prices);
+        walk.route = join(problem, walk.route, own);
+        return;
+    }
+    end_route(problem, walk, prices);
+    if (node >= 0)
+        end_depot(problem, walk, node, prices);
+    else if (HAS_FLEET)
+        walk.entry += (DUMMY - node) << VEHICLE_BITS;
+}
+
+DEVICE Sums sums_after_block(const Problem& problem, Walk walk, Prices prices) {
+    advance(problem, walk, 0, prices);
+    return walk.sums;
+}
+
+DEVICE i64 count_penalty(const Problem& problem, int counted_depots, Prices prices) {
+    return STOP_STRAIN * prices.strain * depot_count_excess(problem, counted_depots);
+}
+
+// Stores the state before each entry, and after the last. Each depot's block is walked by a lane of its own,
+// from sums of zero, and a scan then adds what came before.
+DEVICE Sums trace(const Problem& problem, const Trail& trail, int length, Prices prices) {
+    auto ends_block = [&](int i) { return i == length || (unsigned)trail.node[i] < (unsigned)problem.depots; };
     FOR_LANES(i, 0, length)
-        if (t.node[i] >= 0) t.position[t.node[i]] = i;
+        if (trail.node[i] >= 0) trail.position[trail.node[i]] = i;
     __syncwarp();
-    i64 excess = 0, fitness = 0;
-    FOR_LANES(depot, 0, p.depots) {
-        Walk w = fresh_walk(depot, 0);
-        int i = t.position[depot] + 1;
-        if (i == 1) walks(t)[0] = w;
-        for (; i < length && (t.node[i] < 0 || t.node[i] >= p.depots); ++i) {
-            walks(t)[i] = w;
-            w = advance(p, w, t.node[i], weight);
+    FOR_LANES(depot, 0, problem.depots) {
+        Walk walk = first_walk(problem, depot);
+        int i = trail.position[depot] + 1;
+        if (i == 1) trail.walks[0] = walk;
+        for (; !ends_block(i); ++i) {
+            trail.walks[i] = walk;
+            advance(problem, walk, trail.node[i], prices);
         }
-        walks(t)[i] = w, t.block_end[depot] = i;
-        excess += depot_excess(p, depot, w.delivery, w.pickup);
+        trail.walks[i] = walk;
+        trail.block_end[depot] = i;
     }
     __syncwarp();
+    i64 fitness = 0;
+    i64 my_penalty = 0;
+    int counted = 0;
     FOR_TILES(i, 1, length + 1) {
-        bool closes = i == length || (i < length && t.node[i] >= 0 && t.node[i] < p.depots);
-        i64 block = closes ? advance(p, walks(t)[i], 0, weight).fitness : 0, total = fitness + sum_up_to_me(block);
-        if (i <= length) walks(t)[i].fitness += total - block;
-        fitness = from_lane(total, LANES - 1);
+        Sums block = i <= length && ends_block(i) ? sums_after_block(problem, trail.walks[i], prices) : Sums{};
+        i64 fitness_so_far = fitness + sum_up_to_me(block.fitness);
+        int counted_so_far = HAS_FLEET ? counted + sum_up_to_me((int)block.counted_depots) : 0;
+        if (i <= length) {
+            trail.walks[i].sums.fitness += fitness_so_far - block.fitness;
+            trail.walks[i].sums.counted_depots = counted_so_far - block.counted_depots;
+        }
+        my_penalty += block.penalty;
+        fitness = from_lane(fitness_so_far, LANES - 1);
+        counted = from_lane(counted_so_far, LANES - 1);
     }
     __syncwarp();
-    return {fitness, warp_sum(excess)};
+    i64 penalty = count_penalty(problem, counted, prices);
+    return {fitness + penalty, warp_sum(my_penalty) + penalty};
 }
 
-DEVICE bool same_load(Load a, Load b) { return a.delivery == b.delivery && a.pickup == b.pickup && a.peak == b.peak; }
+// Says whether both walks, which are at the same entry, would go on alike. With one rate, travel may differ.
+DEVICE bool is_in_step(const Walk& walk, const Walk& stored) {
+    if (walk.entry != stored.entry || walk.is_open != stored.is_open) return false;
+    if (HAS_FLEET && walk.route.travel != stored.route.travel) return false;
+    return walk.route.load == stored.route.load && walk.route.further() == stored.route.further();
+}
 
-// Walks up to `last`, and skips ahead once it is in step with the stored walk. If the depot's totals differ,
-// so may its penalty, and the skip ends with the depot's block.
-DEVICE Walk follow(const Problem& p, const Trail& t, Walk w, int position, int last, i64 weight) {
+// If the depot's totals differ from the stored ones, so may its penalty, and the skip ends with its block.
+DEVICE int skip_ahead(const Trail& trail, Walk& walk, int position, int last) {
+    const Walk& stored = trail.walks[position];
+    i64 fitness = walk.sums.fitness + walk.route.travel - stored.sums.fitness - stored.route.travel;
+    i64 counted = walk.sums.counted_depots - stored.sums.counted_depots;
+    i64 delivery = walk.sums.delivery - stored.sums.delivery;
+    i64 pickup = walk.sums.pickup - stored.sums.pickup;
+    position = delivery || pickup ? min(last, trail.block_end[walk.route.first]) : last;
+    walk = trail.walks[position];
+    walk.sums.fitness += fitness;
+    walk.sums.counted_depots += counted;
+    walk.sums.delivery += delivery;
+    walk.sums.pickup += pickup;
+    return position;
+}
+
+// Walks up to `last`, and skips ahead once it is in step with the stored walk.
+DEVICE void follow(const Problem& problem, const Trail& trail, Walk& walk, int position, int last, Prices prices) {
     while (position < last) {
-        w = advance(p, w, t.node[position], weight);
-        const Walk& old = walks(t)[++position];
-        if (w.depot == old.depot && w.used == old.used && same_load(w.load, old.load)) {
-            i64 delivery = w.delivery - old.delivery, pickup = w.pickup - old.pickup, shift = w.fitness - old.fitness;
-            position = (delivery | pickup) ? min(last, t.block_end[w.depot]) : last;
-            w = walks(t)[position];
-            w.delivery += delivery, w.pickup += pickup, w.fitness += shift;
-        }
+        advance(problem, walk, trail.node[position], prices);
+        ++position;
+        if (is_in_step(walk, trail.walks[position])) position = skip_ahead(trail, walk, position, last);
     }
-    return w;
 }
 
-DEVICE i64 fitness_after(const Problem& p, const Trail& t, int length, Shuffle s, i64 weight) {
-    Walk w = walks(t)[s.low];
-    if (s.reverse) {
-        for (int position = s.high - 1; position >= s.low; --position) w = advance(p, w, t.node[position], weight);
+DEVICE i64 fitness_after(const Problem& problem, const Trail& trail, int length, Shuffle shuffle, Prices prices) {
+    Walk walk = trail.walks[shuffle.low];
+    if (shuffle.reverse) {
+        for (int position = shuffle.high - 1; position >= shuffle.low; --position)
+            advance(problem, walk, trail.node[position], prices);
     } else {
-        w = follow(p, t, w, s.right, s.high, weight);
-        w = follow(p, t, w, s.left, s.right, weight);
-        w = follow(p, t, w, s.low, s.left, weight);
+        follow(problem, trail, walk, shuffle.right, shuffle.high, prices);
+        follow(problem, trail, walk, shuffle.left, shuffle.right, prices);
+        follow(problem, trail, walk, shuffle.low, shuffle.left, prices);
     }
-    return advance(p, follow(p, t, w, s.high, length, weight), 0, weight).fitness;
+    follow(problem, trail, walk, shuffle.high, length, prices);
+    Sums sums = sums_after_block(problem, walk, prices);
+    return sums.fitness + count_penalty(problem, sums.counted_depots, prices);
 }

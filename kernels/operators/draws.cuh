@@ -1,7 +1,7 @@
 // Draws random customers and depots.
 #pragma once
 #include "../core/random.cuh"
-#include "../core/stretch.cuh"
+#include "../core/numbers.cuh"
 
 DEVICE int any_customer(const Problem& problem, i64 key, int counter) {
     return problem.depots + below(key, counter, customer_count(problem));

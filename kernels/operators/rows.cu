@@ -18,11 +18,13 @@ KERNEL compact_rows(Batch batch, Problem problem, Matrix<const int> rows, Matrix
 // A rival replaces its row if it is feasible and the row is not, or if no number of its score is higher.
 KERNEL keep_better(Batch batch, Matrix<int> rows, Matrix<const i64> scores, Matrix<const int> rivals,
                    Matrix<const i64> rival_scores) {
-    FOR_ROWS(r, batch) {
-        i64 own = lane() < scores.width ? scores[r][lane()] : 0,
-            other = lane() < scores.width ? rival_scores[r][lane()] : 0;
-        unsigned worse = vote(other > own), own_excess = vote(lane() && own), other_excess = vote(lane() && other);
-        if (!worse || (own_excess && !other_excess)) copy(rivals[r], rows[r], rows.width);
+    FOR_ROWS(index, batch) {
+        i64 own = lane() < scores.height ? scores[lane()][index] : 0;
+        i64 rival = lane() < scores.height ? rival_scores[lane()][index] : 0;
+        bool is_worse = vote(rival > own);
+        bool has_excess = vote(lane() > 0 && own);
+        bool rival_has_excess = vote(lane() > 0 && rival);
+        if (!is_worse || (has_excess && !rival_has_excess)) copy(rivals[index], rows[index], rows.width);
     }
 }
 

@@ -1,6 +1,6 @@
 // Finds routes in a row. A route is its head, which names its depot, and then its customers.
 #pragma once
-#include "../core/stretch.cuh"
+#include "../route/travel.cuh"
 #include "structs.cuh"
 
 DEVICE bool is_customer(const Problem& problem, int entry) { return node_of(entry) >= problem.depots; }

@@ -1,50 +1,77 @@
 // Decodes Yu and Lin's strings into route rows.
-#include "../core/stretch.cuh"
+#include "../route/fleet.cuh"
+#include "../route/load.cuh"
 #include "structs.cuh"
 
-// On success t.genes holds each depot's position.
-DEVICE bool is_string(const Problem& p, const Tours& t, const int* row, int width) {
-    fill(t.seen, 0, p.nodes, 0);
-    bool wrong = false;
+// The string's notes borrow the arrays of the tours.
+struct Notes {
+    int* visits;          // by node
+    int* depot_position;  // by depot
+    int* route_entry;  // by customer, once the visits are checked: the first entry of the route that it starts, or -1
+};
+
+// If it is a string, this also notes each depot's position.
+DEVICE bool is_string(const Problem& problem, const Notes& notes, const int* string, int width, int types) {
+    fill(notes.visits, 0, problem.nodes, 0);
+    bool is_wrong = false;
     i64 count = 0;
     FOR_LANES(position, 0, width) {
-        int node = row[position];
-        wrong |= node < -1 || node >= p.nodes || (node >= 0 && atomicAdd(t.seen + node, 1));
-        if (node >= 0 && node < p.depots) t.genes[node] = position;
-        count += node >= 0;
+        int node = string[position];
+        if (node < DUMMY - types || node >= problem.nodes) {
+            is_wrong = true;
+        } else if (node >= 0) {
+            is_wrong |= atomicAdd(notes.visits + node, 1) > 0;
+            if (node < problem.depots) notes.depot_position[node] = position;
+            ++count;
+        }
     }
     __syncwarp();
-    return !vote(wrong) && warp_sum(count) == p.nodes && row[0] >= 0 && row[0] < p.depots;
+    return !vote(is_wrong) && warp_sum(count) == problem.nodes && string[0] >= 0 && string[0] < problem.depots;
 }
 
-// Sets t.seen to the depot for each customer of its block that starts a route, and to -1 for the others.
-DEVICE void mark_routes(const Problem& p, const Tours& t, const int* string, int width, int depot) {
+// One lane walks one depot's block.
+DEVICE void mark_routes(const Problem& problem, const Notes& notes, const int* string, int width, int depot) {
     Load load = {0, 0, 0};
-    for (int position = t.genes[depot] + 1; position < width; ++position) {
+    for (int position = notes.depot_position[depot] + 1; position < width; ++position) {
         int node = string[position];
         if (node < 0) continue;
-        if (node < p.depots) break;
-        load = join(load, stop(p, node));
-        bool starts = string[position - 1] < p.depots || load.peak > p.capacity;
-        if (starts) load = stop(p, node);
-        t.seen[node] = starts ? depot : -1;
+        if (node < problem.depots) break;
+        int before = string[position - 1];
+        load = Load::join(load, Load::at(problem, node));
+        notes.route_entry[node] = -1;
+        if (before < problem.depots || load.peak > problem.capacity) {
+            load = Load::at(problem, node);
+            notes.route_entry[node] = before < DUMMY ? entry_for(problem, depot, DUMMY - 1 - before) : depot;
+        }
     }
 }
 
-KERNEL decode_strings(Batch batch, Problem problem, Tours tours, Matrix<const int> strings, Matrix<int> rows) {
-    const Problem& p = problem;
-    Tours t = placed(batch, tours);
-    FOR_ROWS(r, batch) {
-        int width = is_string(p, t, strings[r], strings.width) ? strings.width : 0, length = 0;
-        FOR_LANES(depot, 0, width ? p.depots : 0) mark_routes(p, t, strings[r], width, depot);
-        __syncwarp();
-        FOR_TILES(position, 0, width) {
-            int node = position < width ? strings[r][position] : -1;
-            int entries = node < p.depots ? 0 : 1 + (t.seen[node] >= 0), end = length + sum_up_to_me(entries);
-            if (entries == 2) rows[r][end - 2] = t.seen[node];
-            if (entries) rows[r][end - 1] = node;
-            length = from_lane(end, LANES - 1);
-        }
-        fill(rows[r], length, rows.width, -1);
+// Returns the row's length.
+DEVICE int write_string_routes(const Problem& problem, const Notes& notes, const int* string, int width, int* row) {
+    FOR_LANES(depot, 0, problem.depots) mark_routes(problem, notes, string, width, depot);
+    __syncwarp();
+    int length = 0;
+    FOR_TILES(position, 0, width) {
+        int node = position < width ? string[position] : DUMMY;
+        bool is_customer = node >= problem.depots;
+        bool starts = is_customer && notes.route_entry[node] >= 0;
+        int end = length + sum_up_to_me(is_customer + starts);
+        if (starts) row[end - 2] = notes.route_entry[node];
+        if (is_customer) row[end - 1] = node;
+        length = from_lane(end, LANES - 1);
+    }
+    return length;
+}
+
+// Dummies may name the first `types` types of vehicle.
+KERNEL decode_strings(Batch batch, Problem problem, Tours tours, Matrix<const int> strings, Matrix<int> rows,
+                      i64 types) {
+    tours = placed(batch, tours);
+    Notes notes = {tours.seen, tours.genes, tours.seen};
+    FOR_ROWS(index, batch) {
+        int length = 0;
+        if (is_string(problem, notes, strings[index], strings.width, types))
+            length = write_string_routes(problem, notes, strings[index], strings.width, rows[index]);
+        fill(rows[index], length, rows.width, -1);
     }
 }

@@ -1,7 +1,7 @@
 // Reads each encoding into a sequence of customers with their depots, and writes it back.
 // A reader returns false for a row that it cannot read. A repeated customer is left for `evaluate` to find.
 #pragma once
-#include "../core/score.cuh"
+#include "../route/load.cuh"
 #include "structs.cuh"
 
 // One comparison tests both ends of the range, since an unsigned difference wraps round below the first customer.

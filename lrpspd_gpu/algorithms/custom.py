@@ -19,7 +19,6 @@ class Custom(Search):
     parameter_type = UserCall
     parameters: UserCall
     resumable = False  # a generator's state cannot be saved
-    honours_all_rules = True
 
     def __init__(self, run: Run, parameters: UserCall) -> None:
         super().__init__(run, parameters)

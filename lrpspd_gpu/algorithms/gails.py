@@ -6,6 +6,7 @@ import numpy as np
 
 from ..backends.samples import random_rows
 from ..backends.structs.core import ONE, Array
+from ..backends.structs.gails import SETTLED
 from ..model.encodings import Encoding
 from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run
@@ -13,7 +14,6 @@ from ..solving.search import benchmark_units
 from .genetic import GeneticSearch, worst
 
 _MOVES_FOR_EACH_LAUNCH = 500_000
-_NEIGHBOURHOODS = 4
 _BRIEF_PATIENCE = 2
 
 
@@ -47,13 +47,16 @@ class Gails(GeneticSearch):
         self.require_memory("a generation", parameters.offspring, 24 * self.engine.width, 100)
         if run.time_limit is None and run.iterations is None:
             run.time_limit = self.engine.customers * parameters.population
-        split = run.instance.vehicle.capacity is not None if parameters.split is None else parameters.split
+        needs_routes = self.engine.has_rules or run.instance.vehicles[0].capacity is not None
+        split = needs_routes if parameters.split is None else parameters.split
         self.decoded = Encoding.ROUTES if split else Encoding.TOURS
 
     def start(self, initial: np.ndarray | None) -> None:
-        engine, run = self.engine, self.run
+        engine = self.engine
+        run = self.run
         cost_unit, load_unit = benchmark_units(run) if self.parameters.rescale else (1, 1)
-        self.weight, self.stale = engine.fixed.weight(self.parameters.penalty * cost_unit / load_unit), 0
+        self.weight = engine.fixed.weight(self.parameters.penalty * cost_unit / load_unit)
+        self.stale = 0
         self.allocate(self.size, engine.width)
         for built in range(0, self.size, self.chunk_limit()):
             if built and run.must_stop:
@@ -81,8 +84,10 @@ class Gails(GeneticSearch):
                 self._raise_penalty()
 
     def _breed(self) -> None:
-        """Lines 7 to 14 of the paper's algorithm 1, for a whole generation of children."""
-        engine, run, parameters = self.engine, self.run, self.parameters
+        """Runs lines 7 to 14 of the paper's algorithm 1, for a whole generation of children."""
+        engine = self.engine
+        run = self.run
+        parameters = self.parameters
         mates = engine.upload(self._select_by_rank(parameters.offspring))
         rates = (round(parameters.assignment_mutation_rate * ONE), round(parameters.permutation_mutation_rate * ONE))
         rows = self._decode(engine.breed_assignments(run.batch(parameters.offspring), self.population, mates, *rates))
@@ -106,7 +111,7 @@ class Gails(GeneticSearch):
     def _iterated_local_search(
         self, rows: Array, fitness: np.ndarray, chosen: np.ndarray, patience: np.ndarray
     ) -> None:
-        """Algorithm 2 on the `chosen` rows side by side, in place."""
+        """Runs algorithm 2 on the `chosen` rows side by side, in place."""
         self._try_local_search(rows, fitness, chosen, perturb=False)
         failures = np.zeros(len(chosen), int)
         while (active := failures < patience).any():
@@ -117,8 +122,9 @@ class Gails(GeneticSearch):
             failures[active] = np.where(improved, 0, failures[active] + 1)
 
     def _iterate_alone(self) -> None:
-        """One turn of algorithm 2's loop for every member."""
-        rows, everyone = self._decode(self.population), np.arange(len(self.fitness))
+        """Makes one turn of algorithm 2's loop for every member."""
+        rows = self._decode(self.population)
+        everyone = np.arange(len(self.fitness))
         fitness = self.fitness.copy()
         improved = self._try_local_search(rows, fitness, everyone, perturb=self.run.iteration > 0)
         self.store(rows, fitness, everyone[improved], everyone[improved])
@@ -134,22 +140,35 @@ class Gails(GeneticSearch):
             engine.perturb_assignments(self.run.batch(len(chosen)), vectors)
             trials = self._decode(vectors)
         self._descend(trials)
-        # Splitting again can only help, and makes the fitness that of the stored vectors.
-        trials = engine.recode(trials, Encoding.ROUTES, self.decoded)
-        found = self.rate(trials)
+        trials, found = self._split_anew(trials)
         improved = found < fitness[chosen]
         if improved.any():
             engine.copy_rows(trials, np.flatnonzero(improved), rows, chosen[improved])
             fitness[chosen[improved]] = found[improved]
         return improved
 
+    def _split_anew(self, rows: Array) -> tuple[Array, np.ndarray]:
+        """Returns the rows as their vectors decode, and their fitness. That can only help, unless there is a fleet.
+
+        Split sees neither the counts of vehicles nor their names, so then a row stays if it is better as it is.
+        """
+        split = self.engine.recode(rows, Encoding.ROUTES, self.decoded)
+        fitness = self.rate(split)
+        if self.engine.host.fleet:
+            before = self.rate(rows)
+            staying = np.flatnonzero(before < fitness)
+            self.engine.copy_rows(rows, staying, split, staying)
+            fitness = np.minimum(before, fitness)
+        return split, fitness
+
     def _descend(self, rows: Array) -> None:
-        engine, run = self.engine, self.run
-        cursors = engine.upload(np.zeros((rows.shape[0], 4)))
+        engine = self.engine
+        run = self.run
+        cursors = engine.upload(np.zeros((rows.shape[0], SETTLED + 1)))
         budget = _MOVES_FOR_EACH_LAUNCH // engine.nodes + 1
         while True:
-            run.in_slices(rows, engine.descend, rows, cursors, self.weight, budget)
-            if engine.backend.download(cursors)[:, 3].min() == _NEIGHBOURHOODS:
+            run.in_slices(rows, engine.descend, rows, cursors, engine.fixed.prices(self.weight), budget)
+            if engine.backend.download(cursors)[:, SETTLED].min() == engine.neighbourhoods:
                 return
             if run.must_stop:
                 run.cut_short = True
@@ -157,7 +176,8 @@ class Gails(GeneticSearch):
 
     def _raise_penalty(self) -> None:
         """The search has settled on overloaded plans, so the penalty is too low for these data."""
-        self.weight, self.stale = min(100 * self.weight, self.engine.fixed.max_weight), 0
+        self.weight = min(100 * self.weight, self.engine.fixed.max_weight)
+        self.stale = 0
         self.fitness = self.rate(self._decode(self.population))
 
     def _decode(self, vectors: Array) -> Array:

@@ -8,6 +8,7 @@ from ..backends.structs.core import NEVER, Array
 from ..model.encodings import Encoding
 from ..solving.search import Search, penalised
 
+MEMBERS_FOR_A_CHILD = 10_000  # in a generation of the default size
 _CHUNK_ENTRIES = 2**22
 
 
@@ -20,18 +21,18 @@ class GeneticSearch(Search):
 
     @classmethod
     def width(cls, parameters: Any, repeatable: bool) -> tuple[float, str | None]:
-        return parameters.offspring or max(1, (parameters.population or 0) // 10_000), "--set offspring="
+        return parameters.offspring or max(1, (parameters.population or 0) // MEMBERS_FOR_A_CHILD), "--set offspring="
 
     def allocate(self, size: int, width: int) -> None:
         self.population = self.engine.new_rows(size, width)
         self.fitness = np.full(size, NEVER)
 
     def chunk_limit(self) -> int:
-        """How many members to build at a time, so that their route rows stay small beside the population."""
+        """Says how many members to build at a time, so that their route rows stay small beside the population."""
         return max(1, _CHUNK_ENTRIES // self.engine.width)
 
     def rate(self, rows: Array) -> np.ndarray:
-        """The fitness of route rows, which are also offered to the run."""
+        """Returns the fitness of route rows, and offers them to the run."""
         return penalised(self.run, self.run.offer(rows), self.weight)
 
     def store(self, rows: Array, fitness: np.ndarray, chosen: np.ndarray, places: np.ndarray) -> None:
@@ -45,11 +46,12 @@ class GeneticSearch(Search):
 
     def shrink(self, size: int) -> None:
         """Drops the members that there was no time to build."""
-        self.population, self.fitness = self.population[:size], self.fitness[:size]
+        self.population = self.population[:size]
+        self.fitness = self.fitness[:size]
 
 
 def worst(fitness: np.ndarray, count: int) -> np.ndarray:
-    """The places of the `count` worst members, in linear time. Ties go to the lowest index."""
+    """Finds the places of the `count` worst members, in linear time. Ties go to the lowest index."""
     if count == 1:
         return np.array([fitness.argmax()])
     bar = np.partition(fitness, len(fitness) - count)[len(fitness) - count]

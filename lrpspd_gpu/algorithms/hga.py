@@ -12,7 +12,7 @@ from ..model.errors import InputError
 from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run
 from .clarke_wright import starting_savings
-from .genetic import GeneticSearch, worst
+from .genetic import MEMBERS_FOR_A_CHILD, GeneticSearch, worst
 from .lean_starts import lean_rows
 
 _SAVINGS_SHARE_OF_TIME = 0.3
@@ -43,7 +43,7 @@ class Hga(GeneticSearch):
         super().__init__(run, parameters)
         engine = self.engine
         self.size = parameters.population or engine.nodes
-        self.offspring = parameters.offspring or max(1, self.size // 10_000)
+        self.offspring = parameters.offspring or max(1, self.size // MEMBERS_FOR_A_CHILD)
         self.require_memory("a population", self.size, 4 * engine.nodes, 32)
         self.require_memory("a generation", self.offspring, 8 * engine.nodes + 4 * engine.width, 100)
         if run.iterations is None and run.time_limit is None:
@@ -57,10 +57,12 @@ class Hga(GeneticSearch):
 
     def start(self, initial: np.ndarray | None) -> None:
         """Half the population comes from Clarke and Wright, and half is random."""
-        engine, run = self.engine, self.run
+        engine = self.engine
+        run = self.run
         self.allocate(self.size, engine.nodes)
         savings = engine.upload_fields(starting_savings(engine.host))
-        built, half = 0, (self.size + 1) // 2
+        half = (self.size + 1) // 2
+        built = 0
         while built < self.size and not (built > 1 and self._out_of_time(_SET_UP_SHARE_OF_TIME)):
             count = min(self.chunk_limit(), max(8, built))
             if built < half and not (built and self._out_of_time(_SAVINGS_SHARE_OF_TIME)):
@@ -78,8 +80,10 @@ class Hga(GeneticSearch):
             self.adopt(initial)
 
     def step(self) -> None:
-        """The loop of the paper's figure 4, for a whole generation of children."""
-        engine, run, parameters = self.engine, self.run, self.parameters
+        """Runs the loop of the paper's figure 4, for a whole generation of children."""
+        engine = self.engine
+        run = self.run
+        parameters = self.parameters
         rivals = run.random().integers(len(self.fitness), size=(2, self.offspring, 2))
         mates = np.where(self.fitness[rivals[0]] <= self.fitness[rivals[1]], *rivals)
         rates = round(parameters.crossover_rate * ONE), round(parameters.mutation_rate * ONE)
@@ -106,9 +110,10 @@ class Hga(GeneticSearch):
         return self.engine.recode(chromosomes, Encoding.CHROMOSOME, Encoding.ROUTES)
 
     def _random_chromosomes(self, count: int) -> Array:
-        engine, random = self.engine, self.run.random()
+        engine = self.engine
+        random = self.run.random()
         starts = random.integers(1, engine.customers + 1, (count, engine.depots), np.int32)
-        genes = starts * (random.random(starts.shape) < 0.5)
+        genes = np.where(random.random(starts.shape) < 0.5, starts, 0)
         return engine.upload(np.hstack([genes, shuffled_customers(random, count, engine.depots, engine.nodes)]))
 
     def _out_of_time(self, share: float) -> bool:

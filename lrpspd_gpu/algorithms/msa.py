@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..backends.samples import random_rows
-from ..backends.structs.core import NEVER
+from ..backends.structs.core import NEVER, Array
 from ..backends.structs.msa import StringSteps
-from ..model.encodings import Encoding
 from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run
 from ..solving.search import Search, benchmark_units
 from .lean_starts import lean_rows
+from .strings import dummies_for, fewest_routes, random_strings, string_of
 
 _ENTRIES_FOR_EACH_LAUNCH = 2_000_000  # steps times string length
+_HOTTEST = 2.0**56  # beyond it a threshold could overflow
+_PATIENCE_WITHOUT_A_PLAN = 3  # times the usual
 
 
 @dataclass(frozen=True)
@@ -41,86 +42,77 @@ class Msa(Search):
 
     def __init__(self, run: Run, parameters: MsaParameters) -> None:
         super().__init__(run, parameters)
-        engine, p = self.engine, self.engine.host
+        engine = self.engine
         if run.time_limit is None and run.iterations is None:
             run.time_limit = 2.0 * (engine.nodes - 1)
         self.steps = parameters.steps or max(1, (engine.nodes - 1) * parameters.eta // parameters.population)
-        self.dummies = -(-int(max(p.delivery.sum(), p.pickup.sum())) // max(p.capacity, 1))
-        self.require_memory(
-            "a population",
-            parameters.population,
-            8 * engine.nodes + 8 * self.dummies + 4 * engine.width,
-            4 * engine.width,
-        )
+        string_bytes = 4 * (engine.nodes + (engine.width if engine.has_rules else fewest_routes(engine.host)))
+        row_bytes = 4 * engine.width
+        self.require_memory("a population", parameters.population, 2 * string_bytes + row_bytes, row_bytes)
 
     def start(self, initial: np.ndarray | None) -> None:
-        engine, parameters = self.engine, self.parameters
+        engine = self.engine
+        parameters = self.parameters
         cost_unit, load_unit = benchmark_units(self.run) if parameters.rescale else (1, 1)
-        self.temperature = min(parameters.initial_temperature * cost_unit * engine.fixed.cost_scale, 2.0**56)
+        self.temperature = min(parameters.initial_temperature * cost_unit * engine.fixed.cost_scale, _HOTTEST)
         self.weight = engine.fixed.weight(parameters.penalty * cost_unit / load_unit)
-        self.best_cost, self.stale = NEVER, 0
-        dummies = max(self.dummies, 0 if initial is None else len(self._string_of(initial)) - engine.nodes)
-        strings = random_rows(
-            self.run.random(), Encoding.STRING, parameters.population, engine.depots, engine.nodes, dummies
-        )
+        self.best_cost = NEVER
+        self.stale = 0
+        dummies = dummies_for(self.run, initial)
+        strings = random_strings(self.run, parameters.population, dummies)
         if parameters.lean_start:
             lean = engine.backend.download(lean_rows(self.run, len(strings)))
-            strings[: len(lean)] = [self._fitted(row, strings.shape[1]) for row in lean]
-        self.strings, self.bests = engine.upload(strings), engine.upload(strings)
+            strings[: len(lean)] = [string_of(self.run, row, dummies) for row in lean]
+        self.strings = engine.upload(strings)
+        self.bests = engine.upload(strings)
         self.records = engine.backend.upload(np.full((len(strings), 1), NEVER))
-        self.run.offer(engine.recode(self.strings, Encoding.STRING, Encoding.ROUTES))
+        self._offer(self.strings)
         if initial is not None:
             self.adopt(initial)
 
     def step(self) -> None:
-        """Steps 3 to 6 of the paper's figure 1."""
+        """Runs steps 3 to 6 of the paper's figure 1."""
         self._launch(self.steps, sweep=False)
         self.temperature *= self.parameters.cooling_rate
         self.stale += 1
         self._launch(2 * self.strings.shape[1] ** 2, sweep=True)
+        patience = self.parameters.patience
         if self.best_cost == NEVER:
             # The paper's penalty is too low for these data, or it would have had a feasible plan by now.
             self.weight = min(2 * self.weight, self.engine.fixed.max_weight)
-            self.run.offer(self.engine.recode(self.strings, Encoding.STRING, Encoding.ROUTES))
-        if self.stale >= self.parameters.patience * (3 if self.best_cost == NEVER else 1):
+            self._offer(self.strings)
+            patience *= _PATIENCE_WITHOUT_A_PLAN
+        if self.stale >= patience:
             self.finish(self.parameters.restart)
 
     def adopt(self, row: np.ndarray) -> None:
         """The plan becomes the first chain. If it is the best, the other chains then follow it."""
-        self.engine.copy_rows(self.engine.upload([self._fitted(row, self.strings.shape[1])]), [0], self.strings, [0])
-
-    def _fitted(self, row: np.ndarray, width: int) -> np.ndarray:
-        string = self._string_of(row)
-        surplus_dummies = np.flatnonzero(string < 0)[width - self.engine.nodes :]
-        string = np.delete(string, surplus_dummies)
-        return np.pad(string, (0, width - len(string)), constant_values=-1)
+        present = self.engine.fetch(self.strings, 0)
+        string = string_of(self.run, row, present[present < 0])
+        self.engine.copy_rows(self.engine.upload([string]), [0], self.strings, [0])
 
     def _launch(self, count: int, sweep: bool) -> None:
-        engine, run = self.engine, self.run
+        engine = self.engine
+        run = self.run
+        prices = engine.fixed.prices(self.weight)
         size = math.ceil(_ENTRIES_FOR_EACH_LAUNCH / self.strings.shape[1])
         for first in range(0, count, size):
             if run.must_stop:
                 run.cut_short = True
                 return
-            steps = StringSteps(first, min(first + size, count), int(self.temperature), self.weight, int(sweep))
-            run.in_slices(self.strings, engine.anneal_strings, steps, self.strings, self.bests, self.records)
+            steps = StringSteps(first, min(first + size, count), int(self.temperature), int(sweep))
+            run.in_slices(self.strings, engine.anneal_strings, steps, prices, self.strings, self.bests, self.records)
             self._follow_a_new_best()
 
     def _follow_a_new_best(self) -> None:
         engine = self.engine
         costs = engine.backend.download(self.records)[:, 0]
         if costs.min() < self.best_cost:
-            self.best_cost, self.stale = int(costs.min()), 0
+            self.best_cost = int(costs.min())
+            self.stale = 0
             best = engine.take(self.bests, [costs.argmin()])
             engine.copy_rows(best, 0, self.strings, np.arange(len(costs)))
-            self.run.offer(engine.recode(best, Encoding.STRING, Encoding.ROUTES))
+            self._offer(best)
 
-    def _string_of(self, row: np.ndarray) -> np.ndarray:
-        blocks = [[depot] for depot in range(self.engine.depots)]
-        for node in row[row >= 0]:
-            if node < self.engine.depots:
-                block = blocks[node]
-                block += [-1] * (len(block) > 1)
-            else:
-                block.append(node)
-        return np.concatenate(blocks)
+    def _offer(self, strings: Array) -> None:
+        self.run.offer(self.engine.decode_strings(strings, named_types=self.engine.shape.types))

@@ -2,52 +2,76 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model.instance import Instance
-from ..model.rules import further_rules
+from ..model.rules import rules_of
 from .scaling.costs import Costs, Scale, choose_scale, finest_scale, scaled_arcs
 from .scaling.loads import ScaledLoads, scale_loads
 from .scaling.outliers import capped, layers, with_gaps_closed
-from .scaling.rules import ScaledRules, scale_rules
-from .structs.core import NEVER, ONE, THRESHOLD_COUNT, Problem
+from .scaling.roads import Unit
+from .scaling.rules import scale_parts
+from .structs.core import NEVER, ONE, THRESHOLD_COUNT, Prices, Problem
+from .structs.parts import MOST_STRAIN, PARTS, STOP_STRAIN
 
 _PENALTY_UNITS = 512  # at most, for an average customer, which leaves room for large weights
 _FEW_NODES = 128
+_COUNT = Unit(1, 1)
+
+
+class Excess(NamedTuple):
+    """One of the numbers that the parts add to a score."""
+
+    name: str
+    unit: Unit
+    is_possible: bool  # one of the instance's rules can make it more than 0
 
 
 @dataclass(frozen=True)
 class FixedPoint:
-    """`problem` holds host arrays. Its costs and loads are the user's times the two scales, unless `repriced`.
-
-    In a mixed fleet its vehicle is the largest, and its arcs are priced at the highest rate.
-    """
+    """`problem` holds host arrays. Its costs and loads are the user's times the two scales, unless `repriced`."""
 
     problem: Problem
     cost_scale: float
     load_scale: float
     max_weight: int
     costs: Costs  # before rounding
-    repriced: bool  # outlying costs were shrunk, which keeps the order of good plans but not their costs
-    blurred: tuple[float, float] | None  # a cost with too few digits, and the one that took them
     exact_loads: bool
-    ruled: ScaledRules | None  # None for an instance that has only capacities
+    further: tuple[Excess, ...]  # empty for an instance that has only capacities
+    repriced: bool = False  # outlying costs were shrunk, which keeps the order of good plans but not their costs
+    blurred: tuple[float, float] | None = None  # a cost with too few digits, and the one that took them
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return tuple(name for name in PARTS if getattr(self.problem, name))
+
+    @property
+    def mean_demand(self) -> float:
+        problem = self.problem
+        return max(1, np.maximum(problem.delivery, problem.pickup).sum() / (problem.nodes - problem.depots))
 
     def weight(self, cost_per_load: float) -> int:
-        """The kernels' form of a penalty that is given in the user's units."""
+        """Returns the kernels' form of a penalty that is given in the user's units."""
         scaled = cost_per_load * self.cost_scale / self.load_scale * 2**self.problem.load_shift
         return round(min(max(scaled, 1), self.max_weight))
 
+    def prices(self, weight: int) -> Prices:
+        """Extends a weight on loads to strain. A stop's worth of anything counts as a customer's demand."""
+        demand = self.mean_demand / 2**self.problem.load_shift
+        most = 2**58 // (MOST_STRAIN * self.problem.nodes)
+        return Prices(weight, min(int(weight * demand / STOP_STRAIN) + 1, most))
+
     def excess(self, scores: np.ndarray) -> np.ndarray:
-        """All that each score has too much, as a load. A stop's worth of anything counts as a customer's demand."""
-        loads, p = scores[:, 1] + scores[:, 2], self.problem
-        if self.ruled is None:
+        """Returns all that each score has too much, as a load. It weighs the further rules as `prices` does."""
+        loads = scores[:, 1] + scores[:, 2]
+        if not self.further:
             return loads
-        time, length = self.ruled.usual_time, self.ruled.usual_length
-        stops, customers = (scores[:, 3:] / [time, time, length, 1, 1, 1, 1]).sum(axis=1), p.nodes - p.depots
-        demand = max(1, np.maximum(p.delivery, p.pickup).sum() / customers)
-        return loads + np.ceil(demand * stops / (1 + stops / customers)).astype(np.int64)
+        stops = (scores[:, 3:] / [excess.unit.usual for excess in self.further]).sum(axis=1)
+        customers = self.problem.nodes - self.problem.depots
+        bounded = stops / (1 + stops / customers)  # stays below the number of customers, so nothing overflows
+        return loads + np.ceil(self.mean_demand * bounded).astype(np.int64)
 
 
 def to_fixed_point(instance: Instance, known_cost: float | None = None, for_search: bool = False) -> FixedPoint:
@@ -63,53 +87,75 @@ def to_fixed_point(instance: Instance, known_cost: float | None = None, for_sear
     # Each mix of widths takes its own compilation, so a wide one widens the other where that costs little.
     wide_loads = scale.wide or _needs_wide(loads)
     scale = scale._replace(wide=scale.wide or (wide_loads and costs.nodes <= _FEW_NODES))
-    fixed = assembled(costs, scale, loads, wide_loads)
-    return replace(fixed, repriced=costs is not given, blurred=blurred)
+    fixed = replace(assembled(costs, scale, loads, wide_loads), repriced=costs is not given, blurred=blurred)
+    # Under windows a search saves a vehicle by taking one away, for which it must count them.
+    return with_fleet(fixed) if for_search and fixed.problem.clock and fixed.problem.vehicle_cost else fixed
 
 
-def with_rules(fixed: FixedPoint) -> FixedPoint:
-    """An instance that has only capacities, in the form that the kernels for further rules take."""
-    p = fixed.problem
-    return replace(fixed, ruled=scale_rules(fixed.costs.instance, [p.capacity], np.array([p.vehicle_cost])))
+def parts_for(instance: Instance) -> set[str]:
+    return {rule.part for rule in rules_of(instance)}
+
+
+def with_fleet(fixed: FixedPoint) -> FixedPoint:
+    """Returns the problem with the part that counts vehicles and depots, even if no rule needs it."""
+    if fixed.problem.fleet:
+        return fixed
+    problem = fixed.problem
+    instance = fixed.costs.instance
+    scaled = scale_parts(instance, {"fleet"}, [problem.capacity], np.array([problem.vehicle_cost]), wide=False)
+    problem = problem._replace(stops=scaled.tables["stops"], fleet=scaled.tables["fleet"])
+    units = {excess.name: excess.unit for excess in fixed.further}
+    return replace(fixed, problem=problem, further=_excesses(instance, problem, units))
 
 
 def priced_layers(instance: Instance) -> list[FixedPoint]:
-    """Problems whose costs add up to the instance's, each with all its digits."""
+    """Returns problems whose costs add up to the instance's, each with all its digits."""
     loads = scale_loads(instance)
     return [assembled(costs, finest_scale(costs), loads, True) for costs in layers(Costs(instance))]
 
 
-def _needs_wide(loads: ScaledLoads) -> bool:
-    return sum(loads.delivery) + sum(loads.pickup) >= 2**31
-
-
 def assembled(costs: Costs, scale: Scale, loads: ScaledLoads, wide_loads: bool = False) -> FixedPoint:
-    depots, types = costs.instance.num_depots, len(costs.instance.vehicles)
-    largest = int(np.argmax(loads.capacities[:types]))
+    instance = costs.instance
+    depots = instance.num_depots
+    types = len(instance.vehicles)
+    capacities = loads.capacities[:types]
     fixed_costs = np.rint(costs.vehicle * scale.factor).astype(np.int64)
-    delivery, pickup = (np.array([0] * depots + amounts) for amounts in (loads.delivery, loads.pickup))
-    total = int(delivery.sum() + pickup.sum())
+    wide_loads = wide_loads or _needs_wide(loads)
+    scaled = scale_parts(instance, parts_for(instance), capacities, fixed_costs, wide_loads)
+    delivery = np.array([0] * depots + loads.delivery)
+    pickup = np.array([0] * depots + loads.pickup)
     surplus = delivery - pickup
     surplus[:depots] = -NEVER
-    shift = (total // (_PENALTY_UNITS * costs.instance.num_customers)).bit_length()
+    total = int(delivery.sum() + pickup.sum())
+    shift = (total // (_PENALTY_UNITS * instance.num_customers)).bit_length()
     quantiles = (np.arange(THRESHOLD_COUNT) + 0.5) / THRESHOLD_COUNT
+    largest = int(np.argmax(capacities))
     problem = Problem(
         depots=depots,
         nodes=costs.nodes,
-        capacity=loads.capacities[largest],
+        capacity=capacities[largest],
         vehicle_cost=int(fixed_costs[largest]),
         load_shift=shift,
         arcs=scaled_arcs(costs, scale),
         delivery=delivery,
         pickup=pickup,
         surplus=surplus,
-        depot_capacity=np.array(loads.capacities[types:], np.int64 if wide_loads or _needs_wide(loads) else np.int32),
+        depot_capacity=np.array(loads.capacities[types:], np.int64 if wide_loads or scaled.needs_wide else np.int32),
         opening=np.rint(costs.opening * scale.factor).astype(np.int64),
         thresholds=np.rint(-np.log(quantiles) * ONE).astype(np.int32),
+        **scaled.tables,
     )
     max_weight = 2**60 // ((total >> shift) + 1)
     load_scale = float(min(loads.scale, Fraction(10**300)))
-    ruled = (
-        scale_rules(costs.instance, loads.capacities[:types], fixed_costs) if further_rules(costs.instance) else None
-    )
-    return FixedPoint(problem, scale.factor, load_scale, max_weight, costs, False, None, loads.exact, ruled)
+    further = _excesses(instance, problem, scaled.units)
+    return FixedPoint(problem, scale.factor, load_scale, max_weight, costs, loads.exact, further)
+
+
+def _needs_wide(loads: ScaledLoads) -> bool:
+    return sum(loads.delivery) + sum(loads.pickup) >= 2**31
+
+
+def _excesses(instance: Instance, problem: Problem, units: dict[str, Unit]) -> tuple[Excess, ...]:
+    possible = {rule.excess for rule in rules_of(instance)}
+    names = [name for field, part in PARTS.items() if getattr(problem, field) for name in part.excesses]
+    return tuple(Excess(name, units.get(name, _COUNT), name in possible) for name in names)

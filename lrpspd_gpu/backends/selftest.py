@@ -13,7 +13,12 @@ from .base import Backend
 from .engine import Engine
 from .fixed_point import to_fixed_point
 from .samples import moves_between_routes, random_rows
-from .structs.scoring import Amounts
+
+_CUSTOMERS = 45
+_DEPOTS = 4
+_ROWS = 24
+_ROUTES = 9
+_MOVES = 40
 
 _passed: set[str] = set()
 _skipped = ContextVar("skipped", default=False)
@@ -21,7 +26,7 @@ _skipped = ContextVar("skipped", default=False)
 
 @contextmanager
 def skipping_selftest(skip: bool) -> Iterator[None]:
-    """For a diagnosis, which wants to see each kernel of a device that may fail."""
+    """A diagnosis skips it, since it wants to see each kernel of a device that may fail."""
     token = _skipped.set(skip)
     try:
         yield
@@ -47,15 +52,18 @@ def require_parity(backend: Backend) -> None:
 
 
 def _answers(backend: Backend) -> dict[str, np.ndarray]:
-    engine, random = Engine(to_fixed_point(generate(45, 4)), backend), np.random.default_rng(0)
-    rows, chromosomes = (random_rows(random, kind, 24, 4, 49, 9) for kind in (Encoding.ROUTES, Encoding.CHROMOSOME))
-    moves = moves_between_routes(random, rows, 40, 4).reshape(24, -1)
+    engine = Engine(to_fixed_point(generate(_CUSTOMERS, _DEPOTS)), backend)
+    random = np.random.default_rng(0)
+    rows = random_rows(random, Encoding.ROUTES, _ROWS, engine.depots, engine.nodes, _ROUTES)
+    chromosomes = random_rows(random, Encoding.CHROMOSOME, _ROWS, engine.depots, engine.nodes, _ROUTES)
+    moves = moves_between_routes(random, rows, _MOVES, engine.depots).reshape(_ROWS, -1)
     scores = engine.evaluate(engine.upload(rows))
-    amounts = Amounts(*(backend.empty((24,), kind) for kind in (float, float, float, bool)))
-    engine.to_units(scores, amounts)
+    amounts = backend.empty(scores.shape, float)
+    feasible = backend.empty((1, _ROWS), bool)
+    engine.to_units(scores, amounts, feasible, 0)
     return {
         "evaluate": backend.download(scores),
-        "to_units": np.array([backend.download(amount) for amount in amounts]),
+        "to_units": np.vstack([backend.download(amounts), backend.download(feasible)]),
         "split": backend.download(engine.recode(engine.upload(chromosomes), Encoding.CHROMOSOME, Encoding.ROUTES)),
         "score_moves": backend.download(engine.score_moves(engine.upload(rows), engine.upload(moves))),
     }

@@ -16,7 +16,7 @@ _PARTS_FOR_A_THREAD = 4  # With fewer than this, the CPU backend does not give w
 
 _BYTES_OF_AN_ENTRY = 4
 _BYTES_OF_A_CONVERTED_ENTRY = 16  # This allows for the copies that clipping and casting make.
-_BYTES_OF_A_MARK = 16  # Each number of a score exists as an integer, and in the user's units.
+_BYTES_OF_A_NUMBER = 16  # Each number of a score exists as an integer, and in the user's units.
 _BYTES_OF_A_FLAG = 1
 _BYTES_OF_A_ROW_READ_IN_PLACE = 256  # Little more than its score is made.
 
@@ -37,7 +37,7 @@ class UserBatch:
             raise InputError(f"the array is on a GPU that this evaluator ({self.backend.description}) does not use")
 
         entry_bytes = _BYTES_OF_AN_ENTRY if self._is_ready(array, allow_wide=False) else _BYTES_OF_A_CONVERTED_ENTRY
-        score_bytes = _BYTES_OF_A_MARK * engine.marks + _BYTES_OF_A_FLAG
+        score_bytes = _BYTES_OF_A_NUMBER * engine.score_size + _BYTES_OF_A_FLAG
         self.row_bytes = entry_bytes * array.shape[1] + score_bytes + extra_bytes
         if decoded:
             self.row_bytes += _BYTES_OF_AN_ENTRY * engine.width
@@ -61,6 +61,15 @@ class UserBatch:
         yield results
         for output, result in zip(outputs, results):
             output[:] = self.receive(result)
+
+    @contextmanager
+    def writing_columns(self, outputs: list[Array], columns: slice) -> Iterator[tuple[list[Array], int]]:
+        """Yields matrices for a kernel to fill from an offset on. What it writes ends up in `columns` of `outputs`."""
+        if self.resident or self.backend.name == "cpu":
+            yield outputs, columns.start
+            return
+        with self.writing([output[:, columns] for output in outputs]) as results:
+            yield results, 0
 
     def in_parts(self, work: Callable[[slice], None]) -> None:
         """Calls `work` on slices that cover the rows. On the CPU, several calls may run at once."""

@@ -11,6 +11,7 @@ from ..backends.cuda.arguments import lay_out
 from ..backends.cuda.backend import LANES, block_shape
 from ..backends.cuda.source import kernel_files, kernel_source, scratch_parameters
 from ..backends.structs.fields import Shape
+from ..backends.structs.parts import PARTS
 from .machine_code import compiled
 
 
@@ -30,6 +31,7 @@ ARCHITECTURES = {
     120: Limits(48, 24, 100 << 10, 1024),
 }
 TYPICAL = Shape(depots=10, nodes=110, width=210)  # the widest rows that a search makes
+WITH_ALL_PARTS = TYPICAL._replace(types=2, parts=tuple(PARTS))
 _REGISTERS = 65536
 _REPORT = re.compile(
     r"Function properties for (\w+)\n\D*(\d+) bytes stack frame, "
@@ -47,16 +49,16 @@ class Use(NamedTuple):
     occupancy: float
 
 
-def resource_report(targets: list[tuple[str, int]] | None = None) -> Iterator[Use]:
+def resource_report(targets: list[tuple[str, int]] | None = None, shape: Shape = TYPICAL) -> Iterator[Use]:
     """Of these files on these architectures, or of all."""
     targets = targets or list(product(kernel_files(), ARCHITECTURES))
     with ThreadPoolExecutor(usable_cores()) as pool:
-        builds = pool.map(lambda target: compiled(kernel_source(target[0]), target[1], TYPICAL), targets)
+        builds = pool.map(lambda target: compiled(kernel_source(target[0]), target[1], shape), targets)
         for (file, architecture), build in zip(targets, builds):
             for function, *numbers in _REPORT.findall(build.log):
                 stack, stores, loads, registers = map(int, numbers)
                 structs = tuple(struct for _, struct in scratch_parameters(file, function))
-                warps, shared = block_shape(lay_out(structs, TYPICAL)[1])
+                warps, shared = block_shape(lay_out(structs, shape)[1])
                 share = _occupancy(ARCHITECTURES[architecture], registers, warps, shared)
                 yield Use(function, architecture, registers, stores + loads, stack, shared, share)
 

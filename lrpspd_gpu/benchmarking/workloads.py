@@ -12,6 +12,7 @@ from ..algorithms.lns.routes import Routes, depots_of
 from ..algorithms.lns.settings import LnsParameters, tuning_for
 from ..algorithms.operators import Operators
 from ..backends.engine import Engine, every
+from ..backends.engine.lns import ChainArrays
 from ..backends.samples import moves_between_routes, random_rows
 from ..backends.structs.core import NEVER, ONE, Array
 from ..backends.structs.lns import COST, Cooling
@@ -72,7 +73,7 @@ def _evaluate(encoding: Encoding, engine: Engine, count: int) -> Workload:
     return Workload(
         (_rows(engine, encoding, count),),
         lambda rows: engine.evaluate(_decoded(engine, encoding, rows)),
-        lambda rows, scores: (_decoded(engine, encoding, rows), engine.backend.download(scores)),
+        lambda rows, scores: (_decoded(engine, encoding, rows), engine.backend.download(scores).T),
     )
 
 
@@ -94,7 +95,7 @@ def _score_moves(engine: Engine, count: int) -> Workload:
         engine.score_moves,
         lambda on_device, _, scores: (
             engine.apply_moves(on_device, engine.upload(moves[:, :4])),
-            engine.backend.download(scores)[:, :3],
+            engine.backend.download(scores)[:, ::_MOVES].T,
         ),
         _MOVES,
     )
@@ -122,10 +123,11 @@ def _anneal_strings(engine: Engine, count: int) -> Workload:
     strings = np.insert(
         strings, np.arange(engine.depots) * engine.customers // engine.depots, np.arange(engine.depots), axis=1
     )
-    steps = StringSteps(0, _STRING_STEPS, int(500 * engine.fixed.cost_scale), engine.fixed.max_weight, 0)
+    steps = StringSteps(0, _STRING_STEPS, int(500 * engine.fixed.cost_scale), 0)
+    prices = engine.fixed.prices(engine.fixed.max_weight)
 
     def run(current: Array, bests: Array, records: Array) -> Array:
-        engine.anneal_strings(every(current), steps, current, bests, records)
+        engine.anneal_strings(every(current), steps, prices, current, bests, records)
         return records
 
     return Workload(
@@ -153,7 +155,9 @@ def _ruin_recreate(engine: Engine, count: int) -> Workload:
 
     def advance(*arrays: Array) -> Array:
         cooling = Cooling(_RUIN_STEPS, ONE // 10, ONE // 10, 0)
-        engine.ruin_recreate(every(arrays[0]), tuning.ruin, cooling, (chains.tables,), arrays, False)
+        engine.ruin_recreate(
+            every(arrays[0]), tuning.ruin, cooling, chains.tables, chains.rule_tables, ChainArrays(*arrays), False
+        )
         return arrays[3]
 
     def whole(row: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ class Scores:
     load_excess: Any
     depot_excess: Any
     feasible: Any
-    _further: dict[str, Any] = field(default_factory=dict, repr=False)  # empty for an instance without such rules
+    _further: dict[str, Any] = field(default_factory=dict, repr=False)  # only those that the rules can cause
 
     @property
     def time_excess(self) -> Any:
@@ -75,4 +75,4 @@ class Scores:
         return Scores(cost, load, depot, feasible, {k: v[index] for k, v in self._further.items()})
 
     def _excess(self, name: str) -> Any:
-        return self._further[name] if self._further else 0 * self.load_excess
+        return self._further[name] if name in self._further else 0 * self.load_excess

@@ -2,14 +2,13 @@
 
 import hashlib
 import math
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..backends.engine import Engine
 from ..backends.scaling.first_release import first_scaling
+from ..backends.structs.core import Problem
 from ..io.checkpoint import read_checkpoint, write_checkpoint
 from ..model.digest import instance_digest
 from ..model.errors import InputError
@@ -56,11 +55,12 @@ def restore(driver: Driver, path: Path) -> None:
 
 
 def _scaling(engine: Engine) -> str:
-    return _digest([*engine.host, *(engine.fixed.ruled.rules if engine.fixed.ruled else ())])
+    return _digest(engine.host)
 
 
-def _digest(fields: Iterable[Any]) -> str:
+def _digest(problem: Problem) -> str:
     digest = hashlib.sha256()
-    for field in fields:
-        digest.update(np.ascontiguousarray(field).data)
+    for field in problem:
+        for table in field if isinstance(field, tuple) else [field]:
+            digest.update(np.ascontiguousarray(table).data)
     return digest.hexdigest()

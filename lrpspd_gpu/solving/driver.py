@@ -72,7 +72,7 @@ class Driver:
         stuck = run.progress >= _PACK_FROM or search.outcome in ("finished", "iteration limit")
         if run.feasible or self._has_packed or run.must_stop or not stuck or search.outcome == "infeasible":
             return
-        if self.engine.rules and run.best_row is not None and not run.check(run.best_row).depot_excess:
+        if self.engine.has_rules and run.best_row is not None and not run.check(run.best_row).depot_excess:
             return
         self._has_packed, packing = True, pack_depots(run)
         if packing.impossible:

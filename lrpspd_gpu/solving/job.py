@@ -13,7 +13,7 @@ from ..model.errors import InputError, shown
 from ..model.instance import Instance
 from ..model.numbers import number, whole
 from ..model.parts import Vehicle
-from ..model.rules import further_rules
+from ..model.rules import OWN_SEARCH, rules_of
 from .custom import UserCode, is_custom
 from .parameters import Parameters
 from .search import Search
@@ -120,9 +120,15 @@ class Job:
             if name in self.open_depots and name in self.closed_depots:
                 raise InputError(f"depot {shown(name)} is forced both open and closed")
         searched = self._with_forced_depots(instance) if self.open_depots or self.closed_depots else instance
-        if (rules := further_rules(searched)) and not self.search_type.honours_all_rules:
-            raise InputError(f"{self.algorithm} cannot honour {' or '.join(rules)}; use lns or mip-flow")
+        self._require_honoured(searched)
         return searched
+
+    def _require_honoured(self, instance: Instance) -> None:
+        rules = rules_of(instance)
+        method = OWN_SEARCH if self.code else self.algorithm
+        if refused := [rule.wording for rule in rules if method not in rule.honoured_by]:
+            able = [name for name in ALGORITHMS if all(name in rule.honoured_by for rule in rules)]
+            raise InputError(f"{self.algorithm} cannot honour {' or '.join(refused)}; use one of {', '.join(able)}")
 
     def _with_forced_depots(self, instance: Instance) -> Instance:
         kept = [node for node, depot in enumerate(instance.depots) if depot.id not in self.closed_depots]

@@ -20,7 +20,6 @@ class Search(ABC):
 
     parameter_type: ClassVar[type[Parameters]]
     resumable: ClassVar[bool] = True
-    honours_all_rules: ClassVar[bool] = False  # or only capacities
     compares: ClassVar[bool] = False  # has `alternatives`
     host_state: ClassVar[tuple[str, ...]] = ()
     device_state: ClassVar[tuple[str, ...]] = ()

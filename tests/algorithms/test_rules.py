@@ -1,4 +1,4 @@
-"""`lns` and `mip-flow` honour every rule, and the other methods refuse them."""
+"""Each method honours every rule, or else refuses it by name."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
 from tests.backends.test_parity import assert_same_on_both
 from tests.fleets import RULES, optimum, ruled
 
+pytestmark = pytest.mark.usefixtures("one_variant")
 MIXES = [*([rule] for rule in RULES), RULES]
 
 
@@ -41,7 +42,7 @@ def test_a_depot_that_is_forced_open_counts_and_one_that_is_closed_takes_its_veh
     assert result.feasible and [depot.id for depot in result.report.depots] == ["D2", "D3", "D4"]
 
 
-@pytest.mark.parametrize("algorithm", ["hga", "msa", "gails", "gcm", "mip-node"])
+@pytest.mark.parametrize("algorithm", ["gcm", "mip-node"])
 def test_the_others_name_the_rule(algorithm):
     words = "windows", "duration", "distance", "stops", "forbidden", "types", "count", "tied", "least", "greatest"
     for rule, word in zip(RULES, words):
@@ -55,6 +56,13 @@ def test_the_others_name_the_rule(algorithm):
 def test_a_run_is_the_same_on_cuda(cuda, rules, customers, monkeypatch):
     monkeypatch.setitem(SHORT_RUNS, "lns", {"iterations": 6, "parameters": {"steps": 25, "population": 3}})
     assert_same_on_both(ruled(4, rules, customers, min(customers, 3)), "lns")
+
+
+@pytest.mark.parametrize(("rules", "customers"), [(RULES, 12), (["windows", "counts"], 5)])
+@pytest.mark.parametrize("algorithm", ["hga", "msa", "gails"])
+def test_a_papers_run_is_the_same_on_cuda(cuda, algorithm, rules, customers, monkeypatch):
+    monkeypatch.setitem(SHORT_RUNS, "msa", {"iterations": 2, "parameters": {"steps": 300}})
+    assert_same_on_both(ruled(4, rules, customers), algorithm)
 
 
 def long_routes():

@@ -36,8 +36,9 @@ def copy_a_row(tmp_path):
 def test_editing_a_nested_helper_recompiles_the_cpu_kernel(copy_a_row, tmp_path):
     assert [copy_a_row(), copy_a_row()] == [("[[1, 2]]", True), ("[[1, 2]]", False)]
     helpers = tmp_path / "lrpspd_gpu/backends/cpu/core/rows.py"
-    helpers.write_text(helpers.read_text().replace("= source[index]", "= source[index] + 1"))
-    assert copy_a_row() == ("[[2, 3]]", True)
+    overwrite_the_first = "builder.store(args[1].type.pointee(7), args[1]); return context"
+    helpers.write_text(helpers.read_text().replace("return context", overwrite_the_first))
+    assert copy_a_row() == ("[[7, 2]]", True)
 
 
 def test_three_processes_share_an_empty_cache_and_damaged_entries_are_compiled_again(copy_a_row, tmp_path):
@@ -57,7 +58,7 @@ def test_three_processes_share_an_empty_cache_and_damaged_entries_are_compiled_a
 def test_editing_a_nested_header_changes_the_text_that_cupy_caches_by(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "kernels", tmp_path / "kernels")
     monkeypatch.setattr(source, "bundled", lambda folder: tmp_path / folder)
-    with open(tmp_path / "kernels/core/stretch.cuh", "a") as header:
+    with open(tmp_path / "kernels/route/stretch.cuh", "a") as header:
         header.write("// edited\n")
     assert source.kernel_source("hga.anneal").count("// edited") == 1
 

@@ -30,6 +30,9 @@ def run_every_kernel():
     evaluator.score_moves(row, lrp.Operators(evaluator).random_moves(row, 70))
     evaluator.evaluate(lrp.Operators(evaluator).random_rows(3, "chromosome"), "chromosome")
     lrp.solve(instance, backend="cuda", iterations=3, parameters={"steps": 40})
+    lrp.solve(instance, "msa", backend="cuda", iterations=1, parameters={"steps": 60})
+    for algorithm in "hga", "gails":
+        lrp.solve(instance, algorithm, backend="cuda", **SHORT_RUNS[algorithm] | {"iterations": 1})
 
 
 if __name__ == "__main__":

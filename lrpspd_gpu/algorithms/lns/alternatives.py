@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...backends.engine import Engine
-from ...backends.fixed_point import with_rules
+from ...backends.fixed_point import with_fleet
 from ...solving.run import Run
 from ...solving.search import penalised
 from .chains import Task
@@ -153,8 +153,8 @@ class Comparison:
 def _following_run(outer: Run, seconds: float) -> Run:
     """Makes a run with random numbers and limits of its own, which the same signals stop."""
     engine = outer.engine
-    if not engine.rules:  # only the kernel for further rules can keep depots in use
-        engine = Engine(with_rules(engine.fixed), engine.backend)
+    if not engine.host.fleet:  # the part that can keep depots in use
+        engine = Engine(with_fleet(engine.fixed), engine.backend)
     seed = outer.seed ^ 1
     if outer.iterations is None:
         run = Run(outer.instance, engine, seed, time_limit=seconds, iterations=None)

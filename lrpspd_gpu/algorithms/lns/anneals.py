@@ -38,7 +38,7 @@ class RegionalAnneals:
         if run.feasible and run.best_row is not None:
             state.plan = run.best_row
 
-        if run.engine.rules and not run.feasible and run.engine.customers <= MOST_STOPS:
+        if run.engine.has_rules and not run.feasible and run.engine.customers <= MOST_STOPS:
             # To mend further rules, a plan may need all of itself and more depots.
             depots = self.depot_sets.roomiest(state.tried, turn=number)
             state.plan = self._confined(state.plan, depots)

@@ -27,7 +27,7 @@ def first_plan(run: Run, tuning: Tuning, depots: np.ndarray, usable: np.ndarray)
     empty_plan = padded([], run.engine.width)
     regions = assign_vehicles(run, empty_plan, regions)
     tasks = [Task(index, usable, empty_plan) for index in range(len(regions))]
-    chains = Chains.line_up(run, tuning, regions, tasks, 1, tuning.ruin.max_weight)
+    chains = Chains.line_up(run, tuning, regions, tasks, 1, tuning.ruin.load.most)
     return padded(chains.outcomes(), run.engine.width)
 
 

@@ -28,26 +28,36 @@ class DepotLimits(NamedTuple):
         return (sets @ self.reach == 0) @ self.price
 
     def first_of(self, order: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-        """For each order of the depots, the `wanted` ones, with more or fewer to get an allowed number."""
+        """Takes the `wanted` depots of each order, with more or fewer to get an allowed number."""
         counts = (self.counted & self.usable)[order].cumsum(axis=1)
-        taken = (wanted | (counts <= self.least) & (self.least > 0)) & ((counts <= self.most) | ~self.counted[order])
+        is_needed = (counts <= self.least) & (self.least > 0)
+        is_allowed = (counts <= self.most) | ~self.counted[order]
+        taken = (wanted | is_needed) & is_allowed
         sets = np.zeros(order.shape, bool)
         np.put_along_axis(sets, order, taken, axis=1)
         return sets & self.usable
 
 
 def depot_limits(fixed: FixedPoint) -> DepotLimits:
-    p, instance, everyone = fixed.problem, fixed.costs.instance, np.ones(fixed.problem.depots, bool)
-    if fixed.ruled is None:
-        return DepotLimits(everyone, p.depot_capacity, everyone, 0, p.depots, np.zeros((p.depots, 0)), np.zeros(0))
-    rules = fixed.ruled.rules
-    vehicles = (rules.barred == 0) * rules.available
-    room = np.minimum(
-        p.depot_capacity, np.minimum(vehicles @ rules.capacity[:-1].astype(float), 2.0**61).astype(np.int64)
-    )
+    problem = fixed.problem
+    reach, price = _reach(fixed) if fixed.parts else (np.zeros((problem.depots, 0)), np.zeros(0))
+    fleet = problem.fleet
+    if not fleet:
+        everyone = np.ones(problem.depots, bool)
+        return DepotLimits(everyone, problem.depot_capacity, everyone, 0, problem.depots, reach, price)
+    vehicles = np.where(fleet.barred, 0, fleet.available)[:, : fleet.types]
+    carried = np.minimum(vehicles @ fleet.capacity[: fleet.types].astype(float), 2.0**61).astype(np.int64)
+    room = np.minimum(problem.depot_capacity, carried)
+    usable = vehicles.sum(axis=1) > 0
+    return DepotLimits(usable, room, fleet.counted > 0, fleet.min_depots, fleet.max_depots, reach, price)
+
+
+def _reach(fixed: FixedPoint) -> tuple[np.ndarray, np.ndarray]:
+    """Groups the customers by the depots that can serve them. Returns those, and the price of missing each group."""
+    problem = fixed.problem
+    instance = fixed.costs.instance
     # A forbidden arc from a depot does not mean that it cannot serve the customer.
-    direct = roads_of(instance).closed is None or p.depots * p.nodes**2 > _MOST_WORK_FOR_DETOURS
+    direct = roads_of(instance).closed is None or problem.depots * problem.nodes**2 > _MOST_WORK_FOR_DETOURS
     reach, sizes = np.unique(Reach(instance, direct).served, axis=1, return_counts=True)
-    price = (p.opening.max() + 2.0 * p.arcs[: p.depots].max()) * (1 + np.log(sizes)) * reach.any(axis=0)
-    counts = rules.counted > 0, rules.min_depots, rules.max_depots
-    return DepotLimits(vehicles.any(axis=1), room, *counts, reach.astype(float), price)
+    dearest_fix = problem.opening.max() + 2.0 * problem.arcs[: problem.depots].max()
+    return reach.astype(float), np.where(reach.any(axis=0), dearest_fix * (1 + np.log(sizes)), 0)

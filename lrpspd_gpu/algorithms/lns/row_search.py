@@ -1,6 +1,7 @@
 """Ruin and recreate on users' rows: to build, to repair and to improve them. All rows are on the backend."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,47 +17,66 @@ from .routes import padded
 from .settings import LnsParameters, tuning_for
 from .stage import first_temperature
 
+
+class Repair(NamedTuple):
+    steps: float  # for each customer. With none, the rows are only split anew
+    more_depots: int
+
+
+_SPLIT_ANEW = Repair(0, 0)
+_REPAIRS = Repair(0.25, 0), Repair(1, 0), Repair(3, 0), Repair(2, 1), Repair(4, 3), Repair(16, 10**6)
 _SETS = 32
-_SHAKING_STEPS, _SHAKING_HEAT = 0.3, 3  # for each customer of a new plan, so that no two are alike
-_REPAIRS = (0.25, 0), (1, 0), (3, 0), (2, 1), (4, 3), (16, 10**6)  # steps for each customer, and further depots
+_SECONDS_FOR_SETS = 0.05
+_SHAKING_STEPS = 0.3  # for each customer of a new plan, so that no two are alike
+_SHAKING_HEAT = 3
+_FEWEST_STEPS = 10
 _STRICTNESS = 16  # of a repair's first penalties
 
 
 class RowSearch:
     def __init__(self, run: Run) -> None:
-        self.run, self.engine, self.p, self.parameters = run, run.engine, run.engine.host, LnsParameters()
-        self.tuning, self.depot_sets = tuning_for(run.engine.fixed, self.parameters), DepotSets(run.engine.fixed)
-        (region,) = assign_vehicles(run, padded([], 0), [whole_region(self.p)])
+        self.run = run
+        self.engine = engine = run.engine
+        self.parameters = LnsParameters()
+        self.tuning = tuning_for(engine.fixed, self.parameters)
+        self.depot_sets = DepotSets(engine.fixed)
+        (region,) = assign_vehicles(run, padded([], 0), [whole_region(engine.host)])
         self.chains = Chains(run, self.tuning, [region], 1)
         nodes = np.append(region.depots, region.customers)
-        self.nodes, self.local = self.engine.upload([nodes]), self.engine.upload([np.argsort(nodes)])
-        self.state = np.array([first_state(self.p, self.tuning, region, 0, self.tuning.fair_weight)])
+        self.nodes = engine.upload([nodes])
+        self.local_numbers = engine.upload([np.argsort(nodes)])
+        self.state = first_state(engine, self.tuning, region, 0, self.tuning.fair_weight)
 
     def construct(self, count: int) -> Array:
         """If the run ends first, the rows that are done are repeated."""
-        sets = self.engine.take(self._sets, (len(self._sets) * self.run.random().random(count) ** 2).astype(int))
-        steps = max(10, round(_SHAKING_STEPS * self.engine.customers))
-        rows, done = self._anneal(sets, Cooling(steps, _SHAKING_HEAT * ONE, ONE // 4, 0), self._widening(), strict=True)
-        return self.repair(rows if done == count else self.engine.take(rows, np.arange(count) % done), split=False)
+        favouring_the_best = self.run.random().random(count) ** 2
+        sets = self.engine.take(self._sets, (len(self._sets) * favouring_the_best).astype(int))
+        cooling = Cooling(self._steps(_SHAKING_STEPS), _SHAKING_HEAT * ONE, ONE // 4, 0)
+        rows, done = self._anneal(sets, cooling, self._widening(), strict=True)
+        if done < count:
+            rows = self.engine.take(rows, np.arange(count) % done)
+        return self.repair(rows, _REPAIRS)
 
     def improve(self, rows: Array, steps: int) -> Array:
         cold = self.parameters.cold
         hot = max(cold, first_temperature(self.parameters, steps / self.engine.customers))
-        return self._anneal(
-            rows, Cooling(steps, round(hot * ONE), round(cold * ONE), 0), self._widening(), strict=False
-        )[0]
+        cooling = Cooling(steps, round(hot * ONE), round(cold * ONE), 0)
+        return self._anneal(rows, cooling, self._widening(), strict=False)[0]
 
-    def repair(self, rows: Array, split: bool = True) -> Array:
-        """In place. The rows that are still infeasible get more and more steps, and at last more depots."""
-        engine, broken, part = self.engine, np.arange(rows.shape[0]), rows
-        for steps, extra in [(0, 0)] * split + list(_REPAIRS):
+    def repair(self, rows: Array, repairs: tuple[Repair, ...] = (_SPLIT_ANEW, *_REPAIRS)) -> Array:
+        """Works in place. The rows that are still infeasible get more and more steps, and at last more depots."""
+        engine = self.engine
+        broken = np.arange(rows.shape[0])
+        part = rows
+        for repair in repairs:
             left = np.flatnonzero(engine.scores(part)[:, 1:].any(axis=1))
             if not len(left) or self.run.must_stop:
                 break
-            broken, part = broken[left], engine.take(part, left)
-            if steps:
-                cooling = Cooling(max(10, round(steps * engine.customers)), ONE // 4, ONE // 16, 0)
-                part = self._anneal(part, cooling, self._widening(extra), strict=True)[0]
+            broken = broken[left]
+            part = engine.take(part, left)
+            if repair.steps:
+                cooling = Cooling(self._steps(repair.steps), ONE // 4, ONE // 16, 0)
+                part = self._anneal(part, cooling, self._widening(repair.more_depots), strict=True)[0]
             else:
                 part = engine.recode(part, Encoding.ROUTES, Encoding.ROUTES)
             engine.copy_rows(part, np.arange(len(broken)), rows, broken)
@@ -64,44 +84,55 @@ class RowSearch:
 
     @cached_property
     def _sets(self) -> Array:
-        """The most promising, best first, each as a row that lists its depots."""
-        sets = self.depot_sets.promising(_SETS, 0.05, self.run.random())
-        return self.engine.upload([padded([np.flatnonzero(depots)], self.p.depots) for depots in sets])
+        """Holds the most promising sets, best first, each as a row that lists its depots."""
+        sets = self.depot_sets.promising(_SETS, _SECONDS_FOR_SETS, self.run.random())
+        return self.engine.upload([padded([np.flatnonzero(depots)], self.engine.depots) for depots in sets])
+
+    def _steps(self, for_each_customer: float) -> int:
+        return max(_FEWEST_STEPS, round(for_each_customer * self.engine.customers))
 
     def _widening(self, extra: int | None = None) -> Widening:
         """Without `extra` a chain keeps the depots of its row. Otherwise it gets what it needs, cheap room first."""
-        sets, limits = self.depot_sets, self.depot_sets.limits
-        price = (sets.opening + 1) / np.maximum(sets.room, 1) * np.exp(self.run.random().normal(0, 0.3, self.p.depots))
-        bounds = (0, 0, self.p.depots, 0) if extra is None else (sets.needed, limits.least, limits.most, extra)
-        room = np.minimum(limits.room.astype(np.int64), max(sets.needed, 1)) + (limits.usable & (limits.room == 0))
-        tables = (
-            np.argsort(price, kind="stable").astype(np.int32),
-            room * limits.usable,
-            limits.counted.astype(np.int32),
-        )
-        return self.engine.upload_fields(Widening(*bounds, *tables))
+        sets = self.depot_sets
+        limits = sets.limits
+        depots = self.engine.depots
+        noise = np.exp(self.run.random().normal(0, 0.3, depots))
+        order = np.argsort((sets.opening + 1) / np.maximum(sets.room, 1) * noise, kind="stable")
+        # A depot without room may still serve customers without demand.
+        room = np.where(limits.usable, np.clip(limits.room.astype(np.int64), 1, max(sets.needed, 1)), 0)
+        bounds = (0, 0, depots, 0) if extra is None else (sets.needed, limits.least, limits.most, extra)
+        widening = Widening(*bounds, order.astype(np.int32), room, limits.counted.astype(np.int32))
+        return self.engine.upload_fields(widening)
+
+    def _strict_state(self) -> np.ndarray:
+        state = self.state.copy()
+        ruin = self.tuning.ruin
+        penalties = {LOAD_WEIGHT: ruin.load, DEPOT_WEIGHT: ruin.depot}
+        if self.engine.has_rules:
+            penalties |= {STRAIN_WEIGHT: ruin.strain, FLEET_WEIGHT: ruin.fleet}
+        for column, penalty in penalties.items():
+            state[column] = min(_STRICTNESS * int(state[column]), penalty.most)
+        return state
 
     def _anneal(self, rows: Array, cooling: Cooling, widening: Widening, strict: bool) -> tuple[Array, int]:
-        """Also returns how many rows it reached before the run ended. The others come back as they were."""
-        engine, state, rules = self.engine, self.state.copy(), self.tuning.rules
-        if strict:
-            state[0, [LOAD_WEIGHT, DEPOT_WEIGHT]] = min(
-                _STRICTNESS * self.tuning.fair_weight, self.tuning.ruin.max_weight
-            )
-        if strict and rules:
-            state[0, [STRAIN_WEIGHT, FLEET_WEIGHT]] = [
-                min(_STRICTNESS * w[1], w[2]) for w in (rules.strain_weights, rules.fleet_weights)
-            ]
-        arrays = engine.enter_chains(rows, widening, self.local, engine.backend.upload(state))
-        tables, may_lack = (self.chains.tables, *self.chains.rule_tables), strict
+        """Also returns how many rows it reached before the run ended. The others come back as they were.
+
+        A `strict` anneal starts with high penalties, and first inserts the customers that a row lacks.
+        """
+        engine = self.engine
+        state = self._strict_state() if strict else self.state
+        arrays = engine.enter_chains(rows, widening, self.local_numbers, engine.backend.upload(state[None]))
+        arguments = self.tuning.ruin, cooling, self.chains.tables, self.chains.rule_tables, arrays
 
         def complete_and_anneal(part: Batch) -> None:
-            for build in (True, False) if may_lack else (False,):
-                engine.ruin_recreate(part, self.tuning.ruin, cooling, tables, arrays, build)
+            if strict:
+                engine.ruin_recreate(part, *arguments, build=True)
+            engine.ruin_recreate(part, *arguments, build=False)
 
         complete_and_anneal.__name__ += f" {cooling.steps}"  # the run sizes its slices by this name
         done = self.run.in_slices(rows, complete_and_anneal)
         found = engine.leave_chains(arrays, self.nodes)
         if done < len(rows) and rows.shape[1] == found.shape[1]:
-            engine.copy_rows(rows, np.arange(done, len(rows)), found, np.arange(done, len(rows)))
+            unreached = np.arange(done, len(rows))
+            engine.copy_rows(rows, unreached, found, unreached)
         return found, done

@@ -34,7 +34,6 @@ class Lns(Search):
     """The chains always anneal something. The stage says what: the race's sets, the plan's regions, or a trial's."""
 
     parameter_type = LnsParameters
-    honours_all_rules = True
     compares = True
     parameters: LnsParameters
 

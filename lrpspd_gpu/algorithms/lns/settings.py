@@ -7,15 +7,18 @@ import numpy as np
 
 from ...backends.fixed_point import FixedPoint
 from ...backends.scaling.costs import row_blocks
-from ...backends.scaling.rules import ScaledRules
-from ...backends.structs.core import ONE
-from ...backends.structs.lns import MOST_STRAIN, STOP_STRAIN, Ruin
-from ...backends.structs.rules import FOREVER
+from ...backends.structs.core import ONE, Problem
+from ...backends.structs.lns import Penalty, Ruin
+from ...backends.structs.parts import MOST_STRAIN, STOP_STRAIN
 from ...solving.parameters import Parameters, parameter
 
 _CLOSE = 8
 _MOST_SPARSITY = 3
 _SAMPLED_CUSTOMERS = 200
+# How weights rise and fall. Both aim at about 80 % feasible steps.
+_SLOW = 64, 16
+_FAST = 320, 96  # depots and fleets fill up exactly, and need the faster swing to trade customers
+_LEAST_SHARE_OF_SPACING = 0.05  # that a customer's worth of excess costs
 
 
 @dataclass(frozen=True)
@@ -35,78 +38,83 @@ class LnsParameters(Parameters):
     recombine: bool = True  # has no effect; programs and stored runs name it
 
 
-class RuleTuning(NamedTuple):
-    shifts: tuple[int, int]  # from time and from length to strain
-    strain_weights: tuple[int, int, int]  # the least, a first guess, and the most
-    fleet_weights: tuple[int, int, int]
-
-
 class Tuning(NamedTuple):
     ruin: Ruin
     spacing: np.ndarray  # by node: the typical arc to close customers, which scales temperatures
-    fair_weight: int  # a first guess at the penalty
-    rules: RuleTuning | None
+    fair_weight: int  # a first guess at the penalty on loads
+    fair_strain_weight: int
+    fair_fleet_weight: int
     sparsity: float  # windows let one in so many close customers follow another
 
 
 def tuning_for(fixed: FixedPoint, parameters: LnsParameters) -> Tuning:
-    p = fixed.problem
-    m, customers = p.depots, p.nodes - p.depots
-    remoteness, count = (p.arcs[:m].astype(np.int64) + p.arcs[:, :m].T).min(axis=0), min(_CLOSE, customers - 1)
-    close = remoteness.astype(float)
-    for rows in row_blocks(customers) if count else ():
-        close[m:][rows] = np.partition(p.arcs[m:, m:][rows], count, axis=1)[:, : count + 1].sum(axis=1) / count
-    spacing = _typical(close[m:], _typical(remoteness, 1))
-    largest_demand = (max(p.delivery.max(), p.pickup.max()) >> p.load_shift) + 1
-    dearest_fix = p.opening.max() + p.vehicle_cost + 4 * int(p.arcs.max())
+    problem = fixed.problem
+    customers = problem.nodes - problem.depots
+    spacings, spacing = _spacings(problem)
+    least_cost = _LEAST_SHARE_OF_SPACING * spacing
+    dearest_fix = int(problem.opening.max() + problem.vehicle_cost + 4 * int(problem.arcs.max()))
+
+    largest_demand = (max(problem.delivery.max(), problem.pickup.max()) >> problem.load_shift) + 1
+    least_on_loads = min(fixed.max_weight // 2, int(least_cost / largest_demand) + 1)
+    most_on_loads = min(fixed.max_weight // 2, dearest_fix + 1)
+    # A customer's demand, or a stop's worth of strain, is worth about a vehicle and a short detour.
+    mean_demand = max(1, fixed.mean_demand / 2**problem.load_shift)
+    fair_weight = np.clip((problem.vehicle_cost + 2 * spacing) / mean_demand, least_on_loads, most_on_loads)
+
+    new_route = int((problem.fleet.fixed_cost.max() if problem.fleet else problem.vehicle_cost) + 2 * spacing)
+    most_on_strain = min(dearest_fix + new_route + 1, 2**59 // (MOST_STRAIN * customers))
+    most_on_fleet = min(64 * (dearest_fix + new_route + 1), 2**58 // customers)
     ruin = Ruin(
         mean_removed=parameters.mean_removed,
         max_string=parameters.max_string,
         blink_rate=round(parameters.blink_rate * ONE),
         new_route_rate=round(parameters.new_route_rate * ONE),
         reroot_rate=round(parameters.reroot_rate * ONE),
-        # Both aim at about 80 % feasible steps. Depots fill up exactly, and need the faster swing to trade customers.
-        load_rise=64,
-        load_fall=16,
-        depot_rise=320,
-        depot_fall=96,
-        min_weight=min(fixed.max_weight // 2, int(0.05 * spacing / largest_demand) + 1),
-        max_weight=min(fixed.max_weight // 2, int(dearest_fix) + 1),
+        load=Penalty(*_SLOW, least_on_loads, most_on_loads),
+        depot=Penalty(*_FAST, least_on_loads, most_on_loads),
+        strain=Penalty(*_SLOW, min(most_on_strain, int(least_cost / STOP_STRAIN) + 1), most_on_strain),
+        fleet=Penalty(*_FAST, int(least_cost) + 1, most_on_fleet),
     )
-    # A customer's demand is worth about a vehicle and a short detour.
-    mean_demand = np.maximum(p.delivery, p.pickup).sum() / customers / 2**p.load_shift
-    fair_weight = np.clip((p.vehicle_cost + 2 * spacing) / max(1, mean_demand), ruin.min_weight, ruin.max_weight)
-    rules = fixed.ruled and _rule_tuning(fixed.ruled, customers, spacing, int(dearest_fix))
-    return Tuning(ruin, np.clip(close, spacing / 5, 5 * spacing), int(fair_weight), rules, _sparsity(fixed))
+    return Tuning(
+        ruin=ruin,
+        spacing=np.clip(spacings, spacing / 5, 5 * spacing),
+        fair_weight=int(fair_weight),
+        fair_strain_weight=min(most_on_strain, new_route // STOP_STRAIN + 1),
+        fair_fleet_weight=new_route + 1,
+        sparsity=_sparsity(problem),
+    )
 
 
-def _sparsity(fixed: FixedPoint) -> float:
+def _spacings(problem: Problem) -> tuple[np.ndarray, float]:
+    """Returns each node's mean arc to its close customers, and what is typical of those."""
+    depots = problem.depots
+    customers = problem.nodes - depots
+    remoteness = (problem.arcs[:depots].astype(np.int64) + problem.arcs[:, :depots].T).min(axis=0)
+    spacings = remoteness.astype(float)
+    if count := min(_CLOSE, customers - 1):
+        for rows in row_blocks(customers):
+            closest = np.partition(problem.arcs[depots:, depots:][rows], count, axis=1)[:, : count + 1]
+            spacings[depots:][rows] = closest.sum(axis=1) / count
+    return spacings, _typical(spacings[depots:], _typical(remoteness, 1))
+
+
+def _sparsity(problem: Problem) -> float:
     """A close customer can follow another if it need be neither late nor waited for."""
-    p = fixed.problem
-    if not (fixed.ruled and fixed.ruled.rules.time_stride):
+    if not problem.clock:
         return 1.0
-    rules, m = fixed.ruled.rules, p.depots
-    sample = np.arange(m, p.nodes)[:: -(-(p.nodes - m) // _SAMPLED_CUSTOMERS), None]
-    nearest = m + np.argsort(p.arcs[sample[:, 0], m:], axis=1, kind="stable")[:, 1 : 1 + _MOST_SPARSITY * _CLOSE]
-    times = rules.times[sample * p.nodes + nearest]
-    in_time = rules.opens[sample] + times <= rules.closes[nearest]
-    follows = in_time & (rules.closes[sample] + times >= rules.opens[nearest])
+    clock = problem.clock
+    depots = problem.depots
+    stride = -(-(problem.nodes - depots) // _SAMPLED_CUSTOMERS)
+    sample = np.arange(depots, problem.nodes, stride)[:, None]
+    by_nearness = depots + np.argsort(problem.arcs[sample[:, 0], depots:], axis=1, kind="stable")
+    nearest = by_nearness[:, 1 : 1 + _MOST_SPARSITY * _CLOSE]
+    times = clock.roads[sample, nearest]
+    in_time = clock.opens[sample] + times <= clock.closes[nearest]
+    follows = in_time & (clock.closes[sample] + times >= clock.opens[nearest])
     return min(follows.size / follows.sum(), _MOST_SPARSITY) if follows.any() else 1.0
 
 
-def _rule_tuning(ruled: ScaledRules, customers: int, spacing: float, dearest_fix: int) -> RuleTuning:
-    rules = ruled.rules
-    deadlines = rules.closes[rules.closes < FOREVER]
-    time = max(ruled.usual_time, int(np.ptp(deadlines)) * STOP_STRAIN // MOST_STRAIN if len(deadlines) else 0)
-    shifts = (time // STOP_STRAIN // 2).bit_length(), (ruled.usual_length // STOP_STRAIN // 2).bit_length()
-    vehicle = int(rules.fixed_cost.max() + 2 * spacing)
-    most = min(dearest_fix + vehicle + 1, 2**59 // (MOST_STRAIN * customers))
-    strain = min(most, int(0.05 * spacing / STOP_STRAIN) + 1), min(most, vehicle // STOP_STRAIN + 1), most
-    fleet = int(0.05 * spacing) + 1, vehicle + 1, min(64 * (dearest_fix + vehicle + 1), 2**58 // customers)
-    return RuleTuning(shifts, strain, fleet)
-
-
 def _typical(costs: np.ndarray, fallback: float) -> float:
-    """A mean that neither coinciding sites nor a few prohibitive arcs distort."""
+    """Returns a mean that neither coinciding sites nor a few prohibitive arcs distort."""
     positive = costs[costs > 0]
     return float(np.minimum(positive, 5 * np.median(positive)).mean()) if len(positive) else fallback

@@ -73,7 +73,7 @@ class Annealing:
         done_before = self.share_done(run.progress)
         done_after = self.share_done(run.progress + effort.stride)
         steps = max(1, effort.steps * effort.population // len(self.chains))
-        strict_from = _RULED_STRICT_FROM if run.engine.rules else _STRICT_FROM
+        strict_from = _RULED_STRICT_FROM if run.engine.has_rules else _STRICT_FROM
         leniency = max(0, 1 - done_after / strict_from)
         self.chains.advance(steps, self._temperature(done_before), self._temperature(done_after), leniency)
         self.chains.resample()

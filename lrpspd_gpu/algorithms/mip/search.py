@@ -153,7 +153,6 @@ class _Mip(Search):
 
 class MipFlow(_Mip):
     formulation = RuledFormulation
-    honours_all_rules = True
 
 
 class MipNode(_Mip):

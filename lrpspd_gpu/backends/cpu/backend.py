@@ -4,13 +4,15 @@ Numba's own thread pools do not all survive `fork` or concurrent callers, so the
 and the rows are shared out here.
 """
 
+import gc
 import importlib
 import inspect
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -19,8 +21,9 @@ import numpy as np
 from numba.core import codegen, event
 
 from ..base import Backend, announce_compilation, host_memory
-from ..structs.core import Array, Batch, Problem
-from ..structs.fields import Shape, is_scratch, spaces
+from ..structs.core import Array, Batch
+from ..structs.fields import MOST_VALUE_BYTES, Shape, is_scratch, spaces
+from ..structs.parts import ABSENT
 from .core.vectors import LANES
 
 _PIECES_PER_THREAD = 8  # so that a slow core does not hold up the others
@@ -39,23 +42,41 @@ if hasattr(os, "register_at_fork"):
 
 @cache
 def instruction_set() -> str:
-    """The widest vectors that Numba compiles for. The same source serves them all."""
+    """Names the widest vectors that Numba compiles for. The same source serves them all."""
     features = numba.config.CPU_FEATURES
     features = (codegen.get_host_cpu_features() if features is None else features).split(",")
     known = {"+avx512f": "AVX-512", "+avx2": "AVX2", "+neon": "NEON"}
     return next((name for feature, name in known.items() if feature in features), "baseline vectors")
 
 
-def _variant(arg: Any) -> Any:
-    """What about an argument makes Numba compile another version."""
-    return (arg.arcs.dtype, arg.depot_capacity.dtype) if isinstance(arg, Problem) else getattr(arg, "dtype", None)
+def _variant(name: str, shape: Shape, args: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Returns all that makes Numba compile another version of a kernel."""
+    return name, shape.arc_type, shape.load_type, shape.parts, *(getattr(arg, "dtype", None) for arg in args)
 
 
 @cache
 def _scratch_parameters(function: Any) -> list[tuple[int, Any]]:
-    """Each scratch struct of a kernel, with its place among the arguments after the batch."""
+    """Returns each scratch struct of a kernel, with its place among the arguments after the batch."""
     kinds = [parameter.annotation for parameter in inspect.signature(function.py_func).parameters.values()]
     return [(place, kind) for place, kind in enumerate(kinds[1:]) if is_scratch(kind)]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Numba makes millions of objects that stay in use, and looking for garbage in them is a sixth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _aligned(dtype: np.dtype, length: int) -> np.ndarray:
+    """The padding also keeps two threads off one cache line."""
+    padded = np.zeros(length + 2 * _CACHE_LINE, dtype)
+    return padded[-padded.ctypes.data % _CACHE_LINE // padded.itemsize :]
 
 
 class _Announcer(event.Listener):
@@ -91,8 +112,10 @@ class CpuBackend(Backend):
         return host_memory()
 
     def launch(self, name: str, batch: Batch, shape: Shape, *args: Any, work: int = 2**20) -> None:
-        variant = name, *map(_variant, args)
-        function = self._ready.get(variant) or self._ready.setdefault(variant, self._load(name, shape, args))
+        variant = _variant(name, shape, args)
+        if variant not in self._ready:
+            self._ready[variant] = self._load(name, shape, args)
+        function = self._ready[variant]
         count = batch.last - batch.first
         pieces = min(self.threads * _PIECES_PER_THREAD, count, count * work // _LEAST_WORK_OF_A_PIECE)
         threads = min(self.threads, pieces)
@@ -100,7 +123,8 @@ class CpuBackend(Backend):
             function(batch, *self._with_scratch(function, shape, args))
             return
         size = -(-count // (pieces - pieces % threads))
-        size += -size % LANES if size > LANES else 0
+        if size > LANES:
+            size += -size % LANES
 
         def run_piece(first: int) -> None:
             function(
@@ -119,7 +143,8 @@ class CpuBackend(Backend):
 
     def _share_out(self, action: Callable[[int], None], items: range, threads: int) -> None:
         """If items fail, raises the error of the first of them, as a loop would."""
-        waiting, errors = iter(items), dict[int, Exception]()
+        waiting = iter(items)
+        errors: dict[int, Exception] = {}
 
         def drain() -> None:
             self._local.sharing = True
@@ -146,7 +171,7 @@ class CpuBackend(Backend):
         began = time.perf_counter()
         module, function_name = name.rsplit(".", 1)
         function = getattr(importlib.import_module(f"{__package__}.{module}"), function_name)
-        with event.install_listener("numba:compile", _Announcer()):
+        with event.install_listener("numba:compile", _Announcer()), _collector_paused():
             function(Batch(0, 0, 0, 0), *self._with_scratch(function, shape, args))
         self.compile_seconds += time.perf_counter() - began
         return function
@@ -160,8 +185,6 @@ class CpuBackend(Backend):
     def _scratch(self, struct: Any, shape: Shape) -> Any:
         kept = vars(self._local).setdefault("scratch", {})
         if struct not in kept or kept[struct][0] != shape:
-            # The padding aligns each array, and keeps two threads off one cache line.
-            padded = (np.zeros(length + 2 * _CACHE_LINE, dtype) for dtype, length in spaces(struct, shape))
-            aligned = (array[-array.ctypes.data % _CACHE_LINE // array.itemsize :] for array in padded)
-            kept[struct] = shape, struct(*aligned)
+            wanted = spaces(struct, shape._replace(width=max(shape.width, 1)), lambda _: MOST_VALUE_BYTES)
+            kept[struct] = shape, struct(*(_aligned(dtype, length) if length else ABSENT for dtype, length in wanted))
         return kept[struct][1]

@@ -103,14 +103,14 @@ class CudaBackend(Backend):
         # Warps stride over the rows, so the grid need only fill the device.
         useful_blocks = min(math.ceil(rows / grid.rows_in_a_block), grid.blocks)
         blocks, scratch = self._scratch(grid, useful_blocks)
-        packed = [pack(argument, self.device.address) for argument in with_scratch]
+        packed = [pack(argument, shape, self.device.address) for argument in with_scratch]
 
         strides = max(1, _WORK_OF_A_LAUNCH // max(work, 1))
         rows_in_a_launch = blocks * grid.rows_in_a_block * strides
         for first in range(batch.first, batch.last, rows_in_a_launch):
             last = min(first + rows_in_a_launch, batch.last)
             part = DeviceBatch(first, last, batch.seed, batch.step, scratch, grid.scratch_bytes)
-            arguments = [pack(part, self.device.address), *packed]
+            arguments = [pack(part, shape, self.device.address), *packed]
             self.device.launch(grid.kernel, blocks, grid.warps * LANES, grid.shared_bytes, arguments)
 
     def _scratch(self, grid: Grid, blocks: int) -> tuple[int, Any]:

@@ -7,6 +7,8 @@ from typing import Any
 
 from ...model.paths import bundled
 from ..structs.fields import Shape, is_scratch
+from ..structs.parts import PARTS
+from .arguments import value_bytes
 from .declarations import declarations, declared
 
 _GENERATED = "structs.cuh"
@@ -14,14 +16,19 @@ _GENERATED = "structs.cuh"
 
 def compile_options(shape: Shape, shared: bool) -> tuple[str, ...]:
     names = {"int16": "short", "int32": "int", "int64": "i64"}
-    types = {"ARC": shape.arc_type, "LOAD": shape.load_type, "PLACE": shape.place_type}
-    defined = (f"-D{name}_TYPE={names[kind]}" for name, kind in types.items())
-    return "--std=c++17", *defined, f"-DSCRATCH_IS_SHARED={int(shared)}"
+    types = {"ARC": shape.arc_type, "LOAD": shape.load_type, "PLACE": shape.place_type, "ENTRY": shape.entry_type}
+    return (
+        "--std=c++17",
+        *(f"-D{name}_TYPE={names[kind]}" for name, kind in types.items()),
+        *(f"-D{part.switch}={int(name in shape.parts)}" for name, part in PARTS.items()),
+        *(f"-D{name.upper()}_BYTES={size}" for name, size in value_bytes(shape).items()),
+        f"-DSCRATCH_IS_SHARED={int(shared)}",
+    )
 
 
 @cache
 def rows_in_a_warp(file: str) -> int:
-    """1, or 32 where a thread takes a row."""
+    """Returns 1, or 32 where a thread takes a row."""
     return 32 if "#define A_THREAD_FOR_EACH_ROW" in _path(file).read_text(encoding="utf-8") else 1
 
 
@@ -30,12 +37,12 @@ def kernel_files() -> list[str]:
 
 
 def kernel_source(file: str) -> str:
-    """The file "folder.name" with its headers pasted in, so that CuPy's cache sees a change in any of them."""
+    """Returns the file "folder.name" with its headers pasted in, so that CuPy's cache sees a change in any of them."""
     return _expanded(_path(file), set())
 
 
 def kernel_parameters(file: str) -> dict[str, list[tuple[str, str]]]:
-    """The type and name of each parameter, for each kernel of a file."""
+    """Returns the type and the name of each parameter, for each kernel of a file."""
     return {
         name: [(kind, word) for kind, word in re.findall(r"([^\s,][^,]*?)\s+(\w+)(?:,|$)", listed)]
         for name, listed in re.findall(r"^KERNEL (\w+)\((.*?)\)", kernel_source(file), re.MULTILINE | re.DOTALL)
@@ -44,7 +51,7 @@ def kernel_parameters(file: str) -> dict[str, list[tuple[str, str]]]:
 
 @cache
 def scratch_parameters(file: str, function: str) -> list[tuple[int, Any]]:
-    """Each scratch struct of a kernel, with its place among the arguments after the batch."""
+    """Returns each scratch struct of a kernel, with its place among the arguments after the batch."""
     included: set[Path] = set()
     _expanded(_path(file), included)
     folders = [path.parent.name for path in included if path.name == _GENERATED]

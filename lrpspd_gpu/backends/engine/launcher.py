@@ -9,7 +9,6 @@ from ..base import Backend
 from ..fixed_point import FixedPoint
 from ..structs.core import Array, Batch
 from ..structs.fields import Shape
-from ..structs.rules import MARKS
 
 
 def every(rows: Array, seed: int = 0, step: int = 0) -> Batch:
@@ -24,30 +23,33 @@ class Launcher:
     def __init__(self, fixed: FixedPoint, backend: Backend) -> None:
         self.fixed = fixed
         self.backend = backend
-        self.host, ruled = fixed.problem, fixed.ruled
-        self.depots, self.nodes = self.host.depots, self.host.nodes
+        self.host = fixed.problem
+        self.problem = self.upload_fields(self.host)
+        self.depots = self.host.depots
+        self.nodes = self.host.nodes
         self.customers = self.nodes - self.depots
         self.width = 2 * self.customers  # of a route row with a route for each customer
+        self.has_rules = bool(fixed.parts)
+        self.score_size = 3 + len(fixed.further)  # the cost, two excesses of load, and those of the parts
         self.shape = Shape(
-            self.depots,
-            self.nodes,
-            self.width,
-            self.host.arcs.dtype.name,
-            self.host.depot_capacity.dtype.name,
-            ruled.rules.types if ruled else 1,
+            depots=self.depots,
+            nodes=self.nodes,
+            width=self.width,
+            arc_type=self.host.arcs.dtype.name,
+            load_type=self.host.depot_capacity.dtype.name,
+            types=self.host.fleet.types if self.host.fleet else 1,
+            parts=fixed.parts,
         )
-        self._open_width = self.width + self.depots  # with an empty route for each depot
-        self.problem = self.upload_fields(self.host)
-        self.rules = ruled and self.upload_fields(ruled.rules)
-        self.marks = MARKS if ruled else 3  # numbers in a score
         self.should_stop: Callable[[], bool] = lambda: False  # asked between the launches of a long kernel
-        further = (ruled.time_scale or 1, ruled.length_scale or 1) if ruled else ()
-        self._scales = backend.upload(np.array([[fixed.cost_scale, fixed.load_scale, *further]]))
+        self._effort = 1 + len(fixed.parts)  # roughly, how many times the work of plain routes the parts take
 
     def upload_fields(self, fields: Any) -> Any:
-        """Uploads the arrays of a named tuple, flattened."""
-        upload = self.backend.upload
-        return type(fields)(*(upload(f.ravel()) if isinstance(f, np.ndarray) else f for f in fields))
+        """Uploads the arrays of a struct, flattened."""
+        if isinstance(fields, np.ndarray):
+            return self.backend.upload(fields.ravel())
+        if isinstance(fields, tuple) and fields:
+            return type(fields)(*map(self.upload_fields, fields))
+        return fields
 
     def upload(self, rows: Any) -> Array:
         return self.backend.upload(np.array(rows, np.int32, order="C"))
@@ -68,7 +70,7 @@ class Launcher:
         return taken
 
     def fetch(self, rows: Array, index: int) -> np.ndarray:
-        """One row, on the host."""
+        """Returns one row on the host."""
         return self.backend.download(rows[index : index + 1])[0].copy()
 
     def _stages(self, steps: int, work: int, may_stop: bool = True) -> Iterator[tuple[int, int]]:

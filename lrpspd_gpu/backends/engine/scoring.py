@@ -1,38 +1,42 @@
 """Launches the kernels that score, decode and move rows."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ...model.encodings import Encoding
-from ..structs.core import Array
-from ..structs.rules import RuledAmounts
-from ..structs.scoring import Amounts
+from ..structs.core import Array, Batch
 from .launcher import Launcher, every
 
 
 class ScoringKernels(Launcher):
+    """On the backend, scores are a matrix with a row for each number: the cost, the excesses of load, the others."""
+
     def evaluate(self, rows: Array) -> Array:
-        """The cost, load excess and depot excess of each route row, and with further rules an excess for each."""
-        scores, width = self.backend.empty((rows.shape[0], self.marks), np.int64), rows.shape[1]
-        if self.rules:
-            self._launch(
-                "rules.evaluate.evaluate_ruled", every(rows), self.rules, rows, scores, work=15 * width, width=width
-            )
-        else:
-            self._launch("scoring.evaluate.evaluate", every(rows), rows, scores, work=5 * width, width=width)
+        count, width = rows.shape
+        scores = self.backend.empty((self.score_size, count), np.int64)
+        self._launch("scoring.evaluate.evaluate", every(rows), rows, scores, work=5 * self._effort * width, width=width)
         return scores
 
     def scores(self, rows: Array) -> np.ndarray:
-        return self.backend.download(self.evaluate(rows))
+        """Returns a score for each route row, on the host."""
+        return self.backend.download(self.evaluate(rows)).T
 
-    def to_units(self, scores: Array, amounts: Amounts | RuledAmounts) -> bool:
-        """Returns whether no score is MALFORMED, which saves a second pass over them."""
+    @property
+    def amount_names(self) -> list[str]:
+        """Names the rows that `to_units` writes."""
+        further = [excess.name for excess in self.fixed.further if excess.is_possible]
+        return ["cost", "load_excess", "depot_excess", *further]
+
+    def to_units(self, scores: Array, amounts: Array, feasible: Array, offset: int) -> bool:
+        """Fills the columns from `offset` on. Returns whether no score is MALFORMED, which saves a second pass."""
         faults = self.upload([[0]])
-        name = "rules.units.marks_to_units" if self.rules else "scoring.units.to_units"
-        self.backend.launch(name, every(amounts.cost), self.shape, amounts, self._scales, scores, faults, work=2)
+        args = self._scales, scores, amounts, feasible, offset, faults
+        self.backend.launch("scoring.units.to_units", Batch(0, scores.shape[1], 0, 0), self.shape, *args, work=2)
         return not self.backend.download(faults)[0, 0]
 
     def width_of(self, encoding: Encoding) -> int:
-        """Of the rows that the kernels write. Route rows and strings that they read may have any width."""
+        """Returns that of the rows that the kernels write. Route rows and strings that they read may have any."""
         return {Encoding.CHROMOSOME: self.nodes, Encoding.STRING: self.nodes + self.customers}.get(encoding, self.width)
 
     def encoded(self, routes: Array, encoding: Encoding) -> Array:
@@ -41,42 +45,48 @@ class ScoringKernels(Launcher):
 
     def recode(self, rows: Array, given: Encoding, wanted: Encoding) -> Array:
         """Rewrites rows in another encoding. A malformed row comes out malformed."""
-        if self.rules and wanted == Encoding.ROUTES and given != Encoding.STRING:
-            tours = self.recode(rows, given, Encoding.TOURS)
-            self._launch("rules.split.split_ruled", every(tours), self.rules, tours, work=1000 * self.nodes)
-            return tours
+        if given == Encoding.STRING:
+            return self.decode_strings(rows)
         result = self.new_rows(rows.shape[0], self.width_of(wanted))
+        work = (1000 if self.has_rules and wanted == Encoding.ROUTES else 30) * self.nodes
         if wanted == Encoding.STRING:
             routes = self.compacted(rows)
             self._launch("operators.rows.encode_strings", every(rows), routes, result, work=self.depots * self.width)
-        elif given == Encoding.STRING:
-            self._launch("scoring.strings.decode_strings", every(rows), rows, result, work=10 * self.nodes)
         elif (given, wanted) == (Encoding.CHROMOSOME, Encoding.ROUTES):
-            self._launch("scoring.split.split_chromosomes", every(rows), rows, result, work=30 * self.nodes)
+            self._launch("scoring.split.split_chromosomes", every(rows), rows, result, work=work)
         else:
-            codes = int(given), int(wanted)
-            self._launch("scoring.split.recode", every(rows), rows, result, *codes, work=30 * self.nodes)
+            self._launch("scoring.split.recode", every(rows), rows, result, int(given), int(wanted), work=work)
         return result
 
+    def decode_strings(self, strings: Array, named_types: int = 0) -> Array:
+        """Dummies may name that many types of vehicle."""
+        rows = self.new_rows(strings.shape[0])
+        self._launch("scoring.strings.decode_strings", every(rows), strings, rows, named_types, work=10 * self.nodes)
+        return rows
+
     def compacted(self, rows: Array) -> Array:
-        """Well-formed route rows at the usual width, without empty routes."""
+        """Returns well-formed route rows at the usual width, without their empty routes."""
         result = self.new_rows(rows.shape[0])
         self._launch("operators.rows.compact_rows", every(rows), rows, result, work=2 * self.width)
         return result
 
     def score_moves(self, rows: Array, moves: Array) -> Array:
-        """`moves` has four numbers for each move of a row, and the result a score. The rows are well formed."""
-        count, width = moves.shape[1] // 4, rows.shape[1]
-        scores, work = self.backend.empty((rows.shape[0], self.marks * count), np.int64), 20 * width + 50 * count
-        if self.rules:
-            args = self.rules, rows, moves, scores
-            self._launch("rules.candidates.score_ruled_moves", every(rows), *args, work=8 * work, width=width)
-        else:
-            self._launch("scoring.candidates.score_moves", every(rows), rows, moves, scores, work=work, width=width)
+        """`moves` has four numbers for each move of a well-formed row. The scores come row after row."""
+        count = moves.shape[1] // 4
+        width = rows.shape[1]
+        scores = self.backend.empty((self.score_size, rows.shape[0] * count), np.int64)
+        work = self._effort * (20 * width + 50 * count)
+        self._launch("scoring.candidates.score_moves", every(rows), rows, moves, scores, work=work, width=width)
         return scores
 
     def apply_moves(self, rows: Array, moves: Array, results: Array = None) -> Array:
-        """Each well-formed row after its one move. One whose move is malformed starts with MALFORMED."""
+        """Returns each well-formed row after its one move. One whose move is malformed starts with MALFORMED."""
         results = self.new_rows(*rows.shape) if results is None else results
         self._launch("scoring.candidates.apply_moves", every(rows), rows, moves, results, work=2 * rows.shape[1])
         return results
+
+    @cached_property
+    def _scales(self) -> Array:
+        fixed = self.fixed
+        further = [excess.unit.scale if excess.is_possible else 0 for excess in fixed.further]
+        return self.backend.upload(np.array([[fixed.cost_scale, fixed.load_scale, fixed.load_scale, *further]]))

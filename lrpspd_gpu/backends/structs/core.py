@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from .fields import Arcs, Ints, Loads, Longs
+from .parts import ClockTables, ClosureTables, FleetTables, LengthTables, StopTables
 
 Array = Any  # a NumPy or device array outside a kernel, a pointer inside
 MALFORMED = -1  # the cost that marks a row or move as malformed
@@ -13,7 +14,7 @@ ONE = 2**FRACTION_BITS
 
 
 class Problem(NamedTuple):
-    """An instance in fixed point."""
+    """An instance in fixed point. In a mixed fleet its vehicle is the largest, and its arcs have the highest rate."""
 
     depots: int
     nodes: int
@@ -27,6 +28,11 @@ class Problem(NamedTuple):
     depot_capacity: Loads
     opening: Longs
     thresholds: Ints  # quantiles of -ln(u)
+    stops: StopTables  # this and the other parts are ABSENT unless a rule needs them
+    length: LengthTables
+    closures: ClosureTables
+    clock: ClockTables
+    fleet: FleetTables
 
 
 class Batch(NamedTuple):
@@ -44,3 +50,10 @@ class Stage(NamedTuple):
     first: int
     last: int
     origin: int
+
+
+class Prices(NamedTuple):
+    """What a search pays for a unit of excess load, and for a unit of strain."""
+
+    load: int
+    strain: int

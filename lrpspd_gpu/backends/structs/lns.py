@@ -1,4 +1,4 @@
-"""What the kernel of `lns` takes.
+"""What the kernels of `lns` take.
 
 A chain works on a region, in the region's own numbers: its depots, then its stops from the remotest to the
 nearest. A stop is a customer, or a stretch of customers that stay together.
@@ -6,16 +6,35 @@ nearest. A stop is a customer, or a stretch of customers that stay together.
 
 from typing import NamedTuple
 
-from .fields import CUSTOMERS, DEPOTS, NODES, TYPES, Ints, Loads, Longs, Places
+from .fields import (
+    CUSTOMERS,
+    DEPOTS,
+    NODES,
+    TYPES,
+    WITH_FLEET,
+    WITH_RULES,
+    Furthers,
+    Ints,
+    Loads,
+    Longs,
+    Places,
+    Stretches,
+)
 
 # The columns of what a chain keeps between launches, besides its rows.
 REGION, HEAT, SLACK, LOAD_WEIGHT, DEPOT_WEIGHT, BEST_COST, COST, LOAD_EXCESS, DEPOT_EXCESS = range(9)
-# With further rules it keeps these too. Strain is the excess of time, distance, stops and forbidden arcs in one unit.
+# With further rules it keeps these too.
 STRAIN_WEIGHT, FLEET_WEIGHT, STRAIN, FLEET_EXCESS = range(9, 13)
-STOP_STRAIN = 256  # of a stop too many, or of about the time or distance that a stop takes
-CLOSED_STRAIN = 4 * STOP_STRAIN
-MOST_STRAIN = 64 * STOP_STRAIN  # for each stop, so that a penalty cannot overflow
 NEIGHBOURS = 48  # a step works on the routes of this many stops around its centre
+
+
+class Penalty(NamedTuple):
+    """How a weight adapts. After each step it changes by one of two fractions of itself."""
+
+    rise: int  # if the step ends with that kind of excess
+    fall: int
+    least: int
+    most: int
 
 
 class Ruin(NamedTuple):
@@ -26,12 +45,10 @@ class Ruin(NamedTuple):
     blink_rate: int
     new_route_rate: int
     reroot_rate: int
-    load_rise: int  # of the penalty, after a step that ends overloaded
-    load_fall: int
-    depot_rise: int
-    depot_fall: int
-    min_weight: int
-    max_weight: int
+    load: Penalty
+    depot: Penalty
+    strain: Penalty
+    fleet: Penalty
 
 
 class Cooling(NamedTuple):
@@ -59,18 +76,21 @@ class Regions(NamedTuple):
 
 
 class RegionRules(NamedTuple):
-    """What `Regions` lacks for an instance with further rules."""
+    """What each region has of the further rules. An array is ABSENT if the instance lacks its part."""
 
-    time_shift: int  # a unit of strain is 2**time_shift of time
-    length_shift: int
-    min_strain_weight: int
-    max_strain_weight: int
-    min_fleet_weight: int
-    max_fleet_weight: int
-    stops: Longs  # by node: its way, and its clock
+    stops: Stretches  # by node
     available: Ints  # by type
     counted: Ints  # by depot
     needed: Ints  # how many of those must be in use
+
+
+class Members(NamedTuple):
+    """The instance's nodes that make up each node of some regions, and room for the stretch that they form."""
+
+    nodes: Ints
+    first: Ints  # where each one's members start in `nodes`
+    end: Ints
+    stops: Stretches
 
 
 class Widening(NamedTuple):
@@ -83,16 +103,6 @@ class Widening(NamedTuple):
     order: Ints  # in which they are added
     room: Longs
     counted: Ints
-
-
-class WarpFleet(NamedTuple):
-    """Scratch of CUDA alone."""
-
-    kept: Places = NODES  # by stop: the plan's type of vehicle
-    vehicle: Places = NODES  # by the first stop of a route of the draft
-    whole: Longs = 8 * NODES  # likewise: its way, and its clock
-    clocks: Longs = 8 * NODES  # by stop: of its route up to it, and from it on
-    used: Ints = 2 * TYPES  # in the draft, then in the plan
 
 
 class WarpChain(NamedTuple):
@@ -113,3 +123,9 @@ class WarpChain(NamedTuple):
     seeds: Places = NEIGHBOURS  # the stop through which each near route was found
     open_depots: Places = DEPOTS
     totals: Loads = 6 * DEPOTS  # each depot's delivery, pickup and routes: of the draft, then of the plan
+    up_to: Furthers = WITH_RULES * NODES  # by node of the draft: from its depot up to it
+    onwards: Furthers = WITH_RULES * NODES  # from it back to its depot
+    travel: Longs = WITH_FLEET * NODES  # by the first stop of a route of the draft
+    vehicle: Places = WITH_FLEET * NODES  # by stop: the type of its route in the draft
+    kept_vehicle: Places = WITH_FLEET * NODES  # and in the plan
+    used: Ints = WITH_FLEET * 2 * TYPES  # the routes of each type: in the draft, then in the plan

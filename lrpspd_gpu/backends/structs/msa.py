@@ -1,20 +1,18 @@
 """What the kernel of `msa` takes."""
 
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from .fields import DEPOTS, NODES, WIDTH, Ints, Longs
-
-WALK_FIELDS = 9
+from .fields import DEPOTS, NODES, WIDTH, Ints
 
 
 class Trail(NamedTuple):
-    """Scratch: an MSA string, and the decoder's state after each of its entries."""
+    """Scratch: an MSA string, and the decoder's state before each of its entries."""
 
     node: Ints = WIDTH
     spare: Ints = WIDTH
     position: Ints = NODES
     block_end: Ints = DEPOTS
-    walks: Longs = WALK_FIELDS * (WIDTH + 1)
+    walks: Annotated[Any, "Walk"] = WIDTH + 1
 
 
 class StringSteps(NamedTuple):
@@ -23,5 +21,4 @@ class StringSteps(NamedTuple):
     first: int
     last: int
     temperature: int
-    weight: int
     sweep: int  # 1 to try every swap and insertion in order, instead of random moves

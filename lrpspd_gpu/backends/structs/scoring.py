@@ -2,21 +2,27 @@
 
 from typing import NamedTuple
 
-from .fields import CUSTOMERS, DEPOTS, NODES, WIDTH, Flags, Floats, Ints, Loads, Longs, Places
+from .fields import (
+    CUSTOMERS,
+    DEPOTS,
+    NODES,
+    TYPES,
+    WIDTH,
+    WITH_FLEET,
+    WITH_RULES,
+    Entries,
+    Ints,
+    Loads,
+    Longs,
+    Places,
+    Stretches,
+)
 
 INSERT, SWAP, OPT, MERGE = range(4)  # model.encodings.Move
 ROUTES, CHROMOSOME, ASSIGNMENT, STRING, TOURS = range(5)  # model.encodings.Encoding
+DUMMY = -1  # in a string. Within `msa`, DUMMY - 1 - k is a dummy that gives the next route a vehicle of type k
 TILE_WIDTH = 16
 TOUR_BLOCK = 8  # a sequence and its owners may be read and written this far past their end
-
-
-class Amounts(NamedTuple):
-    """Scores in the user's units."""
-
-    cost: Floats
-    load_excess: Floats
-    depot_excess: Floats
-    feasible: Flags
 
 
 class Tally(NamedTuple):
@@ -26,6 +32,7 @@ class Tally(NamedTuple):
     seen: Ints = 32 * (NODES // 32 + 1)  # a bit for each customer, and for each depot in use
     depot_delivery: Loads = 32 * DEPOTS
     depot_pickup: Loads = 32 * DEPOTS
+    used: Ints = WITH_FLEET * 32 * TYPES
 
 
 class Tours(NamedTuple):
@@ -48,19 +55,23 @@ class Tours(NamedTuple):
 
 
 class WarpPlan(NamedTuple):
-    """Scratch of CUDA alone: a `Plan` without what a subtraction gives, since its size limits the resident warps."""
+    """Scratch of CUDA alone: an indexed route row. Its size limits the resident warps, so it keeps no scores."""
 
-    node: Places = WIDTH
-    after: Places = WIDTH
-    depot: Places = WIDTH
-    start: Places = WIDTH
-    end: Places = WIDTH
-    spare: Places = WIDTH
-    position: Places = NODES
+    entry: Entries = WIDTH  # the row. This and the next three are by position
+    spare: Entries = WIDTH
+    start: Places = WIDTH  # the position of the route's depot
+    end: Places = WIDTH  # the position of the route's last stop
+    position: Places = NODES  # by customer
+    up_to: Stretches = NODES  # by node: from its depot up to it. A depot has only itself, here and in the next
+    onwards: Stretches = NODES  # from it to its route's last stop
     depot_routes: Ints = DEPOTS
-    head_delivery: Loads = WIDTH
-    head_pickup: Loads = WIDTH
-    head_peak: Loads = WIDTH
-    tail_peak: Loads = WIDTH
     depot_delivery: Longs = DEPOTS
     depot_pickup: Longs = DEPOTS
+    used: Ints = WITH_FLEET * TYPES  # the routes of each type
+    counted_depots: Ints = WITH_FLEET
+
+
+class OpenRoutes(NamedTuple):
+    """Scratch of CUDA alone: the stops from each position to the one that Split has reached."""
+
+    stops: Stretches = WITH_RULES * CUSTOMERS

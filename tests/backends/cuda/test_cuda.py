@@ -17,7 +17,7 @@ from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_source
 from lrpspd_gpu.backends.engine import every
 from lrpspd_gpu.backends.structs.fields import Shape
 from lrpspd_gpu.benchmarking.machine_code import compiled
-from lrpspd_gpu.benchmarking.resources import ARCHITECTURES, TYPICAL, resource_report
+from lrpspd_gpu.benchmarking.resources import ARCHITECTURES, TYPICAL, WITH_ALL_PARTS, resource_report
 from lrpspd_gpu.solving.solve import make_job
 from tests.backends.test_parity import kernels
 from tests.emulator import COMPILER, WATCH
@@ -58,7 +58,7 @@ def test_every_kernel_is_clean_under_the_sanitizers(emulate):
 
 
 def test_the_sanitizer_catches_a_planted_write_out_of_bounds(emulate):
-    done = sanitized("scores[first + lane()], 0, score", "scores[first + lane()], 1, score")
+    done = sanitized("scores, first + lane(), score", "scores, first + lane() + 1, score")
     assert done.returncode and "heap-buffer-overflow" in done.stderr and "WRITE" in done.stderr
 
 
@@ -118,18 +118,24 @@ def test_wrong_argument_types_and_strides_are_caught(emulate):
 
 @needs_nvrtc
 def test_every_kernel_compiles_for_the_oldest_and_newest_architecture_without_spills():
-    """The ruled `lns` takes as long as all others together, so it gets only the target where registers are tightest."""
     oldest, *_, newest = ARCHITECTURES
-    targets = [(file, sm) for file in kernel_files() for sm in (oldest, newest) if file != "lns.ruled" or sm == newest]
-    uses = list(resource_report(targets))
-    assert len(uses) == 2 * len(kernels()) - 1
+    uses = list(resource_report([(file, sm) for file in kernel_files() for sm in (oldest, newest)]))
+    assert len(uses) == 2 * len(kernels())
     assert [use for use in uses if use.spills] == []
 
 
 @needs_nvrtc
+def test_no_kernel_spills_with_all_parts_where_registers_are_tightest():
+    files = [file for file in kernel_files() if "struct Further " in kernel_source(file)]
+    uses = list(resource_report([(file, max(ARCHITECTURES)) for file in files], WITH_ALL_PARTS))
+    assert len(uses) > 8 and [use for use in uses if use.spills] == []
+
+
+@needs_nvrtc
 def test_the_kernels_also_compile_with_wide_numbers_and_global_scratch():
-    wide = Shape(100, 20_100, 40_100, "int64", "int64")
-    for file in kernel_files():
+    plain = Shape(100, 20_100, 40_100, "int64", "int64")
+    with_parts = plain._replace(parts=WITH_ALL_PARTS.parts)
+    for file, wide in *((file, plain) for file in kernel_files()), ("scoring.candidates", with_parts):
         assert compiled(kernel_source(file), 80, wide, shared=False).cubin.startswith(b"\x7fELF")
 
 

@@ -78,9 +78,9 @@ def test_clarke_and_wright_gives_varied_feasible_plans_that_no_merge_improves():
 def test_descent_ends_where_no_swap_or_insertion_improves(seed):
     engine, vectors = setting(seed, Encoding.ASSIGNMENT, 1)
     rows, weight = engine.recode(vectors, Encoding.ASSIGNMENT, Encoding.ROUTES), engine.fixed.weight(5)
-    engine.descend(every(rows), rows, engine.upload([[0] * 4]), weight, 10**6)
+    engine.descend(every(rows), rows, engine.upload([[0] * 4]), engine.fixed.prices(weight), 10**6)
     moves = engine.upload([move for move in all_moves(rows[0], 3) if move[0] < lrp.Move.OPT])
-    near = engine.score_moves(rows, moves.reshape(1, -1)).reshape(-1, 3)
+    near = engine.score_moves(rows, moves.reshape(1, -1)).T
     assert (near[near[:, 1] == 0] @ [1, 0, weight]).min() == engine.scores(rows)[0] @ [1, 0, weight]
 
 
@@ -93,7 +93,9 @@ def test_string_sweeps_end_where_no_swap_or_insertion_improves(seed):
         return engine.scores(engine.recode(engine.upload(batch), Encoding.STRING, Encoding.ROUTES)) @ [1, 0, weight]
 
     for _ in range(30):
-        engine.anneal_strings(every(strings), StringSteps(0, 2 * length**2, 0, weight, 1), strings, bests, records)
+        engine.anneal_strings(
+            every(strings), StringSteps(0, 2 * length**2, 0, 1), engine.fixed.prices(weight), strings, bests, records
+        )
     near = []
     for i, j in itertools.product(range(length), repeat=2):
         swapped = strings[0].copy()

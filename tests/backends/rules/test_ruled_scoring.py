@@ -12,6 +12,7 @@ from lrpspd_gpu.model.encodings import VEHICLE_STEP, Encoding
 from tests.fleets import RULES, amounts, checked_amounts, fleet_rows, keeps_its_own_rules, ruled
 from tests.test_evaluator import all_moves
 
+pytestmark = pytest.mark.usefixtures("one_variant")
 MIXES = [*([rule] for rule in RULES), ["windows", "counts"], ["windows", "duration"], RULES]
 CLOSE = {"rtol": 1e-8, "atol": 1e-4}
 

@@ -72,8 +72,8 @@ def test_long_lists_of_moves_score_as_they_do_one_by_one(customers, depots):
     instance = awkward(customers, customers, depots)
     engine, rows = engine_on(CpuBackend(1), instance), loose_rows(np.random.default_rng(0), instance, 8)
     moves = engine.upload(damaged_moves(instance, rows, 1501))
-    together = engine.score_moves(rows, moves).reshape(-1, 3)
-    assert np.array_equal(together, engine.score_moves(rows.repeat(1501, axis=0), moves.reshape(-1, 4)))
+    together = engine.score_moves(rows, moves).T
+    assert np.array_equal(together, engine.score_moves(rows.repeat(1501, axis=0), moves.reshape(-1, 4)).T)
     assert 0.02 < (together[:, 0] < 0).mean() < 0.98
     moved = engine.apply_moves(rows.repeat(1501, axis=0), moves.reshape(-1, 4))
     assert np.array_equal(moved[:, 0] < 0, together[:, 0] < 0)

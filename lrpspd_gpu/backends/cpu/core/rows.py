@@ -1,5 +1,11 @@
 """Plain loops over the entries of a row."""
 
+from typing import Any
+
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
 from ...structs.core import Array
 from .jit import helper, inline
 
@@ -13,10 +19,15 @@ def fill(target: Array, first: int, last: int, value: int) -> None:
         target[index] = value
 
 
-@helper
-def copy(source: Array, target: Array, count: int) -> None:
-    for index in range(count):
-        target[index] = source[index]
+@intrinsic
+def copy(_typing: Any, source: Any, _target: Any, _count: Any) -> Any:
+    """This is `memmove`. A loop would be no faster, and LLVM would take long to unroll it at every call."""
+
+    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        cgutils.raw_memmove(builder, args[1], args[0], args[2], source.dtype.bitwidth // 8)
+        return context.get_dummy_value()
+
+    return types.none(source, source, types.int64), generate
 
 
 @helper

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from ...structs.core import Array
-from .jit import advanced, helper, inline
+from .jit import helper, inline
+from .pointers import advanced
 from .rows import copy
 
 

@@ -11,7 +11,8 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
 
 LANES = 16
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
@@ -72,14 +73,19 @@ def _columns(builder: Any, rows: list[Any]) -> list[Any]:
 
 
 def _define(symbol: Any, emit: Callable[..., Any], compares: bool = False) -> None:
-    @intrinsic
-    def operate(_typing: Any, a: Any, b: Any) -> Any:
-        result = _Vector(1, a.llvm.count) if compares else a
-        return _emitting(result, (a, b), lambda builder, x, y: emit(builder, x, _spread(builder, y, x.type)))
+    """Gives vectors an operator, whose right side may be a number. An overload would compile a function for each."""
 
-    overload(symbol, jit_options={"forceinline": True})(
-        lambda a, b: (lambda a, b: operate(a, b)) if isinstance(a, _Vector) else None
-    )
+    @infer_global(symbol)
+    class Typing(AbstractTemplate):
+        def generic(self, args: Any, _keywords: Any) -> Any:
+            if not isinstance(args[0], _Vector):
+                return None
+            result = _Vector(1, args[0].llvm.count) if compares else args[0]
+            return result(*(types.int64 if isinstance(kind, types.Integer) else kind for kind in args))
+
+    @lower_builtin(symbol, _Vector, types.VarArg(types.Any))
+    def lower(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return emit(builder, *(_spread(builder, value, args[0].type) for value in args))
 
 
 _define(operator.add, ir.IRBuilder.add)
@@ -87,15 +93,12 @@ _define(operator.sub, ir.IRBuilder.sub)
 _define(operator.mul, ir.IRBuilder.mul)
 _define(operator.and_, ir.IRBuilder.and_)
 _define(operator.or_, ir.IRBuilder.or_)
-_define(operator.xor, ir.IRBuilder.xor)
+_define(operator.invert, ir.IRBuilder.not_)
 _define(operator.rshift, ir.IRBuilder.lshr)
 _define(operator.lshift, ir.IRBuilder.shl)
 _define(operator.eq, lambda builder, x, y: builder.icmp_signed("==", x, y), compares=True)
 _define(operator.lt, lambda builder, x, y: builder.icmp_signed("<", x, y), compares=True)
 _define(operator.gt, lambda builder, x, y: builder.icmp_signed(">", x, y), compares=True)
-overload(operator.invert, jit_options={"forceinline": True})(
-    lambda a: (lambda a: a ^ -1) if isinstance(a, _Vector) else None
-)
 
 
 @intrinsic
@@ -169,20 +172,20 @@ def load(_typing: Any, entries: Any, first: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def load_alone(_typing: Any, entries: Any, index: Any) -> Any:
-    """Four lanes: that entry, and zeros."""
-    kind = _Vector(entries.dtype.bitwidth, 4)
+def load_128_bits(_typing: Any, entries: Any, index: Any) -> Any:
+    """Reads vector number `index`, in as many lanes as the entries' width gives."""
+    kind = _Vector(entries.dtype.bitwidth, 128 // entries.dtype.bitwidth)
 
-    def emit(builder: Any, at: Any, offset: Any) -> Any:
-        return builder.insert_element(kind.llvm(None), builder.load(builder.gep(at, [offset])), _I32(0))
+    def emit(builder: Any, at: Any, number: Any) -> Any:
+        return builder.load(builder.gep(builder.bitcast(at, kind.llvm.as_pointer()), [number]), align=1)
 
     return _emitting(kind, (entries, index), emit)
 
 
 @intrinsic
-def paired(_typing: Any, vector: Any) -> Any:
-    """The same bits, as half as many lanes of twice the width."""
-    kind = _Vector(2 * vector.llvm.element.width, vector.llvm.count // 2)
+def as_two_lanes(_typing: Any, vector: Any) -> Any:
+    """Returns the same 128 bits as two lanes of 64."""
+    kind = _Vector(64, 2)
     return _emitting(kind, (vector,), lambda builder, value: builder.bitcast(value, kind.llvm))
 
 
@@ -267,18 +270,6 @@ def store_flags(_typing: Any, entries: Any, first: Any, mask: Any) -> Any:
         builder.store(flags, _address(builder, at, index, flags.type), align=1)
 
     return _emitting(types.none, (entries, first, mask), emit)
-
-
-@intrinsic
-def store_threes(_typing: Any, entries: Any, first: Any, a: Any, b: Any, c: Any) -> Any:
-    """Writes lane 0 of a, b and c, then lane 1, and so on."""
-
-    def emit(builder: Any, at: Any, index: Any, x: Any, y: Any, z: Any) -> None:
-        halves = _pick(builder, x, y, range(2 * LANES)), _pick(builder, z, z, range(2 * LANES))
-        whole = _pick(builder, *halves, [member * LANES + lane for lane in range(LANES) for member in range(3)])
-        builder.store(whole, _address(builder, at, index, whole.type), align=1)
-
-    return _emitting(types.none, (entries, first, a, b, c), emit)
 
 
 @intrinsic

@@ -1,50 +1,86 @@
-"""The local search of Derbel et al. (algorithm 3): first improvement in the neighbourhoods N1 to N4."""
+"""The local search of Derbel et al. (algorithm 3): first improvement in the neighbourhoods N1 to N4.
 
-from ...structs.core import Array, Batch, Problem
-from ...structs.scoring import INSERT, SWAP
-from ..core.jit import inline, kernel, pointers, row_of
-from ..core.score import penalty
-from ..scoring.moves import Move, make_move, score_move
-from ..scoring.plan import Plan, read_plan, write_plan
+Under further rules a fifth lets two routes trade their tails, and so also their vehicles or their depots.
+"""
+
+from ...structs.core import Array, Batch, Prices, Problem
+from ...structs.gails import (
+    CUSTOMER,
+    IDLE,
+    INSERT_BETWEEN,
+    INSERT_WITHIN,
+    NEIGHBOURHOOD,
+    SETTLED,
+    SWAP_WITHIN,
+    TRADE_TAILS,
+)
+from ...structs.scoring import INSERT, OPT, SWAP
+from ..core.jit import inline, kernel
+from ..core.pointers import pointers, row_of
+from ..core.rows import node_of
+from ..route.score import penalties
+from ..scoring.moves import Move, make_move, score_exchange
+from ..scoring.plan import Plan, Spares, prepared_plan, read_plan, write_plan
 
 
 @inline
-def improves(p: Problem, plan: Plan, move: Move, within: bool, weight: int) -> bool:
+def improves(problem: Problem, plan: Plan, move: Move, within: bool, prices: Prices) -> bool:
     if (plan.start[move.i] == plan.start[move.j]) != within:
         return False
-    if move.kind == SWAP and (move.j <= move.i or plan.node[move.j] < p.depots):
+    if move.kind == SWAP and (move.j <= move.i or node_of(plan.entry[move.j]) < problem.depots):
         return False
-    change = score_move(p, plan, move)
-    return change.load_excess <= 0 and change.cost + penalty(p, change.depot_excess, weight) < 0
+    change = score_exchange(problem, plan, move)
+    return change.load_excess <= 0 and change.cost + penalties(problem, change, prices) < 0
+
+
+@inline
+def first_improvement(
+    problem: Problem, plan: Plan, length: int, neighbourhood: int, customer: int, prices: Prices
+) -> Move:
+    """Returns a move whose j is negative if there is none."""
+    i = plan.position[problem.depots + customer]
+    kind = INSERT if neighbourhood in (INSERT_BETWEEN, INSERT_WITHIN) else SWAP
+    if neighbourhood == TRADE_TAILS:
+        kind = OPT
+        i -= 1  # the tail begins with the customer
+    within = neighbourhood in (SWAP_WITHIN, INSERT_WITHIN)
+    for j in range(plan.start[i] if within else 0, plan.end[i] + 1 if within else length):
+        if improves(problem, plan, Move(kind, i, j, 0), within, prices):
+            return Move(kind, i, j, 0)
+    return Move(kind, i, -1, 0)
 
 
 @kernel
 def descend(
-    batch: Batch, problem: Problem, scratch: Plan, rows: Array, cursors: Array, weight: int, budget: int
+    batch: Batch,
+    problem: Problem,
+    plan: Plan,
+    rows: Array,
+    cursors: Array,
+    empty_routes: Array,
+    prices: Prices,
+    neighbourhoods: int,
+    budget: int,
 ) -> None:
-    """Looks at up to `budget` customers of each row.
-
-    A cursor is the neighbourhood, the next customer, the looks since the last move, and the neighbourhoods
-    finished since then. It starts as zeros, and the row is a local optimum when the last is 4.
-    """
-    p, plan, width = pointers(problem), pointers(scratch), rows.shape[1]
-    customers = p.nodes - p.depots
-    for r in range(batch.first, batch.last):
-        cursor = row_of(cursors, r)
-        neighbourhood, customer, idle, settled = cursor[0], cursor[1], cursor[2], cursor[3]
-        length, _ = read_plan(p, plan, row_of(rows, r), width, 0)
-        for _look in range(budget):
-            if settled == 4:
+    """Looks at up to `budget` customers of each row. `empty_routes` is one row of first entries."""
+    problem = pointers(problem)
+    plan = prepared_plan(problem, plan)
+    spares = Spares(row_of(empty_routes, 0), empty_routes.shape[1])
+    customers = problem.nodes - problem.depots
+    for index in range(batch.first, batch.last):
+        cursor = row_of(cursors, index)
+        length = read_plan(problem, plan, row_of(rows, index), rows.shape[1], spares)[0]
+        for _ in range(budget):
+            if cursor[SETTLED] == neighbourhoods:
                 break
-            kind, within = INSERT if neighbourhood % 2 else SWAP, neighbourhood >= 2
-            i = plan.position[p.depots + customer]
-            customer, idle = (customer + 1) % customers, idle + 1
-            for j in range(plan.start[i] if within else 0, plan.end[i] + 1 if within else length):
-                if improves(p, plan, Move(kind, i, j, 0), within, weight):
-                    length, _ = make_move(p, plan, length, Move(kind, i, j, 0), 0)
-                    idle = settled = 0
-                    break
-            if idle == customers:
-                neighbourhood, idle, settled = (neighbourhood + 1) % 4, 0, settled + 1
-        cursor[0], cursor[1], cursor[2], cursor[3] = neighbourhood, customer, idle, settled
-        write_plan(p, plan, length, row_of(rows, r), width)
+            move = first_improvement(problem, plan, length, cursor[NEIGHBOURHOOD], cursor[CUSTOMER], prices)
+            cursor[CUSTOMER] = (cursor[CUSTOMER] + 1) % customers
+            cursor[IDLE] += 1
+            if move.j >= 0:
+                length = make_move(problem, plan, length, move, spares)[0]
+                cursor[IDLE] = cursor[SETTLED] = 0
+            if cursor[IDLE] == customers:
+                cursor[NEIGHBOURHOOD] = (cursor[NEIGHBOURHOOD] + 1) % neighbourhoods
+                cursor[IDLE] = 0
+                cursor[SETTLED] += 1
+        write_plan(problem, plan, length, row_of(rows, index), rows.shape[1])

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from ...structs.core import FRACTION_BITS, NEVER, ONE, Array, Batch, Problem, Stage
 from ...structs.gcm import COARSENING_BITS, FULL_APPEAL, RATIO_LIMIT, Colony, Trails
-from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
+from ..core.jit import helper, inline, kernel
+from ..core.pointers import advanced, pointers, row_of
 from ..core.random import below, chance, mix, row_key, share
 from ..core.rows import copy, fill, row_length
-from ..core.stretch import arc
+from ..route.travel import arc
 
 
 class Nest(NamedTuple):

@@ -7,11 +7,12 @@ import math
 
 from ...structs.core import NEVER, Array, Batch, Problem, Stage
 from ...structs.gcm import FILLED_DEPOTS, UNOWNED, WRITTEN_LENGTH, Clusters
-from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
+from ..core.jit import helper, inline, kernel
+from ..core.pointers import advanced, pointers, row_of
 from ..core.random import below, row_key
 from ..core.rows import fill
-from ..core.score import depot_excess
-from ..core.stretch import arc
+from ..route.load import depot_excess
+from ..route.travel import arc
 
 
 @inline

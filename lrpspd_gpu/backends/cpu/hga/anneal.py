@@ -1,82 +1,72 @@
 """The hGA's simulated annealing over candidate lists (Karaoglan and Altiparmak, section 3.4)."""
 
-from ...structs.core import NEVER, Array, Batch, Problem, Stage
+from ...structs.core import Array, Batch, Problem, Stage
 from ...structs.scoring import MERGE, OPT, SWAP
-from ..core.jit import helper, inline, kernel, pointers, row_of
+from ..core.jit import inline, kernel
+from ..core.pointers import pointers, row_of
 from ..core.random import below, mix, row_key, share, tolerance
-from ..core.score import Score
-from ..core.stretch import join
-from ..scoring.moves import Move, make_move, score_merge, score_move
-from ..scoring.plan import Plan, read_plan, tail, write_plan
-
-
-@helper
-def best_depot(p: Problem, plan: Plan, i: int, j: int) -> tuple[int, Score]:
-    """The cheapest depot for merging two routes that overloads nothing more, or -1."""
-    best, chosen = Score(NEVER, 0, 0), -1
-    for depot in range(p.depots):
-        change = score_merge(p, plan, i, j, depot)
-        if change.depot_excess <= 0 and change.cost < best.cost:
-            best, chosen = change, depot
-    return chosen, best
+from ..scoring.moves import Move, make_move, score_exchange
+from ..scoring.plan import Plan, Spares, prepared_plan, read_plan, write_plan
+from .merging import REFUSED, Effect, best_depot, can_merge, effect_of, standing_of
 
 
 @inline
-def can_merge(p: Problem, plan: Plan, i: int, j: int) -> bool:
-    a, b = plan.start[i], plan.start[j]
-    return a != b and join(tail(plan, a), tail(plan, b)).peak <= p.capacity
-
-
-@inline
-def candidate(p: Problem, plan: Plan, length: int, kind: int, key: int) -> tuple[Move, Score]:
-    """A random move of one kind. Its cost is NEVER if it breaks a capacity or changes nothing."""
-    customers = p.nodes - p.depots
-    i = below(key, 0, length) if kind == OPT else plan.position[p.depots + below(key, 0, customers)]
-    j = plan.position[p.depots + below(key, 1, customers)] if kind in (SWAP, MERGE) else below(key, 1, length)
-    depot, change = 0, Score(NEVER, 0, 0)
+def candidate(problem: Problem, plan: Plan, length: int, kind: int, key: int) -> tuple[Move, Effect]:
+    """Draws a move of one kind. One that changes nothing is refused too."""
+    customers = problem.nodes - problem.depots
+    i = below(key, 0, length) if kind == OPT else plan.position[problem.depots + below(key, 0, customers)]
+    takes_a_customer = kind in (SWAP, MERGE)
+    j = plan.position[problem.depots + below(key, 1, customers)] if takes_a_customer else below(key, 1, length)
+    depot = 0
+    effect = REFUSED
     if kind != MERGE:
-        change = score_move(p, plan, Move(kind, i, j, 0))
-    elif can_merge(p, plan, i, j):
-        depot, change = best_depot(p, plan, i, j)
-    if change.load_excess > 0 or change.depot_excess > 0 or (change.cost | change.depot_excess) == 0:
-        change = Score(NEVER, 0, 0)
-    return Move(kind, i, j, depot), change
+        effect = effect_of(problem, score_exchange(problem, plan, Move(kind, i, j, 0)))
+    elif can_merge(problem, plan, i, j):
+        depot, effect = best_depot(problem, plan, i, j)
+    return Move(kind, i, j, depot), effect if effect.cost | effect.breach else REFUSED
 
 
 @inline
-def ranks_before(a: Score, b: Score) -> bool:
-    """An overloaded depot is relieved before any cost is saved."""
-    return a.depot_excess < b.depot_excess or (a.depot_excess == b.depot_excess and a.cost < b.cost)
+def best_candidate(problem: Problem, plan: Plan, length: int, candidates: int, key: int) -> tuple[Move, Effect]:
+    chosen = Move(0, 0, 0, 0)
+    best = REFUSED
+    for kind in range(MERGE + 1):
+        for index in range(kind * candidates, (kind + 1) * candidates):
+            move, effect = candidate(problem, plan, length, kind, mix(key, index + 1))
+            if effect < best:
+                chosen = move
+                best = effect
+    return chosen, best
 
 
 @kernel
 def anneal(
     batch: Batch,
     problem: Problem,
-    scratch: Plan,
+    plan: Plan,
     stage: Stage,
     bests: Array,
     rows: Array,
+    empty_routes: Array,
     temperatures: Array,
     candidates: int,
 ) -> None:
-    """`temperatures` is one row of fractions of the present cost."""
-    p, plan, width = pointers(problem), pointers(scratch), rows.shape[1]
-    for r in range(batch.first, batch.last):
-        best, row = read_plan(p, plan, row_of(bests, r), width, 0)[1], row_of(rows, r - stage.origin)
-        length, present = read_plan(p, plan, row, width, p.depots)
+    """`empty_routes` is one row of first entries, and `temperatures` one of fractions of the present cost."""
+    problem = pointers(problem)
+    plan = prepared_plan(problem, plan)
+    spares = Spares(row_of(empty_routes, 0), empty_routes.shape[1])
+    width = rows.shape[1]
+    for index in range(batch.first, batch.last):
+        row = row_of(rows, index - stage.origin)
+        best = standing_of(problem, read_plan(problem, plan, row_of(bests, index), width, Spares(spares.entries, 0))[1])
+        length, present = read_plan(problem, plan, row, width, spares)
         for step in range(stage.first, stage.last):
-            key = mix(row_key(batch, r), step)
-            chosen, change = Move(0, 0, 0, 0), Score(NEVER, 0, 0)
-            for kind in range(MERGE + 1):
-                for index in range(kind * candidates, (kind + 1) * candidates):
-                    move, effect = candidate(p, plan, length, kind, mix(key, index + 1))
-                    if ranks_before(effect, change):
-                        chosen, change = move, effect
+            key = mix(row_key(batch, index), step)
+            move, effect = best_candidate(problem, plan, length, candidates, key)
             temperature = share(present.cost, row_of(temperatures, 0)[step])
-            if change.depot_excess < 0 or change.cost <= tolerance(p, key, 0, temperature):
-                length, present = make_move(p, plan, length, chosen, p.depots)
-                if ranks_before(present, best):
-                    best = present
-                    write_plan(p, plan, length, row_of(bests, r), width)
-        write_plan(p, plan, length, row, width)
+            if effect.breach < 0 or effect.cost <= tolerance(problem, key, 0, temperature):
+                length, present = make_move(problem, plan, length, move, spares)
+                if standing_of(problem, present) < best:
+                    best = standing_of(problem, present)
+                    write_plan(problem, plan, length, row_of(bests, index), width)
+        write_plan(problem, plan, length, row, width)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from ...structs.core import Array, Batch, Problem
 from ...structs.scoring import Tours
-from ..core.jit import inline, kernel, pointers, row_of
+from ..core.jit import inline, kernel
+from ..core.pointers import pointers, row_of
 from ..core.random import below, row_key
 from ..core.rows import fill
-from ..core.score import depot_excess
+from ..route.load import depot_excess
 from ..scoring.tours import group_by_depot, read_sequence, spread_owners, write_chromosome
 
 

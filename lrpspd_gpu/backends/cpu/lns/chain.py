@@ -4,236 +4,356 @@ A route is never changed once a step has accepted it. A step edits copies at the
 step is to forget them. When the pool fills up, the plan is written out and read again.
 """
 
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from ...structs.core import Array, Problem
-from ...structs.fields import CUSTOMERS, DEPOTS, NODES, Arcs, Ints, Loads, Longs
-from ...structs.lns import NEIGHBOURS, Regions
-from ..core.jit import advanced, helper, inline
-from ..core.rows import fill
-from ..core.score import above, greater
+from ...structs.core import Array
+from ...structs.fields import (
+    CUSTOMERS,
+    DEPOTS,
+    NODES,
+    TYPES,
+    WITH_FLEET,
+    WITH_RULES,
+    Arcs,
+    Furthers,
+    Ints,
+    Loads,
+    Longs,
+    Record,
+)
+from ...structs.lns import NEIGHBOURS
+from ...structs.parts import HAS_FLEET, HAS_RULES
+from ..core.jit import helper, inline
+from ..core.numbers import above, greater
+from ..core.pointers import advanced, copy_record
+from ..core.rows import copy, fill, node_of
 from ..core.vectors import scalar_read
+from ..route.fleet import capacity_of, entry_for, is_barred, route_cost, vehicle_for
+from ..route.further import further_strain
+from .area import Area, linked
 
-# The entries of Chain.counts.
-ROUTING, OVERLOAD, OVERFILL, ROUTES, POOL_END, IDS_END, NEAR, REMOVED, OPEN_DEPOTS, STAMP = range(10)
-_SPARE = 6  # entries of a new copy beyond its stops: its depot at both ends, and room for a few more
+_SPARE = 4  # stops for which a new copy has room beyond its own
 FULL_POOL = 12  # times the nodes. A step needs at most five times that
-POOL = 6 * FULL_POOL * NODES
-IDS = FULL_POOL * NODES + 4 * NODES
+_POOL = 6 * FULL_POOL * NODES
+_IDS = (FULL_POOL + 4) * NODES
+NO_ROUTE = 0
+_DELIVERY, _PICKUP, _ROUTES = range(3)
+_TOTALS = 3  # numbers for each depot
 
 
-class Area(NamedTuple):
-    """One region, with its arcs copied side by side so that they stay in the cache."""
+class Route(Record):
+    start: int  # in the pool, which has its depot at both ends
+    size: int  # its stops
+    room: int  # for stops
+    depot: int
+    vehicle: int
+    delivery: int
+    pickup: int
+    peak: int
+    travel: int  # with a fleet, also that inside its stops
+    strain: int
 
-    depots: int
-    nodes: int
-    capacity: int
-    vehicle_cost: int
-    load_shift: int
-    has_pickups: bool
-    arcs: Array
-    arcs_in: Array  # transposed
-    delivery: Array
-    pickup: Array
-    opening: Array
-    neighbours: Array
+
+class Counts(Record):
+    """What a step changes, and what is put back if it is rejected."""
+
+    routing: int
+    overload: int
+    overfill: int  # of the depots
+    strain: int
+    misused: int  # vehicles that are too many, or at the wrong depot
+    routes: int
+    pool_end: int
+    ids_end: int
+
+
+class Listed(Record):
+    """How many entries the lists of a chain have."""
+
+    near: int
+    removed: int
+    open_depots: int
+    stamp: int  # marks the routes that are near in this step
 
 
 class Chain(NamedTuple):
     """Scratch of the CPU alone."""
 
-    arcs: Arcs = NODES * NODES
-    arcs_in: Arcs = NODES * NODES
-    loaded: Longs = 4  # the token and number of the region whose arcs those are, and if they are symmetric
-    node: Ints = POOL
-    arc: Arcs = POOL  # the one that leaves an entry
-    head_rise: Loads = POOL  # highest load up to that arc, less the load at the start
-    tail_rise: Loads = POOL  # the same from that arc on
-    start: Ints = IDS  # by route, as are the next eight
-    size: Ints = IDS
-    room: Ints = IDS  # for stops, in the pool
-    depot: Ints = IDS
-    delivery: Loads = IDS
-    pickup: Loads = IDS
-    peak: Loads = IDS
-    travel: Longs = IDS
-    mark: Longs = IDS + 1
-    route: Ints = NODES  # by stop; 0 if it is on none
+    node: Ints = _POOL
+    arc: Arcs = _POOL  # the one that leaves an entry
+    head_rise: Loads = _POOL  # the highest load up to that arc, less the load at the start
+    tail_rise: Loads = _POOL  # the same from that arc on
+    heads: Furthers = WITH_RULES * _POOL  # from the depot up to an entry. The route's last has the whole of it
+    tails: Furthers = WITH_RULES * _POOL  # back to the depot, the shortest first, so that an insertion moves none
+    routes: Annotated[Any, Route] = _IDS
+    mark: Longs = _IDS  # by route
+    route_of: Ints = NODES  # by stop
     near: Ints = NEIGHBOURS + CUSTOMERS + 1
     seeds: Ints = NEIGHBOURS + 1  # the stop through which each near route was found
     removed: Ints = CUSTOMERS + 1
     order: Longs = CUSTOMERS
     open_depots: Ints = DEPOTS + 1
-    totals: Longs = 6 * DEPOTS  # each depot's delivery, pickup and routes; then the same before the step
-    counts: Longs = 10
-
-
-@helper
-def copy_arcs(p: Problem, regions: Regions, c: Chain, region: int, nodes: int) -> None:
-    entry, exit = advanced(regions.entry, region * regions.nodes), advanced(regions.exit, region * regions.nodes)
-    for origin in range(nodes):
-        source, target = advanced(p.arcs, exit[origin] * p.nodes), advanced(c.arcs, origin * nodes)
-        for node in range(nodes):
-            target[node] = source[scalar_read(entry, node)]
-        target[origin] = 0
-    differences = 0
-    for origin in range(nodes):
-        for node in range(nodes):
-            c.arcs_in[origin * nodes + node] = back = scalar_read(c.arcs, node * nodes + origin)
-            differences |= back ^ c.arcs[origin * nodes + node]
-    c.loaded[0], c.loaded[1], c.loaded[2] = regions.token, region, differences == 0
+    listed: Annotated[Any, Listed] = 1
+    totals: Longs = 2 * _TOTALS * DEPOTS  # then the same before the step, as in the next
+    used: Longs = WITH_FLEET * 2 * TYPES  # the routes of each type
+    counts: Annotated[Any, Counts] = 1
+    counts_before: Annotated[Any, Counts] = 1
 
 
 @inline
-def area_of(p: Problem, regions: Regions, c: Chain, region: int) -> Area:
-    nodes, first = regions.depots + regions.size[region], region * regions.nodes
-    if c.loaded[0] != regions.token or c.loaded[1] != region:
-        copy_arcs(p, regions, c, region, nodes)
-    pickups = 0
-    for node in range(regions.depots, nodes):
-        pickups |= regions.pickup[first + node]
-    return Area(
-        regions.depots,
-        nodes,
-        p.capacity,
-        p.vehicle_cost,
-        p.load_shift,
-        pickups != 0,
-        c.arcs,
-        c.arcs if c.loaded[2] else c.arcs_in,
-        advanced(regions.delivery, first),
-        advanced(regions.pickup, first),
-        advanced(regions.opening, region * regions.depots),
-        advanced(regions.neighbours, (region * (regions.nodes - regions.depots) - regions.depots) * NEIGHBOURS),
-    )
-
-
-@inline
-def overfill(a: Area, c: Chain, depot: int, delivery: int, pickup: int) -> int:
-    """What a depot's excess would gain from more load."""
-    free_delivery, free_pickup = a.delivery[depot] - c.totals[3 * depot], a.pickup[depot] - c.totals[3 * depot + 1]
+def overfill(area: Area, chain: Chain, depot: int, delivery: int, pickup: int) -> int:
+    """Returns what a depot's excess would gain from more load."""
+    free_delivery = area.delivery[depot] - chain.totals[_TOTALS * depot + _DELIVERY]
+    free_pickup = area.pickup[depot] - chain.totals[_TOTALS * depot + _PICKUP]
     return above(delivery, free_delivery) - above(0, free_delivery) + above(pickup, free_pickup) - above(0, free_pickup)
 
 
 @inline
-def serve(a: Area, c: Chain, depot: int, delivery: int, pickup: int, routes: int) -> None:
-    c.counts[OVERFILL] += overfill(a, c, depot, delivery, pickup)
-    c.totals[3 * depot] += delivery
-    c.totals[3 * depot + 1] += pickup
-    c.totals[3 * depot + 2] += routes
-    c.counts[ROUTES] += routes
-    c.counts[ROUTING] += routes * a.vehicle_cost
+def serve(area: Area, chain: Chain, depot: int, delivery: int, pickup: int, routes: int) -> None:
+    chain.counts.overfill += overfill(area, chain, depot, delivery, pickup)
+    chain.counts.routes += routes
+    chain.totals[_TOTALS * depot + _DELIVERY] += delivery
+    chain.totals[_TOTALS * depot + _PICKUP] += pickup
+    chain.totals[_TOTALS * depot + _ROUTES] += routes
 
 
 @inline
-def book(a: Area, c: Chain, route: int, sign: int) -> None:
-    """Adds a route to the chain's totals, or with sign -1 takes it out."""
-    serve(a, c, c.depot[route], sign * c.delivery[route], sign * c.pickup[route], sign * (c.size[route] > 0))
-    c.counts[OVERLOAD] += sign * above(c.peak[route], a.capacity)
-    c.counts[ROUTING] += sign * c.travel[route]
+def whole_of(chain: Chain, route: Route) -> Any:
+    return chain.heads[route.start + route.size + 1]
 
 
 @inline
-def find_peaks(a: Area, c: Chain, route: int) -> None:
+def book_vehicle(area: Area, chain: Chain, route: Route, sign: int) -> None:
+    """Adds what a route with stops costs and breaks to the counts, or with sign -1 takes it out."""
+    counts = chain.counts
+    counts.routing += sign * route_cost(area.problem, route.vehicle, route.travel)
+    counts.overload += sign * above(route.peak, capacity_of(area.problem, route.vehicle))
+    if HAS_RULES:
+        if sign > 0:
+            route.strain = further_strain(area.problem, route.vehicle, whole_of(chain, route))
+        counts.strain += sign * route.strain
+    if HAS_FLEET:
+        spare = area.fleet.available[route.vehicle] - chain.used[route.vehicle]
+        barred = is_barred(area.problem, route.vehicle, area.fleet.entry[route.depot])
+        counts.misused += above(sign, spare) - above(0, spare) + sign * barred
+        chain.used[route.vehicle] += sign
+
+
+@inline
+def book(area: Area, chain: Chain, route: Route, sign: int) -> None:
+    """Books a route with its depot and with its vehicle, or with sign -1 takes it out."""
+    if route.size:
+        serve(area, chain, route.depot, sign * route.delivery, sign * route.pickup, sign)
+        book_vehicle(area, chain, route, sign)
+
+
+@inline
+def find_peaks(area: Area, chain: Chain, route: Route) -> None:
     """Without pickups a route is fullest at its start, and the rises are not kept."""
     level = rise = 0
-    if a.has_pickups:
-        start, at = c.start[route], c.start[route]
-        c.head_rise[at] = c.tail_rise[at] = 0
-        while at < start + c.size[route]:
+    if area.has_pickups:
+        at = start = route.start
+        end = start + route.size
+        chain.head_rise[at] = chain.tail_rise[at] = 0
+        while at < end:
             at += 1
-            node = scalar_read(c.node, at)
-            level += a.pickup[node] - a.delivery[node]
+            node = scalar_read(chain.node, at)
+            level += area.pickup[node] - area.delivery[node]
             rise = greater(rise, level)
-            c.head_rise[at], c.tail_rise[at] = rise, level
+            chain.head_rise[at] = rise
+            chain.tail_rise[at] = level
         while at > start:
             at -= 1
-            c.tail_rise[at] = level = greater(level, scalar_read(c.tail_rise, at))
-    c.peak[route] = c.delivery[route] + rise
+            level = greater(level, scalar_read(chain.tail_rise, at))
+            chain.tail_rise[at] = level
+    route.peak = route.delivery + rise
 
 
 @inline
-def new_route(c: Chain, depot: int, stops: int) -> int:
-    """An empty one, with room for that many stops and a few more."""
-    route, start = c.counts[IDS_END], c.counts[POOL_END]
-    c.counts[IDS_END], c.counts[POOL_END] = route + 1, start + stops + _SPARE
-    c.start[route], c.size[route], c.room[route], c.depot[route] = start, 0, stops + _SPARE - 2, depot
-    c.delivery[route] = c.pickup[route] = c.peak[route] = c.travel[route] = c.mark[route] = 0
-    c.node[start], c.node[start + 1], c.arc[start], c.head_rise[start], c.tail_rise[start] = depot, depot, 0, 0, 0
-    return route
+def tail_from(chain: Chain, route: Route, at: int) -> Any:
+    return chain.tails[route.start + (route.start + route.size + 1 - at)]
 
 
 @inline
-def finish_route(a: Area, c: Chain, route: int, size: int) -> None:
-    """Measures and books a new route whose stops have been written."""
-    at, last, delivery, pickup, travel = c.start[route], c.depot[route], 0, 0, 0
-    end = at + size
+def join_heads_and_tails(area: Area, chain: Chain, route: Route, head_stops: int, tail_stops: int) -> None:
+    """The heads with up to `head_stops` stops are known already, and likewise the tails."""
+    chain.heads[route.start] = chain.tails[route.start] = area.stops[route.depot].further
+    end = route.start + route.size + 1
+    at = route.start + head_stops
+    last = chain.node[at]
+    head = chain.heads[at]
     while at < end:
-        node = scalar_read(c.node, at + 1)
-        c.arc[at] = cost = a.arcs[last * a.nodes + node]
-        at, last, travel = at + 1, node, travel + cost
-        delivery, pickup = delivery + a.delivery[node], pickup + a.pickup[node]
-    c.node[end + 1], c.arc[end] = c.depot[route], a.arcs[last * a.nodes + c.depot[route]]
-    c.size[route], c.delivery[route], c.pickup[route], c.travel[route] = size, delivery, pickup, travel + c.arc[end]
-    find_peaks(a, c, route)
-    book(a, c, route, 1)
+        at += 1
+        node = scalar_read(chain.node, at)
+        chain.heads[at] = head = linked(area, head, last, node, area.stops[node].further)
+        last = node
+    at = end - tail_stops
+    first = chain.node[at]
+    tail = chain.tails[route.start + tail_stops]
+    while at > route.start + 1:
+        at -= 1
+        node = scalar_read(chain.node, at)
+        chain.tails[route.start + end - at] = tail = linked(area, area.stops[node].further, node, first, tail)
+        first = node
 
 
 @inline
-def find_near_routes(a: Area, c: Chain, centre: int) -> None:
-    c.counts[STAMP] = c.mark[0] = stamp = c.counts[STAMP] + 1
-    count, neighbours = 0, advanced(a.neighbours, centre * NEIGHBOURS)
-    for index in range(min(NEIGHBOURS, a.nodes - a.depots)):
-        c.seeds[count] = stop = scalar_read(neighbours, index)
-        c.near[count] = route = c.route[stop]
-        count += c.mark[route] != stamp
-        c.mark[route] = stamp
-    c.counts[NEAR] = count
+def new_route(chain: Chain, depot: int, vehicle: int, stops: int) -> int:
+    """Returns the number of an empty route that has room for that many stops, and a few more."""
+    number = chain.counts.ids_end
+    route = chain.routes[number]
+    route.start = start = chain.counts.pool_end
+    route.room = stops + _SPARE
+    route.depot = depot
+    route.vehicle = vehicle
+    route.size = route.delivery = route.pickup = route.peak = route.travel = chain.mark[number] = 0
+    chain.node[start] = chain.node[start + 1] = depot
+    chain.arc[start] = chain.head_rise[start] = chain.tail_rise[start] = 0
+    chain.counts.ids_end = number + 1
+    chain.counts.pool_end = start + route.room + 2
+    return number
 
 
 @inline
-def accept(c: Chain, first_copy: int) -> None:
-    for index in range(c.counts[NEAR]):
-        route = c.near[index]
-        if route >= first_copy:
-            at, end = c.start[route], c.start[route] + c.size[route]
+def finish_route(area: Area, chain: Chain, route: Route, size: int) -> None:
+    """Measures a new route whose stops have been written."""
+    at = route.start
+    end = at + size
+    last = route.depot
+    delivery = pickup = travel = 0
+    while at < end:
+        node = scalar_read(chain.node, at + 1)
+        chain.arc[at] = cost = area.arcs[last * area.nodes + node]
+        travel += cost + area.stops[node].travel if HAS_FLEET else cost
+        delivery += area.delivery[node]
+        pickup += area.pickup[node]
+        last = node
+        at += 1
+    chain.node[end + 1] = route.depot
+    chain.arc[end] = way_home = area.arcs[last * area.nodes + route.depot]
+    route.size = size
+    route.delivery = delivery
+    route.pickup = pickup
+    route.travel = travel + way_home
+    find_peaks(area, chain, route)
+    if HAS_RULES:
+        join_heads_and_tails(area, chain, route, 0, 0)
+
+
+@helper
+def add_route(area: Area, chain: Chain, route: Route, size: int) -> None:
+    """Measures and books a new route, outside the hottest path."""
+    finish_route(area, chain, route, size)
+    book(area, chain, route, 1)
+
+
+@inline
+def find_near_routes(area: Area, chain: Chain, centre: int) -> None:
+    chain.listed.stamp = chain.mark[NO_ROUTE] = stamp = chain.listed.stamp + 1
+    neighbours = advanced(area.neighbours, centre * NEIGHBOURS)
+    count = 0
+    for index in range(min(NEIGHBOURS, area.nodes - area.depots)):
+        chain.seeds[count] = stop = scalar_read(neighbours, index)
+        chain.near[count] = number = chain.route_of[stop]
+        count += chain.mark[number] != stamp  # a branch here would be mispredicted
+        chain.mark[number] = stamp
+    chain.listed.near = count
+
+
+@inline
+def remember(area: Area, chain: Chain) -> None:
+    """Makes the present totals those to which `undo` goes back."""
+    copy_record(chain.counts, chain.counts_before)
+    copy(chain.totals, advanced(chain.totals, _TOTALS * area.depots), _TOTALS * area.depots)
+    if HAS_FLEET:
+        copy(chain.used, advanced(chain.used, area.problem.fleet.types), area.problem.fleet.types)
+
+
+@inline
+def undo(area: Area, chain: Chain) -> None:
+    copy_record(chain.counts_before, chain.counts)
+    copy(advanced(chain.totals, _TOTALS * area.depots), chain.totals, _TOTALS * area.depots)
+    if HAS_FLEET:
+        copy(advanced(chain.used, area.problem.fleet.types), chain.used, area.problem.fleet.types)
+
+
+@inline
+def accept(area: Area, chain: Chain) -> None:
+    """Makes the step's copies the routes of their stops."""
+    for index in range(chain.listed.near):
+        number = chain.near[index]
+        if number >= chain.counts_before.ids_end:
+            at = chain.routes[number].start
+            end = at + chain.routes[number].size
             while at < end:
                 at += 1
-                c.route[scalar_read(c.node, at)] = route
+                chain.route_of[scalar_read(chain.node, at)] = number
+    remember(area, chain)
 
 
 @inline
-def true_cost(a: Area, c: Chain) -> int:
-    cost = c.counts[ROUTING]
-    for index in range(c.counts[OPEN_DEPOTS]):
-        depot = scalar_read(c.open_depots, index)
-        cost += a.opening[depot] * (c.totals[3 * depot + 2] > 0)
+def true_cost(area: Area, chain: Chain) -> int:
+    cost = chain.counts.routing
+    for index in range(chain.listed.open_depots):
+        depot = scalar_read(chain.open_depots, index)
+        if chain.totals[_TOTALS * depot + _ROUTES]:
+            cost += area.opening[depot]
     return cost
 
 
+@inline
+def fleet_excess(area: Area, chain: Chain) -> int:
+    """Counts the vehicles that are misused, and the depots that are too few."""
+    if not HAS_FLEET:
+        return 0
+    lacking = area.fleet.needed
+    if lacking > 0:
+        for index in range(chain.listed.open_depots):
+            depot = scalar_read(chain.open_depots, index)
+            if chain.totals[_TOTALS * depot + _ROUTES]:
+                lacking -= area.fleet.counted[depot]
+    return chain.counts.misused + max(lacking, 0)
+
+
 @helper
-def read_chain(a: Area, c: Chain, row: Array, width: int) -> None:
-    fill(c.counts, 0, IDS_END, 0)
-    fill(c.totals, 0, 3 * a.depots, 0)
-    fill(c.route, 0, a.nodes, 0)
-    c.counts[IDS_END], first = 1, 0
+def read_chain(area: Area, chain: Chain, row: Array, width: int) -> None:
+    counts = chain.counts
+    counts.routing = counts.overload = counts.overfill = counts.strain = counts.misused = 0
+    counts.routes = counts.pool_end = 0
+    counts.ids_end = NO_ROUTE + 1
+    fill(chain.totals, 0, _TOTALS * area.depots, 0)
+    fill(chain.route_of, 0, area.nodes, NO_ROUTE)
+    if HAS_FLEET:
+        fill(chain.used, 0, area.problem.fleet.types, 0)
+    first = 0
     for end in range(1, width + 1):
-        if end == width or row[end] < a.depots:
-            if end > first + 1:
-                route = new_route(c, row[first], end - first - 1)
-                for position in range(first + 1, end):
-                    c.node[c.start[route] + position - first], c.route[row[position]] = row[position], route
-                finish_route(a, c, route, end - first - 1)
-            first = end
+        if end < width and node_of(row[end]) >= area.depots:
+            continue
+        if end > first + 1:
+            depot = node_of(row[first])
+            number = new_route(chain, depot, 0, end - first - 1)
+            route = chain.routes[number]
+            for position in range(first + 1, end):
+                chain.node[route.start + position - first] = row[position]
+                chain.route_of[row[position]] = number
+            finish_route(area, chain, route, end - first - 1)
+            if HAS_FLEET:
+                entry = row[first] - depot + area.fleet.entry[depot]
+                route.vehicle = vehicle_for(area.problem, entry, route.peak, route.travel, whole_of(chain, route))
+            book(area, chain, route, 1)
+        first = end
+    remember(area, chain)
 
 
 @helper
-def write_chain(a: Area, c: Chain, row: Array, width: int) -> None:
+def write_chain(area: Area, chain: Chain, row: Array, width: int) -> None:
     """Routes come in the order of their first stops."""
     length = 0
-    for stop in range(a.depots, a.nodes):
-        route = c.route[stop]
-        if route and c.node[c.start[route] + 1] == stop:
-            for at in range(c.start[route], c.start[route] + c.size[route] + 1):
-                row[length], length = scalar_read(c.node, at), length + 1
+    for stop in range(area.depots, area.nodes):
+        route = chain.routes[chain.route_of[stop]]
+        if chain.route_of[stop] != NO_ROUTE and chain.node[route.start + 1] == stop:
+            row[length] = entry_for(area.problem, route.depot, route.vehicle)
+            for rank in range(1, route.size + 1):
+                row[length + rank] = scalar_read(chain.node, route.start + rank)
+            length += route.size + 1
     fill(row, length, width, -1)

@@ -2,61 +2,85 @@
 
 from ...structs.core import NEVER
 from ...structs.lns import Ruin
-from ..core.jit import advanced, inline
+from ..core.jit import inline
+from ..core.numbers import either
+from ..core.pointers import advanced
 from ..core.random import below, mix
-from ..core.stretch import arc
 from ..core.vectors import scalar_read
-from .chain import NEAR, OPEN_DEPOTS, REMOVED, ROUTES, Area, Chain, book, finish_route, new_route
+from .area import Area, leg
+from .chain import Chain, add_route, book, finish_route, new_route
+
+_SIXTEENTHS = 16  # in which the mean number of strings is worked out
 
 
 @inline
-def remove_string(a: Area, c: Chain, index: int, longest: int, key: int) -> None:
-    """Removes a run of stops around a near route's seed; half the time a stretch inside it stays."""
-    old = c.near[index]
-    size, stops, rank = c.size[old], advanced(c.node, c.start[old] + 1), 0
-    while stops[rank] != c.seeds[index]:
-        rank += 1
+def remove_string(area: Area, chain: Chain, near: int, longest: int, key: int) -> None:
+    """Removes a run of stops around a near route's seed. Half the time a stretch inside it stays."""
+    old = chain.routes[chain.near[near]]
+    size = old.size
+    stops = advanced(chain.node, old.start + 1)
+    seed_rank = 0
+    while stops[seed_rank] != chain.seeds[near]:
+        seed_rank += 1
     length = 1 + below(key, 0, min(size, longest))
-    kept = (1 + below(key, 2, size - length)) * ((length > 1) & (length < size) & below(key, 1, 2))
-    earliest, latest = max(0, rank - length - kept + 1), min(rank, size - length - kept)
-    first, gap = earliest + below(key, 3, latest - earliest + 1), 1 + below(key, 4, length - 1)
-    book(a, c, old, -1)
-    c.near[index] = route = new_route(c, c.depot[old], size)
-    staying, removed, count = advanced(c.node, c.start[route] + 1), advanced(c.removed, c.counts[REMOVED]), 0
-    for rank in range(size):
+    is_split = (length > 1) & (length < size) & (below(key, 1, 2) == 1)
+    kept = either(is_split, 1 + below(key, 2, size - length), 0)
+    earliest = max(0, seed_rank - length - kept + 1)
+    latest = min(seed_rank, size - length - kept)
+    first = earliest + below(key, 3, latest - earliest + 1)
+    gap = 1 + below(key, 4, length - 1)
+    book(area, chain, old, -1)
+    chain.near[near] = new_route(chain, old.depot, old.vehicle, size)
+    route = chain.routes[chain.near[near]]
+    staying = advanced(chain.node, route.start + 1)
+    removed = advanced(chain.removed, chain.listed.removed)
+    count = 0
+    for rank in range(size):  # writes each stop to both lists, since a branch would be mispredicted
         staying[rank - count] = removed[count] = scalar_read(stops, rank)
         offset = rank - first
         count += (offset >= 0) & (offset < length + kept) & ((offset < gap) | (offset >= gap + kept))
-    c.counts[REMOVED] += length
-    finish_route(a, c, route, size - length)
+    chain.listed.removed += length
+    finish_route(area, chain, route, size - length)
+    book(area, chain, route, 1)
 
 
 @inline
-def ruin(a: Area, settings: Ruin, c: Chain, key: int) -> None:
+def ruin(area: Area, settings: Ruin, chain: Chain, key: int) -> None:
     """Takes one string from each of the first few near routes."""
     # Half the steps take shorter strings from more routes, which long routes need to trade customers.
     allowed = settings.max_string // 2 + 1 if below(key, -1, 2) else settings.max_string
-    longest = min(allowed, (a.nodes - a.depots - 1) // c.counts[ROUTES] + 2)
-    strings = 1 + below(key, 0, max(16, 64 * settings.mean_removed // (1 + longest) - 16)) // 16
-    c.counts[REMOVED] = 0
-    for index in range(min(strings, c.counts[NEAR])):
-        remove_string(a, c, index, longest, mix(key, index + 1))
+    longest = min(allowed, (area.nodes - area.depots - 1) // chain.counts.routes + 2)
+    most_strings = 4 * _SIXTEENTHS * settings.mean_removed // (1 + longest) - _SIXTEENTHS
+    strings = 1 + below(key, 0, max(_SIXTEENTHS, most_strings)) // _SIXTEENTHS
+    for near in range(min(strings, chain.listed.near)):
+        remove_string(area, chain, near, longest, mix(key, near + 1))
 
 
 @inline
-def reroot(a: Area, c: Chain, key: int) -> None:
-    """Moves the nearest route to a random depot of the chain, at its cheapest rotation, half the time backwards."""
-    old, depot, backwards = c.near[0], c.open_depots[below(key, 0, c.counts[OPEN_DEPOTS])], below(key, 1, 2)
-    size, best, first = c.size[old], NEVER, 0
-    for index in range(size):
-        c.removed[index] = scalar_read(c.node, c.start[old] + (size - index if backwards else index + 1))
-    for index in range(size):
-        before, after = c.removed[(index if index else size) - 1], c.removed[index]
-        detour = arc(a, before, depot) + arc(a, depot, after) - arc(a, before, after)
-        if detour < best:
-            best, first = detour, index
-    book(a, c, old, -1)
-    c.near[0] = route = new_route(c, depot, size)
-    for index in range(size):
-        c.node[c.start[route] + 1 + index] = scalar_read(c.removed, first + index - size * (first + index >= size))
-    finish_route(a, c, route, size)
+def reroot(area: Area, chain: Chain, keeps_order: bool, key: int) -> None:
+    """Moves the nearest route to a random depot of the chain.
+
+    Unless it `keeps_order`, as windows may need, it takes its cheapest rotation there, half the time backwards.
+    """
+    old = chain.routes[chain.near[0]]
+    size = old.size
+    depot = chain.open_depots[below(key, 0, chain.listed.open_depots)]
+    backwards = not keeps_order and below(key, 1, 2) == 1
+    stops = chain.removed  # which is empty in such a step
+    for rank in range(size):
+        stops[rank] = scalar_read(chain.node, old.start + (size - rank if backwards else rank + 1))
+    least = NEVER
+    first = 0
+    for rank in range(0 if keeps_order else size):
+        before = stops[rank - 1 if rank else size - 1]
+        detour = leg(area, before, depot) + leg(area, depot, stops[rank]) - leg(area, before, stops[rank])
+        if detour < least:
+            least = detour
+            first = rank
+    book(area, chain, old, -1)
+    chain.near[0] = new_route(chain, depot, old.vehicle, size)
+    route = chain.routes[chain.near[0]]
+    for rank in range(size):
+        source = first + rank
+        chain.node[route.start + 1 + rank] = scalar_read(stops, source if source < size else source - size)
+    add_route(area, chain, route, size)

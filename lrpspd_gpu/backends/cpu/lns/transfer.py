@@ -2,7 +2,8 @@
 
 from ...structs.core import NEVER, Array, Batch, Problem
 from ...structs.lns import BEST_COST, Widening
-from ..core.jit import inline, kernel, pointers, row_of
+from ..core.jit import inline, kernel
+from ..core.pointers import pointers, row_of
 from ..core.rows import copy, fill, node_of
 
 

@@ -1,126 +1,167 @@
-"""Reads Yu and Lin's string from left to right. -1 is their dummy zero."""
+"""Reads Yu and Lin's string from left to right. A negative entry is their dummy zero.
+
+A type of vehicle that is scarce is to be had only from the dummies that name it, so a walk need not count them.
+"""
 
 from typing import NamedTuple
 
-from ...structs.core import Problem
-from ...structs.msa import WALK_FIELDS, Trail
+from ...structs.core import Prices, Problem
+from ...structs.msa import Trail
+from ...structs.parts import HAS_FLEET, HAS_RULES, STOP_STRAIN, VEHICLE_BITS
+from ...structs.scoring import DUMMY
 from ..core.jit import helper, inline
-from ..core.score import depot_excess, penalty
+from ..core.numbers import are_equal, minus, plus
 from ..core.shuffle import Shuffle
-from ..core.stretch import Load, arc, join, stop
+from ..route.fleet import depot_count_excess, is_scarce
+from ..route.load import depot_excess, load_penalty
+from ..route.score import penalties, trip_of
+from ..route.stretch import Stretch, home, join, site
+
+
+class Sums(NamedTuple):
+    """What the routes and the depots that a walk has finished add up to."""
+
+    fitness: int
+    penalty: int  # its part of the fitness
+    counted_depots: int
+    delivery: int  # of the present depot
+    pickup: int
 
 
 class Walk(NamedTuple):
-    """The decoder's state. `fitness` lacks the open route's way home and the open depot's penalty."""
+    """The decoder's state."""
 
-    depot: int
-    last: int
-    used: int
-    load: Load
-    delivery: int
-    pickup: int
-    fitness: int
+    route: Stretch  # from the present depot up to the last entry
+    entry: int  # that route's first in a route row
+    is_open: int  # the depot has had a route
+    sums: Sums
 
 
 @inline
-def fresh_walk(depot: int, fitness: int) -> Walk:
-    return Walk(depot, depot, 0, Load(0, 0, 0), 0, 0, fitness)
+def first_walk(problem: Problem, depot: int) -> Walk:
+    return Walk(home(problem, depot), depot, 0, Sums(0, 0, 0, 0, 0))
 
 
 @inline
-def advance(p: Problem, w: Walk, node: int, weight: int) -> Walk:
-    if node >= p.depots:
-        load, fitness = join(w.load, stop(p, node)), w.fitness
-        if w.last != w.depot and load.peak <= p.capacity:
-            fitness += arc(p, w.last, node)
-        else:
-            load = stop(p, node)
-            fitness += arc(p, w.last, w.depot) + p.vehicle_cost + arc(p, w.depot, node)
-            fitness += 0 if w.used else p.opening[w.depot]
-        return Walk(w.depot, node, 1, load, w.delivery + p.delivery[node], w.pickup + p.pickup[node], fitness)
-    fitness = w.fitness + arc(p, w.last, w.depot)
-    if node < 0:
-        return Walk(w.depot, w.depot, w.used, Load(0, 0, 0), w.delivery, w.pickup, fitness)
-    return fresh_walk(node, fitness + penalty(p, depot_excess(p, w.depot, w.delivery, w.pickup), weight))
+def end_route(problem: Problem, walk: Walk, prices: Prices) -> Walk:
+    depot = walk.route.first
+    at_home = home(problem, depot)
+    if walk.route.last == depot:
+        return Walk(at_home, depot, walk.is_open, walk.sums)
+    trip = trip_of(problem, walk.entry, join(problem, walk.route, at_home), True)
+    penalty = penalties(problem, trip.score, prices) if HAS_RULES else 0
+    if HAS_FLEET and walk.entry == depot and is_scarce(problem, trip.vehicle):
+        penalty += STOP_STRAIN * prices.strain
+    added = Sums(trip.score.cost + penalty, penalty, 0, trip.delivery, trip.pickup)
+    return Walk(at_home, depot, 1, plus(walk.sums, added))
 
 
 @inline
-def same_load(a: Load, b: Load) -> bool:
-    return (a.delivery ^ b.delivery) | (a.pickup ^ b.pickup) | (a.peak ^ b.peak) == 0
+def end_depot(problem: Problem, walk: Walk, next_depot: int, prices: Prices) -> Walk:
+    """The depot's last route has ended."""
+    depot = walk.route.first
+    sums = walk.sums
+    penalty = load_penalty(problem, depot_excess(problem, depot, sums.delivery, sums.pickup), prices.load)
+    fitness = sums.fitness + penalty + walk.is_open * problem.opening[depot]
+    counted = sums.counted_depots + walk.is_open * problem.fleet.counted[depot] if HAS_FLEET else 0
+    return Walk(home(problem, next_depot), next_depot, 0, Sums(fitness, sums.penalty + penalty, counted, 0, 0))
 
 
 @inline
-def walk_before(t: Trail, position: int) -> Walk:
-    at, w = position * WALK_FIELDS, t.walks
-    load = Load(w[at + 3], w[at + 4], w[at + 5])
-    return Walk(w[at], w[at + 1], w[at + 2], load, w[at + 6], w[at + 7], w[at + 8])
+def advance(problem: Problem, walk: Walk, node: int, prices: Prices) -> Walk:
+    if node >= problem.depots:
+        longer = join(problem, walk.route, site(problem, node))
+        if longer.load.peak <= problem.capacity or walk.route.last < problem.depots:
+            return Walk(longer, walk.entry, walk.is_open, walk.sums)
+    walk = end_route(problem, walk, prices)
+    if node >= problem.depots:
+        return Walk(join(problem, walk.route, site(problem, node)), walk.entry, walk.is_open, walk.sums)
+    if node >= 0:
+        return end_depot(problem, walk, node, prices)
+    if HAS_FLEET:
+        return Walk(walk.route, walk.entry + ((DUMMY - node) << VEHICLE_BITS), walk.is_open, walk.sums)
+    return walk
 
 
 @inline
-def store_walk(t: Trail, position: int, w: Walk) -> None:
-    at = position * WALK_FIELDS
-    t.walks[at], t.walks[at + 1], t.walks[at + 2] = w.depot, w.last, w.used
-    t.walks[at + 3], t.walks[at + 4], t.walks[at + 5] = w.load
-    t.walks[at + 6], t.walks[at + 7], t.walks[at + 8] = w.delivery, w.pickup, w.fitness
+def last_sums(problem: Problem, walk: Walk, prices: Prices) -> Sums:
+    """Returns the sums of a walk that has reached the end of its string."""
+    sums = end_depot(problem, end_route(problem, walk, prices), 0, prices).sums
+    penalty = STOP_STRAIN * prices.strain * depot_count_excess(problem, sums.counted_depots) if HAS_FLEET else 0
+    return plus(sums, Sums(penalty, penalty, 0, 0, 0))
 
 
 @helper
-def trace(p: Problem, t: Trail, length: int, weight: int) -> tuple[int, int]:
-    """Stores the state before each entry. Returns the string's fitness and its depot excess."""
-    w, excess = fresh_walk(t.node[0], 0), 0
-    for position in range(length + 1):
-        store_walk(t, position, w)
-        node = t.node[position] if position < length else 0
-        if 0 <= node < p.depots:
-            excess += depot_excess(p, w.depot, w.delivery, w.pickup)
-            t.block_end[w.depot] = position
-        if node >= 0 and position < length:
-            t.position[node] = position
-        w = advance(p, w, node, weight)
-    return w.fitness, excess
+def trace(problem: Problem, trail: Trail, length: int, prices: Prices) -> Sums:
+    """Stores the state before each entry, and after the last."""
+    walk = first_walk(problem, trail.node[0])
+    for position in range(length):
+        trail.walks[position] = walk
+        node = trail.node[position]
+        if 0 <= node < problem.depots:
+            trail.block_end[walk.route.first] = position
+        if node >= 0:
+            trail.position[node] = position
+        walk = advance(problem, walk, node, prices)
+    trail.walks[length] = walk
+    trail.block_end[walk.route.first] = length
+    return last_sums(problem, walk, prices)
 
 
 @inline
-def extend(p: Problem, t: Trail, w: Walk, position: int, last: int) -> tuple[Walk, int]:
-    """The common case of `advance` in a tight loop: customers who join the open route."""
-    node, load, fitness = w.last, w.load, w.fitness
-    while position < last and t.node[position] >= p.depots:
-        longer = join(load, stop(p, t.node[position]))
-        if longer.peak > p.capacity:
+def is_in_step(problem: Problem, walk: Walk, stored: Walk) -> bool:
+    """Says whether both walks, which are at the same entry, would go on alike. With one rate, travel may differ."""
+    if walk.entry != stored.entry or walk.is_open != stored.is_open:
+        return False
+    if HAS_FLEET and walk.route.travel != stored.route.travel:
+        return False
+    return are_equal((walk.route.load, walk.route.further), (stored.route.load, stored.route.further))
+
+
+@inline
+def skip_ahead(trail: Trail, walk: Walk, position: int, last: int) -> tuple[Walk, int]:
+    """If the depot's totals differ from the stored ones, so may its penalty, and the skip ends with its block."""
+    stored = trail.walks[position]
+    shift = plus(minus(walk.sums, stored.sums), Sums(walk.route.travel - stored.route.travel, 0, 0, 0, 0))
+    position = min(last, trail.block_end[walk.route.first]) if shift.delivery | shift.pickup else last
+    later = trail.walks[position]
+    return Walk(later.route, later.entry, later.is_open, plus(later.sums, shift)), position
+
+
+@inline
+def extend(problem: Problem, trail: Trail, walk: Walk, position: int, last: int) -> tuple[Walk, int]:
+    """Takes the common case of `advance` in a tight loop: customers who join the open route."""
+    route = walk.route
+    while position < last and trail.node[position] >= problem.depots:
+        longer = join(problem, route, site(problem, trail.node[position]))
+        if longer.load.peak > problem.capacity:
             break
-        node, load, fitness = t.node[position], longer, fitness + arc(p, node, t.node[position])
+        route = longer
         position += 1
-    delivery, pickup = w.delivery + load.delivery - w.load.delivery, w.pickup + load.pickup - w.load.pickup
-    return Walk(w.depot, node, w.used, load, delivery, pickup, fitness), position
+    return Walk(route, walk.entry, walk.is_open, walk.sums), position
 
 
 @inline
-def follow(p: Problem, t: Trail, w: Walk, position: int, last: int, weight: int) -> Walk:
-    """Walks up to `last`, and skips ahead once it is in step with the stored walk.
-
-    If the depot's totals differ, so may its penalty, and the skip ends with the depot's block.
-    """
+def follow(problem: Problem, trail: Trail, walk: Walk, position: int, last: int, prices: Prices) -> Walk:
+    """Walks up to `last`, and skips ahead once it is in step with the stored walk."""
     while position < last:
-        w, position = advance(p, w, t.node[position], weight), position + 1
-        old = walk_before(t, position)
-        if w.depot == old.depot and w.used == old.used and same_load(w.load, old.load):
-            delivery, pickup, shift = w.delivery - old.delivery, w.pickup - old.pickup, w.fitness - old.fitness
-            position = min(last, t.block_end[w.depot]) if delivery | pickup else last
-            w = walk_before(t, position)
-            w = Walk(w.depot, w.last, w.used, w.load, w.delivery + delivery, w.pickup + pickup, w.fitness + shift)
-        elif w.last != w.depot:
-            w, position = extend(p, t, w, position, last)
-    return w
+        walk = advance(problem, walk, trail.node[position], prices)
+        position += 1
+        if is_in_step(problem, walk, trail.walks[position]):
+            walk, position = skip_ahead(trail, walk, position, last)
+        elif walk.route.last >= problem.depots:
+            walk, position = extend(problem, trail, walk, position, last)
+    return walk
 
 
 @inline
-def fitness_after(p: Problem, t: Trail, length: int, s: Shuffle, weight: int) -> int:
-    w = walk_before(t, s.low)
-    if s.reverse:
-        for position in range(s.high - 1, s.low - 1, -1):
-            w = advance(p, w, t.node[position], weight)
+def fitness_after(problem: Problem, trail: Trail, length: int, shuffle: Shuffle, prices: Prices) -> int:
+    walk = trail.walks[shuffle.low]
+    if shuffle.reverse:
+        for position in range(shuffle.high - 1, shuffle.low - 1, -1):
+            walk = advance(problem, walk, trail.node[position], prices)
     else:
-        w = follow(p, t, w, s.right, s.high, weight)
-        w = follow(p, t, w, s.left, s.right, weight)
-        w = follow(p, t, w, s.low, s.left, weight)
-    return advance(p, follow(p, t, w, s.high, length, weight), 0, weight).fitness
+        walk = follow(problem, trail, walk, shuffle.right, shuffle.high, prices)
+        walk = follow(problem, trail, walk, shuffle.left, shuffle.right, prices)
+        walk = follow(problem, trail, walk, shuffle.low, shuffle.left, prices)
+    return last_sums(problem, follow(problem, trail, walk, shuffle.high, length, prices), prices).fitness

@@ -5,7 +5,8 @@ A row of `mates` has the numbers of a child's mother and father among the `paren
 
 from ...structs.core import Array, Batch, Problem
 from ...structs.operators import Crossing
-from ..core.jit import advanced, inline, kernel, pointers, row_of
+from ..core.jit import inline, kernel
+from ..core.pointers import advanced, pointers, row_of
 from ..core.random import below, chance, row_key
 from ..core.rows import fill
 from ..core.shuffle import source, trade

@@ -1,7 +1,8 @@
 """Moves rows between batches."""
 
 from ...structs.core import Array, Batch
-from ..core.jit import kernel, row_of
+from ..core.jit import kernel
+from ..core.pointers import row_of
 from ..core.rows import copy
 
 

@@ -2,7 +2,8 @@
 
 from ...structs.core import Array, Batch, Problem
 from ...structs.operators import Neighbours
-from ..core.jit import helper, kernel, pointers, row_of
+from ..core.jit import helper, kernel
+from ..core.pointers import pointers, row_of
 from ..core.rows import copy, fill, node_of
 from .walks import is_customer, route_end
 
@@ -28,14 +29,15 @@ def compact_rows(batch: Batch, problem: Problem, rows: Array, results: Array) ->
 @kernel
 def keep_better(batch: Batch, rows: Array, scores: Array, rivals: Array, rival_scores: Array) -> None:
     """A rival replaces its row if it is feasible and the row is not, or if no number of its score is higher."""
-    for r in range(batch.first, batch.last):
-        own, other = row_of(scores, r), row_of(rival_scores, r)
-        is_worse, own_excess, other_excess = other[0] > own[0], 0, 0
-        for column in range(1, scores.shape[1]):
-            is_worse |= other[column] > own[column]
-            own_excess, other_excess = own_excess | own[column], other_excess | other[column]
-        if not is_worse or (own_excess and not other_excess):
-            copy(row_of(rivals, r), row_of(rows, r), rows.shape[1])
+    for index in range(batch.first, batch.last):
+        is_worse = rival_scores[0, index] > scores[0, index]
+        own_excess = rival_excess = 0
+        for number in range(1, scores.shape[0]):
+            is_worse |= rival_scores[number, index] > scores[number, index]
+            own_excess |= scores[number, index]
+            rival_excess |= rival_scores[number, index]
+        if not is_worse or (own_excess and not rival_excess):
+            copy(row_of(rivals, index), row_of(rows, index), rows.shape[1])
 
 
 @helper

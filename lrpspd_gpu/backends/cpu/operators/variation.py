@@ -14,10 +14,11 @@ from ...structs.operators import (
     Picks,
 )
 from ...structs.scoring import INSERT, MERGE, OPT, SWAP
-from ..core.jit import advanced, helper, inline, kernel, pointers, row_of
+from ..core.jit import helper, inline, kernel
+from ..core.pointers import advanced, pointers, row_of
 from ..core.random import below, chance, mix, row_key
 from ..core.rows import fill, node_of, row_length
-from ..core.stretch import arc
+from ..route.travel import arc
 from .draws import another_depot, any_customer
 from .walks import is_customer, route_end, route_head
 

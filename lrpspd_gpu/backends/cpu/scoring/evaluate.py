@@ -1,192 +1,209 @@
 """Scores route rows by running totals, with no branch that depends on where a route ends.
 
 The route so far is one vector of four numbers, which every processor has registers for. Each entry adds its own
-four and clamps the sum at zero. A depot's four are hugely negative, so that it starts a new route.
+four and clamps the sum at zero. A depot's four are hugely negative, so that it starts a new route. A second pass
+hops back from route to route, and scores each from the totals at its two ends.
 """
 
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from ...structs.core import MALFORMED, Array, Batch, Problem
-from ...structs.fields import DEPOTS, NODES, WIDTH, Bytes, Loads
-from ..core.jit import advanced, bits_of, helper, inline, keep_pointer, kept_pointer, kernel, pointers, row_of
-from ..core.score import Score, store_score
-from ..core.vectors import (
-    lane,
-    lane_bits,
-    larger,
-    larger_unsigned,
-    load,
-    lowest_bit,
-    prefetch,
-    reversed_lanes,
-    scalar_read,
-    store,
-    where,
-)
+from ...structs.fields import DEPOTS, NODES, TYPES, WIDTH, WITH_FLEET, WITH_RULES, Bytes, Ints, Loads
+from ...structs.parts import HAS_FLEET, HAS_RULES
+from ..core.jit import helper, inline, kernel
+from ..core.numbers import either, plus
+from ..core.pointers import advanced, bits_of, keep_pointer, kept_pointer, pointers, row_of
+from ..core.rows import fill
+from ..core.vectors import lane, lane_bits, larger, load, scalar_read, store
+from ..route.fleet import depot_count_excess, node_in, vehicles_too_many
+from ..route.further import NO_FURTHER, Running, advanced_to, further_of_route, started
+from ..route.load import Load
+from ..route.score import Score, Trip, shared_score, store_score, trip_of
+from ..route.stretch import Stretch
+from ..route.travel import road_between
+from .checks import checked_length
 
 # SPARE is how far the route's peak load lies above its load at the end, which is its pickup.
-# The two are mirror images in the vector, so adding its reverse gives the peak.
 _DELIVERY, _PICKUP, _SPARE, _STOPS = range(4)
-_BLOCK = 8  # entries that are checked, or walked, in one go
-_MARKS = 32
+_LANES = 4
+_STEP = 8  # numbers for each node: its four, then the address of its row of arcs
+_BLOCK = 8  # entries that are walked in one go
+_MARKS = 32  # that are checked in one go
 
 
 class Totals(NamedTuple):
-    """Scratch of the CPU alone. Most fields have four numbers for each item."""
+    """Scratch of the CPU alone."""
 
-    step: Loads = 8 * NODES  # a node's four, then the address of its row of arcs
-    route: Loads = 4 * WIDTH  # up to each position
-    depot: Loads = 4 * DEPOTS
-    room: Loads = 4 * DEPOTS
+    step: Loads = _STEP * NODES
+    route: Loads = _LANES * WIDTH  # up to each position, as is the next
+    running: Annotated[Any, "Running"] = WITH_RULES * WIDTH
+    depot: Loads = _LANES * DEPOTS
+    room: Loads = _LANES * DEPOTS
     seen: Bytes = NODES + 2 * _MARKS
+    used: Ints = WITH_FLEET * TYPES
+
+
+class Walk(NamedTuple):
+    """The totals after an entry of a row."""
+
+    node: int
+    arcs: Array  # from that node
+    route: Array
+    travel: int  # from each entry to the next, whether or not a route ends between them
+    running: Running
 
 
 @helper
-def prepare(p: Problem, t: Totals) -> None:
-    for node in range(p.depots, p.nodes):
-        t.step[8 * node + _DELIVERY], t.step[8 * node + _PICKUP] = p.delivery[node], p.pickup[node]
-        t.step[8 * node + _SPARE], t.step[8 * node + _STOPS] = p.surplus[node], 1
-    for index in range(4 * p.depots):
-        t.step[8 * (index >> 2) + (index & 3)] = -1 << (bits_of(t.step) - 1)
-        t.room[index], t.depot[index] = p.depot_capacity[index >> 2] * (index & 3 != _STOPS), 0
-    for node in range(p.nodes):
-        keep_pointer(advanced(t.step, 8 * node + 4), advanced(p.arcs, node * p.nodes))
-        t.seen[node] = 0
+def prepare(problem: Problem, totals: Totals) -> None:
+    for node in range(problem.depots, problem.nodes):
+        step = advanced(totals.step, _STEP * node)
+        step[_DELIVERY] = problem.delivery[node]
+        step[_PICKUP] = problem.pickup[node]
+        step[_SPARE] = problem.surplus[node]
+        step[_STOPS] = 1
+    for depot in range(problem.depots):
+        for number in range(_LANES):
+            totals.step[_STEP * depot + number] = -1 << (bits_of(totals.step) - 1)
+            totals.room[_LANES * depot + number] = 0 if number == _STOPS else problem.depot_capacity[depot]
+            totals.depot[_LANES * depot + number] = 0
+    for node in range(problem.nodes):
+        keep_pointer(advanced(totals.step, _STEP * node + _LANES), advanced(problem.arcs, node * problem.nodes))
+        totals.seen[node] = 0
 
 
 @inline
-def arcs_from(p: Problem, t: Totals, node: int) -> Array:
-    return kept_pointer(advanced(t.step, 8 * node + 4), p.arcs)
+def arcs_from(problem: Problem, totals: Totals, node: int) -> Array:
+    return kept_pointer(advanced(totals.step, _STEP * node + _LANES), problem.arcs)
 
 
 @inline
-def checked_length(p: Problem, row: Array, width: int) -> int:
-    """The length without padding, or 0 unless the row starts with a depot and holds only nodes."""
-    length = width
-    while length >= _BLOCK and row[length - 1] == -1:
-        filled = lane_bits(~(reversed_lanes(load(row, length - _BLOCK, _BLOCK)) == -1))
-        if filled:
-            length -= lowest_bit(filled)
-            break
-        length -= _BLOCK
-    while length and row[length - 1] == -1:
-        length -= 1
-    if length < _BLOCK:
-        for position in range(length):
-            if not 0 <= row[position] < p.nodes:
-                return 0
+def note(problem: Problem, totals: Totals, walk: Walk, position: int) -> None:
+    store(totals.route, _LANES * position, walk.route)
+    if HAS_RULES:
+        totals.running[position] = walk.running
+
+
+@inline
+def visit(problem: Problem, totals: Totals, walk: Walk, row: Array, position: int) -> Walk:
+    node = node_in(problem, row[position])
+    running = walk.running
+    if HAS_RULES:
+        road = road_between(problem, walk.node, node)
+        travel = walk.travel + problem.arcs[road]
+        running = advanced_to(problem, running, travel, road, node)
     else:
-        highest, position = load(row, length - _BLOCK, _BLOCK), 0
-        while position <= length - 2 * _BLOCK:
-            prefetch(row, position + 4 * width)
-            highest = larger_unsigned(highest, load(row, position, _BLOCK))
-            highest, position = larger_unsigned(highest, load(row, position + _BLOCK, _BLOCK)), position + 2 * _BLOCK
-        prefetch(row, position + 4 * width)
-        highest = larger_unsigned(highest, load(row, min(position, length - _BLOCK), _BLOCK))
-        if lane_bits((highest < 0) | (highest > p.nodes - 1)):
-            return 0
-    return length if length and row[0] < p.depots else 0
+        travel = walk.travel + walk.arcs[node]
+    arcs = arcs_from(problem, totals, node)
+    totals.seen[node] = 1
+    route = larger(walk.route + load(totals.step, _STEP * node, _LANES), walk.route & 0)
+    walk = Walk(node, arcs, route, travel, running)
+    note(problem, totals, walk, position)
+    return walk
 
 
 @inline
-def visit(p: Problem, t: Totals, node: int, position: int, arcs: Array, route: Array) -> tuple[Array, Array, int]:
-    """Takes the arcs from the last node. Returns those from the new one, the route with it, and the arc to it."""
-    cost, arcs, t.seen[node] = scalar_read(arcs, node), arcs_from(p, t, node), 1
-    route = larger(route + load(t.step, 8 * node, 4), route & 0)
-    store(t.route, 4 * position, route)
-    return arcs, route, cost
-
-
-@inline
-def walk(p: Problem, t: Totals, row: Array, length: int) -> int:
-    """Fills t.route. Returns the travel from each entry to the next, and from the last to depot 0."""
-    arcs, route, travel, position = advanced(p.arcs, row[0] * p.nodes), load(t.step, 0, 4) & 0, 0, 1
-    store(t.route, 0, route)
+def walk_row(problem: Problem, totals: Totals, row: Array, length: int) -> int:
+    """Notes the totals at each position. Returns the travel from each entry to the next, and on to depot 0."""
+    depot = node_in(problem, row[0])
+    walk = Walk(depot, arcs_from(problem, totals, depot), load(totals.step, 0, _LANES) & 0, 0, started(problem, depot))
+    note(problem, totals, walk, 0)
+    position = 1
     while position + _BLOCK <= length:
         for offset in range(_BLOCK):
-            arcs, route, cost = visit(p, t, row[position + offset], position + offset, arcs, route)
-            travel += cost
+            walk = visit(problem, totals, walk, row, position + offset)
         position += _BLOCK
     while position < length:
-        arcs, route, cost = visit(p, t, row[position], position, arcs, route)
-        travel, position = travel + cost, position + 1
-    return travel + arcs[0]
-
-
-class Closing(NamedTuple):
-    """The hop back from route to route, which sends each home instead of to the next one's depot."""
-
-    end: int  # of the route that is next
-    depot: int  # of the route that was closed last
-    travel: int
-    overloads: Array
-    used: Array
+        walk = visit(problem, totals, walk, row, position)
+        position += 1
+    return walk.travel + walk.arcs[0]
 
 
 @inline
-def before_closing(t: Totals, length: int) -> Closing:
-    zero = load(t.step, 0, 4) & 0
-    return Closing(length - 1, 0, 0, zero, zero)
+def trip_between(problem: Problem, totals: Totals, row: Array, start: int, end: int, next_depot: int) -> Trip:
+    """With one rate for all routes, a trip's travel is only what going home adds to the walk's."""
+    depot = node_in(problem, row[start])
+    last = node_in(problem, row[end])
+    arcs = arcs_from(problem, totals, last)
+    if HAS_FLEET:
+        travel = totals.running[end].travel - totals.running[start].travel + arcs[depot]
+    else:
+        travel = arcs[depot] - arcs[next_depot]
+    sums = advanced(totals.route, _LANES * end)
+    carried = Load(sums[_DELIVERY], sums[_PICKUP], sums[_PICKUP] + sums[_SPARE])
+    if HAS_RULES:
+        way_home = road_between(problem, last, depot)
+        further = further_of_route(problem, totals.running[start], totals.running[end], end - start, way_home, depot)
+    else:
+        further = NO_FURTHER
+    return trip_of(problem, row[start], Stretch(depot, depot, travel, carried, further), end > start)
 
 
 @inline
-def close_route(p: Problem, t: Totals, row: Array, c: Closing) -> Closing:
-    route, arcs = load(t.route, 4 * c.end, 4), arcs_from(p, t, row[c.end])
-    start = c.end - scalar_read(t.route, 4 * c.end + _STOPS)
-    depot = row[start]
-    travel = c.travel + arcs[depot] - arcs[c.depot]
-    store(t.depot, 4 * depot, load(t.depot, 4 * depot, 4) + route)
-    overloads = c.overloads + larger(route + reversed_lanes(route), (route & 0) + p.capacity) - p.capacity
-    return Closing(start - 1, depot, travel, overloads, where(route > 0, c.used + 1, c.used))
+def score_routes(problem: Problem, totals: Totals, row: Array, length: int) -> Score:
+    """Also adds each route to its depot and to its type of vehicle."""
+    walked = walk_row(problem, totals, row, length)
+    score = shared_score(problem, 0 if HAS_FLEET else walked, 0, 0, 0)
+    if HAS_FLEET:
+        fill(totals.used, 0, problem.fleet.types + 1, 0)
+    end = length - 1
+    next_depot = 0
+    while end >= 0:
+        start = end - scalar_read(totals.route, _LANES * end + _STOPS)
+        trip = trip_between(problem, totals, row, start, end, next_depot)
+        score = plus(score, trip.score)
+        served = load(totals.depot, _LANES * trip.depot, _LANES) + load(totals.route, _LANES * end, _LANES)
+        store(totals.depot, _LANES * trip.depot, served)
+        if HAS_FLEET:
+            totals.used[trip.vehicle] += 1
+        end = start - 1
+        next_depot = trip.depot
+    return score
 
 
 @inline
-def closed_routes(p: Problem, c: Closing) -> tuple[int, int, int]:
-    """What the way home and the vehicles add to the cost, the load excess, and the number of vehicles."""
-    return c.travel + lane(c.used, _STOPS) * p.vehicle_cost, lane(c.overloads, _SPARE), lane(c.used, _STOPS)
+def score_depots(problem: Problem, totals: Totals) -> tuple[Score, int]:
+    """Scores what the routes share, and clears the depots' totals. Returns the number of stops too."""
+    opening = counted = 0
+    excess = load(totals.depot, 0, _LANES) & 0
+    for depot in range(problem.depots):
+        is_open = totals.depot[_LANES * depot + _STOPS] > 0
+        opening += either(is_open, scalar_read(problem.opening, depot), 0)
+        if HAS_FLEET:
+            counted += either(is_open, problem.fleet.counted[depot], 0)
+        beyond_room = load(totals.depot, _LANES * depot, _LANES) - load(totals.room, _LANES * depot, _LANES)
+        excess = excess + larger(beyond_room, excess & 0)
+        store(totals.depot, _LANES * depot, excess & 0)
+    fleet_excess = vehicles_too_many(problem, totals.used) if HAS_FLEET else 0
+    count_excess = depot_count_excess(problem, counted) if HAS_FLEET else 0
+    overfill = lane(excess, _DELIVERY) + lane(excess, _PICKUP)
+    return shared_score(problem, opening, overfill, fleet_excess, count_excess), lane(excess, _STOPS)
 
 
 @inline
-def close_depots(p: Problem, t: Totals) -> tuple[int, int, int]:
-    """Returns the opening costs, the depot excess and the number of stops, and clears the depots' totals."""
-    opening, excess = 0, load(t.depot, 0, 4) & 0
-    for depot in range(p.depots):
-        opening += scalar_read(p.opening, depot) & (-t.depot[4 * depot + _STOPS] >> 63)
-        excess = excess + larger(load(t.depot, 4 * depot, 4) - load(t.room, 4 * depot, 4), excess & 0)
-        store(t.depot, 4 * depot, excess & 0)
-    return opening, lane(excess, _DELIVERY) + lane(excess, _PICKUP), lane(excess, _STOPS)
-
-
-@inline
-def saw_everyone(p: Problem, t: Totals) -> bool:
+def saw_everyone(problem: Problem, totals: Totals) -> bool:
     """Also clears the marks."""
-    seen, node = load(t.seen, 0, _MARKS) & 0 | 1, p.depots
-    store(t.seen, p.nodes, seen)
-    while node < p.nodes:
-        seen = seen & load(t.seen, node, _MARKS)
-        store(t.seen, node, seen & 0)
+    seen = load(totals.seen, 0, _MARKS) & 0 | 1
+    store(totals.seen, problem.nodes, seen)
+    node = problem.depots
+    while node < problem.nodes:
+        seen = seen & load(totals.seen, node, _MARKS)
+        store(totals.seen, node, seen & 0)
         node += _MARKS
     return not lane_bits(seen == 0)
 
 
-@inline
-def score_row(p: Problem, t: Totals, row: Array, width: int) -> Score:
-    length = checked_length(p, row, width)
-    if not length:
-        return Score(MALFORMED, 0, 0)
-    travel, closing = walk(p, t, row, length), before_closing(t, length)
-    while closing.end >= 0:
-        closing = close_route(p, t, row, closing)
-    cost, load_excess, _ = closed_routes(p, closing)
-    opening, excess, visits = close_depots(p, t)
-    if saw_everyone(p, t) and visits == p.nodes - p.depots:
-        return Score(travel + cost + opening, load_excess, excess)
-    return Score(MALFORMED, 0, 0)
-
-
 @kernel
 def evaluate(batch: Batch, problem: Problem, totals: Totals, rows: Array, scores: Array) -> None:
-    p, t = pointers(problem), pointers(totals)
-    prepare(p, t)
-    for r in range(batch.first, batch.last):
-        store_score(row_of(scores, r), 0, score_row(p, t, row_of(rows, r), rows.shape[1]))
+    problem = pointers(problem)
+    totals = pointers(totals, started(problem, 0))
+    prepare(problem, totals)
+    for index in range(batch.first, batch.last):
+        row = row_of(rows, index)
+        length = checked_length(problem, row, rows.shape[1])
+        score = shared_score(problem, MALFORMED, 0, 0, 0)
+        if length:
+            of_routes = score_routes(problem, totals, row, length)
+            of_depots, stops = score_depots(problem, totals)
+            if saw_everyone(problem, totals) and stops == problem.nodes - problem.depots:
+                score = plus(of_routes, of_depots)
+        store_score(problem, scores, index, score)

@@ -1,107 +1,154 @@
-"""Indexes a route row by position, so that moves can be scored by joining segments."""
+"""Indexes a route row, so that moves can be scored by joining stretches."""
 
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from ...structs.core import Array, Problem
-from ...structs.fields import DEPOTS, NODES, WIDTH, Ints, Loads, Longs
+from ...structs.fields import DEPOTS, NODES, TYPES, WIDTH, WITH_FLEET, Ints, Longs, Stretches
+from ...structs.parts import HAS_FLEET
 from ..core.jit import helper, inline
-from ..core.rows import fill
-from ..core.score import Score, above, depot_excess
-from ..core.stretch import Load, arc, join, stop
+from ..core.numbers import either, plus
+from ..core.pointers import pointers
+from ..core.rows import fill, node_of
+from ..route.fleet import depot_count_excess, node_in, vehicles_too_many
+from ..route.load import depot_excess
+from ..route.score import Score, only_cost, shared_score, trip_of
+from ..route.stretch import Stretch, home, join, site
 
 
 class Plan(NamedTuple):
-    """Scratch: a route row, indexed by position so that moves can be scored by joining segments."""
+    """Scratch of the CPU alone."""
 
-    node: Ints = WIDTH
+    entry: Ints = WIDTH  # the row. This and the next five are by position
     after: Ints = WIDTH  # the next node on the route
-    depot: Ints = WIDTH
-    start: Ints = WIDTH  # position of the route's depot
-    end: Ints = WIDTH  # position of the route's last stop
+    start: Ints = WIDTH  # the position of the route's depot
+    end: Ints = WIDTH  # the position of the route's last stop
     spare: Ints = WIDTH
+    trips: Annotated[Any, "Trip"] = WIDTH  # at each route's start
     position: Ints = NODES  # by customer
+    up_to: Stretches = NODES  # by node: from its depot up to it. A depot has only itself, here and in the next
+    onwards: Stretches = NODES  # from it to its route's last stop
     depot_routes: Ints = DEPOTS
-    head_delivery: Loads = WIDTH  # the head is the route up to and including a position
-    head_pickup: Loads = WIDTH
-    head_peak: Loads = WIDTH
-    tail_delivery: Loads = WIDTH  # the tail is the rest
-    tail_pickup: Loads = WIDTH
-    tail_peak: Loads = WIDTH
-    excess: Loads = WIDTH  # of the whole route
     depot_delivery: Longs = DEPOTS
     depot_pickup: Longs = DEPOTS
+    used: Ints = WITH_FLEET * TYPES  # the routes of each type
+    counted_depots: Ints = 1
 
 
 @inline
-def head(plan: Plan, position: int) -> Load:
-    return Load(plan.head_delivery[position], plan.head_pickup[position], plan.head_peak[position])
+def prepared_plan(problem: Problem, scratch: Plan) -> Plan:
+    example = site(problem, 0)
+    plan = pointers(scratch, example, trip_of(problem, 0, example, False))
+    for depot in range(problem.depots):
+        plan.up_to[depot] = plan.onwards[depot] = home(problem, depot)
+    return plan
 
 
 @inline
-def tail(plan: Plan, position: int) -> Load:
-    return Load(plan.tail_delivery[position], plan.tail_pickup[position], plan.tail_peak[position])
+def head(problem: Problem, plan: Plan, position: int) -> Stretch:
+    """Returns the route from its depot up to and including a position."""
+    return plan.up_to[node_in(problem, plan.entry[position])]
 
 
 @inline
-def index_route(p: Problem, plan: Plan, start: int, end: int) -> int:
-    """Returns the route's travel."""
-    depot, load, travel = plan.node[start], Load(0, 0, 0), 0
-    for position in range(start, end + 1):
-        node = plan.node[position]
-        load = join(load, stop(p, node))
-        plan.head_delivery[position], plan.head_pickup[position], plan.head_peak[position] = load
-        plan.after[position] = plan.node[position + 1] if position < end else depot
-        plan.depot[position], plan.start[position], plan.end[position] = depot, start, end
+def tail(plan: Plan, position: int) -> Stretch:
+    """Returns the stops after a position, or the route's depot if there are none."""
+    return plan.onwards[plan.after[position]]
+
+
+@inline
+def tail_towards(problem: Problem, plan: Plan, position: int, depot: int) -> Stretch:
+    """Returns the stops after a position, for a route from another depot."""
+    first = plan.after[position]
+    return plan.onwards[either(first < problem.depots, depot, first)]
+
+
+@inline
+def index_route(problem: Problem, plan: Plan, start: int, end: int) -> None:
+    depot = node_in(problem, plan.entry[start])
+    stretch = plan.up_to[depot]
+    plan.start[start] = start
+    plan.end[start] = end
+    for position in range(start + 1, end + 1):
+        node = plan.entry[position]
+        plan.up_to[node] = stretch = join(problem, stretch, site(problem, node))
+        plan.after[position - 1] = node
+        plan.start[position] = start
+        plan.end[position] = end
         plan.position[node] = position
-        travel += arc(p, node, plan.after[position])
-    excess, load = above(load.peak, p.capacity), Load(0, 0, 0)
-    for position in range(end, start - 1, -1):
-        plan.tail_delivery[position], plan.tail_pickup[position], plan.tail_peak[position] = load
-        plan.excess[position] = excess
-        load = join(stop(p, plan.node[position]), load)
-    return travel
+    plan.after[end] = depot
+    plan.trips[start] = trip_of(problem, plan.entry[start], join(problem, stretch, home(problem, depot)), end > start)
+    plan.onwards[stretch.last] = stretch = site(problem, stretch.last)
+    for position in range(end - 1, start, -1):
+        node = plan.entry[position]
+        plan.onwards[node] = stretch = join(problem, site(problem, node), stretch)
+
+
+@inline
+def score_depots(problem: Problem, plan: Plan) -> Score:
+    opening = excess = counted = 0
+    for depot in range(problem.depots):
+        if plan.depot_routes[depot]:
+            opening += problem.opening[depot]
+            excess += depot_excess(problem, depot, plan.depot_delivery[depot], plan.depot_pickup[depot])
+            counted += problem.fleet.counted[depot] if HAS_FLEET else 0
+    if not HAS_FLEET:
+        return shared_score(problem, opening, excess, 0, 0)
+    plan.counted_depots[0] = counted
+    too_many = vehicles_too_many(problem, plan.used)
+    return shared_score(problem, opening, excess, too_many, depot_count_excess(problem, counted))
 
 
 @helper
-def index_plan(p: Problem, plan: Plan, length: int) -> Score:
-    for depot in range(p.depots):
+def index_plan(problem: Problem, plan: Plan, length: int) -> Score:
+    for depot in range(problem.depots):
         plan.depot_delivery[depot] = plan.depot_pickup[depot] = plan.depot_routes[depot] = 0
-    cost = load_excess = excess = start = 0
+    if HAS_FLEET:
+        fill(plan.used, 0, problem.fleet.types + 1, 0)
+    score = only_cost(problem, 0)
+    start = 0
     for end in range(length):
-        if end + 1 == length or plan.node[end + 1] < p.depots:
-            cost += index_route(p, plan, start, end)
-            load_excess += plan.excess[start]
-            depot = plan.node[start]
-            plan.depot_delivery[depot] += plan.head_delivery[end]
-            plan.depot_pickup[depot] += plan.head_pickup[end]
-            plan.depot_routes[depot] += end > start
+        if end + 1 == length or node_in(problem, plan.entry[end + 1]) < problem.depots:
+            index_route(problem, plan, start, end)
+            trip = plan.trips[start]
+            score = plus(score, trip.score)
+            plan.depot_delivery[trip.depot] += trip.delivery
+            plan.depot_pickup[trip.depot] += trip.pickup
+            plan.depot_routes[trip.depot] += trip.routes
+            if HAS_FLEET:
+                plan.used[trip.vehicle] += trip.routes
             start = end + 1
-    for depot in range(p.depots):
-        cost += p.opening[depot] * (plan.depot_routes[depot] > 0) + p.vehicle_cost * plan.depot_routes[depot]
-        excess += depot_excess(p, depot, plan.depot_delivery[depot], plan.depot_pickup[depot])
-    return Score(cost, load_excess, excess)
+    return plus(score, score_depots(problem, plan))
 
 
 @helper
-def compact(p: Problem, row: Array, width: int, target: Array) -> int:
-    """Copies a row without its padding and empty routes. Returns the new length."""
+def compact(problem: Problem, row: Array, width: int, target: Array) -> int:
+    """Copies a row without its padding and its empty routes. Returns the new length."""
     length = 0
     for position in range(width):
-        if row[position] >= p.depots or (position + 1 < width and row[position + 1] >= p.depots):
+        next_is_customer = position + 1 < width and node_of(row[position + 1]) >= problem.depots
+        if next_is_customer or node_of(row[position]) >= problem.depots:
             target[length] = row[position]
             length += 1
     return length
 
 
-@helper
-def read_plan(p: Problem, plan: Plan, row: Array, width: int, spare_routes: int) -> tuple[int, Score]:
-    """Loads a row, adding an empty route for each of the first `spare_routes` depots. Returns its length too."""
-    length = compact(p, row, width, plan.node)
-    for depot in range(spare_routes):
-        plan.node[length + depot] = depot
-    return length + spare_routes, index_plan(p, plan, length + spare_routes)
+class Spares(NamedTuple):
+    """The first entries of the empty routes that a search adds to a plan, so that its moves can open routes."""
+
+    entries: Array
+    number: int
 
 
 @helper
-def write_plan(p: Problem, plan: Plan, length: int, row: Array, width: int) -> None:
-    fill(row, compact(p, plan.node, length, row), width, -1)
+def read_plan(problem: Problem, plan: Plan, row: Array, width: int, spares: Spares) -> tuple[int, Score]:
+    """Loads a row in place of the plan. Returns its length and its score."""
+    length = compact(problem, row, width, plan.entry)
+    for index in range(spares.number):
+        plan.entry[length + index] = spares.entries[index]
+    length += spares.number
+    return length, index_plan(problem, plan, length)
+
+
+@helper
+def write_plan(problem: Problem, plan: Plan, length: int, row: Array, width: int) -> None:
+    fill(row, compact(problem, plan.entry, length, row), width, -1)

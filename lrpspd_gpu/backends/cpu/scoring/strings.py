@@ -1,38 +1,61 @@
 """Decodes Yu and Lin's strings into route rows."""
 
 from ...structs.core import Array, Batch, Problem
-from ...structs.scoring import Tours
-from ..core.jit import helper, kernel, pointers, row_of
+from ...structs.scoring import DUMMY, Tours
+from ..core.jit import helper, inline, kernel
+from ..core.pointers import pointers, row_of
 from ..core.rows import fill
-from ..core.stretch import Load, join, stop
+from ..route.fleet import entry_for
+from ..route.load import Load, join_loads, load_at
 
 
 @helper
-def is_string(p: Problem, t: Tours, row: Array, width: int) -> bool:
-    fill(t.seen, 0, p.nodes, 0)
+def is_string(problem: Problem, tours: Tours, string: Array, width: int, types: int) -> bool:
+    fill(tours.seen, 0, problem.nodes, 0)
     count = 0
     for position in range(width):
-        node = row[position]
-        if not -1 <= node < p.nodes or (node >= 0 and t.seen[node]):
+        node = string[position]
+        if not DUMMY - types <= node < problem.nodes or (node >= 0 and tours.seen[node]):
             return False
         if node >= 0:
-            t.seen[node], count = 1, count + 1
-    return count == p.nodes and 0 <= row[0] < p.depots
+            tours.seen[node] = 1
+            count += 1
+    return count == problem.nodes and 0 <= string[0] < problem.depots
+
+
+@inline
+def write_string_routes(problem: Problem, string: Array, width: int, row: Array) -> int:
+    """Returns the row's length."""
+    length = depot = entry = 0
+    is_on_route = False
+    load = Load(0, 0, 0)
+    for position in range(width):
+        node = string[position]
+        if node < problem.depots:
+            if node >= 0:
+                depot = node
+            entry = entry_for(problem, depot, DUMMY - 1 - node) if node < DUMMY else depot
+            is_on_route = False
+            continue
+        load = join_loads(load, load_at(problem, node))
+        if not is_on_route or load.peak > problem.capacity:
+            row[length] = entry
+            length += 1
+            entry = depot
+            is_on_route = True
+            load = load_at(problem, node)
+        row[length] = node
+        length += 1
+    return length
 
 
 @kernel
-def decode_strings(batch: Batch, problem: Problem, tours: Tours, strings: Array, rows: Array) -> None:
-    p, t = pointers(problem), pointers(tours)
-    for r in range(batch.first, batch.last):
-        string, row = row_of(strings, r), row_of(rows, r)
-        length, depot, on_route, load = 0, 0, False, Load(0, 0, 0)
-        for position in range(strings.shape[1] if is_string(p, t, string, strings.shape[1]) else 0):
-            node = string[position]
-            if node < p.depots:
-                depot, on_route = depot if node < 0 else node, False
-                continue
-            load = join(load, stop(p, node))
-            if not on_route or load.peak > p.capacity:
-                row[length], length, on_route, load = depot, length + 1, True, stop(p, node)
-            row[length], length = node, length + 1
-        fill(row, length, rows.shape[1], -1)
+def decode_strings(batch: Batch, problem: Problem, tours: Tours, strings: Array, rows: Array, types: int) -> None:
+    """Dummies may name the first `types` types of vehicle."""
+    problem = pointers(problem)
+    for index in range(batch.first, batch.last):
+        string = row_of(strings, index)
+        length = 0
+        if is_string(problem, pointers(tours), string, strings.shape[1], types):
+            length = write_string_routes(problem, string, strings.shape[1], row_of(rows, index))
+        fill(row_of(rows, index), length, rows.shape[1], -1)

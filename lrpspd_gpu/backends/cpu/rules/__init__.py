@@ -1,1 +1,0 @@
-"""Scoring for instances with windows, route limits, fleets, forbidden arcs or a number of depots."""
