@@ -15,6 +15,8 @@ from .strings import dummies_for, fewest_routes, random_strings, string_of
 
 _ENTRIES_FOR_EACH_LAUNCH = 2_000_000  # steps times string length
 _HOTTEST = 2.0**56  # beyond it a threshold could overflow
+_MOST_HALVINGS = 7  # from the top of a reheat down to the present temperature
+_STAGES_OF_A_REHEAT = 8
 _PATIENCE_WITHOUT_A_PLAN = 3  # times the usual
 
 
@@ -72,6 +74,8 @@ class Msa(Search):
 
     def step(self) -> None:
         """Runs steps 3 to 6 of the paper's figure 1."""
+        if self.engine.has_rules and self.stale:
+            self._reheat()
         self._launch(self.steps, sweep=False)
         self.temperature *= self.parameters.cooling_rate
         self.stale += 1
@@ -91,16 +95,23 @@ class Msa(Search):
         string = string_of(self.run, row, present[present < 0])
         self.engine.copy_rows(self.engine.upload([string]), [0], self.strings, [0])
 
-    def _launch(self, count: int, sweep: bool) -> None:
+    def _reheat(self) -> None:
+        """Further rules wall a plan in. So the chains are heated, with their penalties lowered as much, and cooled."""
+        halvings = 1 + self.stale % _MOST_HALVINGS
+        for heat in np.geomspace(2**halvings, 1, _STAGES_OF_A_REHEAT, endpoint=False).tolist():
+            self._launch(math.ceil(self.steps / _STAGES_OF_A_REHEAT), sweep=False, heat=heat)
+
+    def _launch(self, count: int, sweep: bool, heat: float = 1) -> None:
         engine = self.engine
         run = self.run
-        prices = engine.fixed.prices(self.weight)
+        temperature = int(min(self.temperature * heat, _HOTTEST))
+        prices = engine.fixed.prices(self.weight if heat == 1 else math.ceil(self.weight / heat))
         size = math.ceil(_ENTRIES_FOR_EACH_LAUNCH / self.strings.shape[1])
         for first in range(0, count, size):
             if run.must_stop:
                 run.cut_short = True
                 return
-            steps = StringSteps(first, min(first + size, count), int(self.temperature), int(sweep))
+            steps = StringSteps(first, min(first + size, count), temperature, int(sweep))
             run.in_slices(self.strings, engine.anneal_strings, steps, prices, self.strings, self.bests, self.records)
             self._follow_a_new_best()
 
