@@ -1,5 +1,5 @@
 // The local search of Derbel et al. (algorithm 3). The lanes score 32 moves, and the first that improves is made.
-// Under further rules a fifth neighbourhood lets two routes trade their tails.
+// Under further rules two more let routes trade their tails, or all their customers and so their vehicles and depots.
 #include "../scoring/moves.cuh"
 #include "structs.cuh"
 
@@ -15,14 +15,16 @@ DEVICE Move first_improvement(const Problem& problem, const WarpPlan& plan, int 
                               Prices prices) {
     int i = plan.position[problem.depots + customer];
     int kind = neighbourhood == INSERT_BETWEEN || neighbourhood == INSERT_WITHIN ? INSERT : SWAP;
-    if (HAS_RULES && neighbourhood == TRADE_TAILS) {
+    if (HAS_RULES && (neighbourhood == TRADE_TAILS || neighbourhood == TRADE_ROUTES)) {
         kind = OPT;
         --i;  // the tail begins with the customer
     }
     bool within = neighbourhood == SWAP_WITHIN || neighbourhood == INSERT_WITHIN;
     int end = within ? plan.end[i] + 1 : length;
     FOR_TILES(j, within ? plan.start[i] : 0, end) {
-        unsigned better = vote(j < end && improves(problem, plan, {kind, i, j, 0}, within, prices));
+        bool needs_starts = HAS_RULES && neighbourhood == TRADE_ROUTES;
+        bool belongs = j < end && (!needs_starts || (i == plan.start[i] && j == plan.start[j]));
+        unsigned better = vote(belongs && improves(problem, plan, {kind, i, j, 0}, within, prices));
         if (better) return {kind, i, j - lane() + first_lane(better), 0};
     }
     return {kind, i, -1, 0};

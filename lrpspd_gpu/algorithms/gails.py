@@ -1,12 +1,13 @@
 """The genetic algorithm with iterated local search of Derbel, Jarboui, Hanafi and Chabchoub (2012)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..backends.samples import random_rows
 from ..backends.structs.core import ONE, Array
-from ..backends.structs.gails import SETTLED
+from ..backends.structs.gails import NEIGHBOURHOOD, SETTLED, TRADE_ROUTES
 from ..model.encodings import Encoding
 from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run
@@ -15,6 +16,8 @@ from .genetic import GeneticSearch, worst
 
 _MOVES_FOR_EACH_LAUNCH = 500_000
 _BRIEF_PATIENCE = 2
+_DISCOUNTS = 1024, 256, 64, 16, 1  # of the penalty, in the descents of one local search
+_MOST_MUTATIONS = 5  # in a perturbation
 
 
 @dataclass(frozen=True)
@@ -77,11 +80,15 @@ class Gails(GeneticSearch):
         else:
             self._breed()
         self.stale = 0 if self.fitness.min() < record else self.stale + 1
-        if self.stale >= self.parameters.patience:
-            if self.run.feasible or self.weight == self.engine.fixed.max_weight:
-                self.finish(self.parameters.restart)
-            else:
+        may_raise = not self.run.feasible and self.weight < self.engine.fixed.max_weight
+        patience = self.parameters.patience
+        if may_raise and self.engine.has_rules:  # the paper's penalty knows nothing of what a vehicle or a depot costs
+            patience = min(patience, _BRIEF_PATIENCE)
+        if self.stale >= patience:
+            if may_raise:
                 self._raise_penalty()
+            else:
+                self.finish(self.parameters.restart)
 
     def _breed(self) -> None:
         """Runs lines 7 to 14 of the paper's algorithm 1, for a whole generation of children."""
@@ -136,16 +143,27 @@ class Gails(GeneticSearch):
         engine = self.engine
         trials = engine.take(rows, chosen)
         if perturb:
-            vectors = engine.recode(trials, Encoding.ROUTES, Encoding.ASSIGNMENT)
-            engine.perturb_assignments(self.run.batch(len(chosen)), vectors)
-            trials = self._decode(vectors)
-        self._descend(trials)
+            trials = self._decode(self._perturbed(engine.recode(trials, Encoding.ROUTES, Encoding.ASSIGNMENT)))
+        for weight in self._rising_weights():
+            self._descend(trials, weight)
         trials, found = self._split_anew(trials)
         improved = found < fitness[chosen]
         if improved.any():
             engine.copy_rows(trials, np.flatnonzero(improved), rows, chosen[improved])
             fitness[chosen[improved]] = found[improved]
         return improved
+
+    def _perturbed(self, vectors: Array) -> Array:
+        """Moves a depot's customers. Under further rules that seldom leads anywhere new, so mutations join in."""
+        engine = self.engine
+        count = vectors.shape[0]
+        mutations = int(self.run.random().integers(_MOST_MUTATIONS + 1)) if engine.has_rules else 0
+        if mutations % 2 == 0:
+            engine.perturb_assignments(self.run.batch(count), vectors)
+        for _ in range(mutations):
+            with_itself = engine.upload(np.arange(count).repeat(2).reshape(count, 2))
+            vectors = engine.breed_assignments(self.run.batch(count), vectors, with_itself, ONE // 2, ONE)
+        return vectors
 
     def _split_anew(self, rows: Array) -> tuple[Array, np.ndarray]:
         """Returns the rows as their vectors decode, and their fitness. That can only help, unless there is a fleet.
@@ -161,13 +179,23 @@ class Gails(GeneticSearch):
             fitness = np.minimum(before, fitness)
         return split, fitness
 
-    def _descend(self, rows: Array) -> None:
+    def _rising_weights(self) -> list[int]:
+        """Under the full penalty, the first move that mends a rule is made at any cost. Lower ones find a cheap one."""
+        if not self.engine.has_rules:
+            return [self.weight]
+        lowest = int(self.run.random().integers(len(_DISCOUNTS)))
+        return [math.ceil(self.weight / discount) for discount in _DISCOUNTS[lowest:]]
+
+    def _descend(self, rows: Array, weight: int) -> None:
         engine = self.engine
         run = self.run
-        cursors = engine.upload(np.zeros((rows.shape[0], SETTLED + 1)))
+        first_cursors = np.zeros((rows.shape[0], SETTLED + 1))
+        if engine.has_rules:  # a route that only has the wrong vehicle should get another before it is taken apart
+            first_cursors[:, NEIGHBOURHOOD] = TRADE_ROUTES
+        cursors = engine.upload(first_cursors)
         budget = _MOVES_FOR_EACH_LAUNCH // engine.nodes + 1
         while True:
-            run.in_slices(rows, engine.descend, rows, cursors, engine.fixed.prices(self.weight), budget)
+            run.in_slices(rows, engine.descend, rows, cursors, engine.fixed.prices(weight), budget)
             if engine.backend.download(cursors)[:, SETTLED].min() == engine.neighbourhoods:
                 return
             if run.must_stop:

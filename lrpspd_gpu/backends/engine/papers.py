@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..structs.core import Array, Batch, Prices, Stage
-from ..structs.gails import TRADE_TAILS
+from ..structs.gails import INSERT_WITHIN, TRADE_ROUTES
 from ..structs.gcm import Colony
 from ..structs.hga import Savings
 from ..structs.msa import StringSteps
@@ -23,7 +23,7 @@ class PaperKernels(Launcher):
     @property
     def neighbourhoods(self) -> int:
         """Counts those that `descend` searches."""
-        return TRADE_TAILS + 1 if self.has_rules else TRADE_TAILS
+        return TRADE_ROUTES + 1 if self.has_rules else INSERT_WITHIN + 1
 
     def anneal(self, batch: Batch, rows: Array, temperatures: Array, candidates: int) -> None:
         """Replaces each row by the best plan met."""

@@ -1,6 +1,6 @@
 """The local search of Derbel et al. (algorithm 3): first improvement in the neighbourhoods N1 to N4.
 
-Under further rules a fifth lets two routes trade their tails, and so also their vehicles or their depots.
+Under further rules two more let routes trade their tails, or all their customers and so their vehicles and depots.
 """
 
 from ...structs.core import Array, Batch, Prices, Problem
@@ -12,6 +12,7 @@ from ...structs.gails import (
     NEIGHBOURHOOD,
     SETTLED,
     SWAP_WITHIN,
+    TRADE_ROUTES,
     TRADE_TAILS,
 )
 from ...structs.scoring import INSERT, OPT, SWAP
@@ -40,11 +41,13 @@ def first_improvement(
     """Returns a move whose j is negative if there is none."""
     i = plan.position[problem.depots + customer]
     kind = INSERT if neighbourhood in (INSERT_BETWEEN, INSERT_WITHIN) else SWAP
-    if neighbourhood == TRADE_TAILS:
+    if neighbourhood in (TRADE_TAILS, TRADE_ROUTES):
         kind = OPT
         i -= 1  # the tail begins with the customer
     within = neighbourhood in (SWAP_WITHIN, INSERT_WITHIN)
     for j in range(plan.start[i] if within else 0, plan.end[i] + 1 if within else length):
+        if neighbourhood == TRADE_ROUTES and (i != plan.start[i] or j != plan.start[j]):
+            continue
         if improves(problem, plan, Move(kind, i, j, 0), within, prices):
             return Move(kind, i, j, 0)
     return Move(kind, i, -1, 0)
