@@ -29,6 +29,9 @@ DEVICE int below(i64 key, i64 counter, i64 count) {
 // Returns true with the probability rate / ONE.
 DEVICE bool chance(i64 key, i64 counter, i64 rate) { return below(key, counter, ONE) < rate; }
 
+// Tosses a fair coin.
+DEVICE bool heads(i64 key, i64 counter) { return below(key, counter, 2) == 1; }
+
 // Returns amount * fraction / ONE. It multiplies the high and the low bits apart, so as not to overflow.
 DEVICE i64 share(i64 amount, i64 fraction) {
     i64 high = amount >> FRACTION_BITS;

@@ -18,7 +18,7 @@ DEVICE int mark_string(const Area& area, int start, int seed, int longest, i64 k
     const WarpChain& chain = area.chain;
     int size = chain.size[chain.leader[seed]];
     int length = 1 + below(key, 0, min(size, longest));
-    bool is_split = 1 < length && length < size && below(key, 1, 2);
+    bool is_split = 1 < length && length < size && heads(key, 1);
     int kept = is_split ? 1 + below(key, 2, size - length) : 0;
     int earliest = max(0, chain.rank[seed] - length - kept + 1);
     int latest = min((int)chain.rank[seed], size - length - kept);
@@ -58,7 +58,7 @@ DEVICE Ruined ruin(const Area& area, const Ruin& settings, Draft draft, Counts& 
     constexpr int SIXTEENTHS = 16;  // in which the mean number of strings is worked out
     const WarpChain& chain = area.chain;
     // Half the steps take shorter strings from more routes, which long routes need to trade customers.
-    int allowed = below(key, -1, 2) ? settings.max_string / 2 + 1 : settings.max_string;
+    int allowed = heads(key, -1) ? settings.max_string / 2 + 1 : settings.max_string;
     int longest = min(allowed, (area.nodes - area.depots - 1) / counts.routes + 2);
     int most_strings = 4 * SIXTEENTHS * (int)settings.mean_removed / (1 + longest) - SIXTEENTHS;
     int strings = min(1 + below(key, 0, max(SIXTEENTHS, most_strings)) / SIXTEENTHS, draft.near);
@@ -98,7 +98,7 @@ DEVICE Ruined reroot(const Area& area, Draft draft, int open, bool keeps_order, 
     int depot = chain.open_depots[below(key, 0, open)];
     int size = chain.size[chain.node[1]];
     survey(area, 0, size + 1, -1, counts);
-    if (!keeps_order) rotate(area, size, depot, below(key, 1, 2));
+    if (!keeps_order) rotate(area, size, depot, heads(key, 1));
     alone([&] { chain.node[0] = depot; });
     return {draft.length, 0, size + 1};
 }

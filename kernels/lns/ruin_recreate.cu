@@ -14,9 +14,11 @@ struct Step {
 // Changes the draft, and lists the stops to insert. The first of them may have to start a route at `first_depot`.
 DEVICE Ruined take_apart(const Area& area, const Step& step, Draft draft, int& first_depot, Counts& counts) {
     i64 key = step.key;
-    if (HAS_RULES && below(key, 10, 2)) return trade_tails(area, step.weights, draft, counts, mix(key, 11));
-    if (chance(key, 2, step.settings.reroot_rate))
-        return reroot(area, draft, step.open, HAS_RULES && below(key, 8, 2), counts, mix(key, 3));  // share: 0.05
+    if (HAS_RULES && heads(key, 10)) return trade_tails(area, step.weights, draft, counts, mix(key, 11));
+    if (chance(key, 2, step.settings.reroot_rate)) {
+        bool keeps_order = HAS_RULES && heads(key, 8);
+        return reroot(area, draft, step.open, keeps_order, counts, mix(key, 3));  // share: 0.05
+    }
     Ruined left = ruin(area, step.settings, draft, counts, mix(key, 3));
     sort_removed(area, left.removed, mix(key, 4));
     if (chance(key, 5, step.settings.new_route_rate)) first_depot = area.chain.open_depots[below(key, 6, step.open)];

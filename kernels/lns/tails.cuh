@@ -98,10 +98,12 @@ DEVICE int write_route(const Area& area, int start, int depot, int vehicle, cons
 DEVICE Ruined trade_tails(const Area& area, const Weights& weights, Draft draft, Counts& counts, i64 key) {
     const WarpChain& chain = area.chain;
     survey(area, 0, draft.length, 0, counts);
-    Cut own = cut_at(area, 0, route_end(area, 0, draft.length), 1 + chain.rank[chain.seeds[0]] - below(key, 0, 2));
+    int seed_at = 1 + chain.rank[chain.seeds[0]];
+    Cut own = cut_at(area, 0, route_end(area, 0, draft.length), seed_at - below(key, 0, 2));
     int at = best_partner(area, weights, own, draft.length, key);
     if (at < 0) return {0, 0, 0};
     Cut other = {route_start(area, at), route_end(area, at, draft.length), at};
+    // Takes both old routes out of the counts. A loop keeps `survey` from being inlined twice.
     EACH(turn, 0, 2) survey(area, turn ? other.start : 0, turn ? other.end : own.end, -1, counts);
     int own_depot = chain.node[0];
     int other_depot = chain.node[other.start];

@@ -102,7 +102,7 @@ KERNEL perturb_assignments(Batch batch, Problem problem, Matrix<int> assignments
         int* row = assignments[number];
         int giver = row[below(key, 0, customer_count(problem))];
         int taker = another_depot(problem, giver, key, 1);
-        bool is_trade = below(key, 2, 2) == 1;
+        bool is_trade = heads(key, 2);
         __syncwarp();
         FOR_LANES(customer, 0, customer_count(problem)) {
             int depot = row[customer];

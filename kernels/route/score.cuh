@@ -67,13 +67,15 @@ DEVICE Trip trip_of(const Problem& problem, int entry, const Stretch& route, boo
 
 // Scores the route of a head that starts at the depot, and the way home.
 DEVICE Trip trip_home(const Problem& problem, int entry, const Stretch& head) {
-    return trip_of(problem, entry, join(problem, head, home(problem, head.first)), head.last >= (int)problem.depots);
+    bool has_stops = head.last >= (int)problem.depots;
+    return trip_of(problem, entry, join(problem, head, home(problem, head.first)), has_stops);
 }
 
-// The same with a tail before the way home.
+// Scores the route of a head that starts at the depot, a tail, and the way home.
 DEVICE Trip trip_through(const Problem& problem, int entry, const Stretch& head, const Stretch& tail) {
     Stretch route = join(problem, join(problem, head, tail), home(problem, head.first));
-    return trip_of(problem, entry, route, max(head.last, tail.first) >= (int)problem.depots);
+    bool has_stops = max(head.last, tail.first) >= (int)problem.depots;
+    return trip_of(problem, entry, route, has_stops);
 }
 
 // Counts a vehicle or a depot too many as a stop too many.

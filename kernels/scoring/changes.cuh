@@ -41,15 +41,22 @@ struct DepotChanges {
     }
 };
 
-// Hands back two vehicles and takes two, one after the other. There is always more of `no_vehicle`.
+// Counts the unused vehicles of a type. The count is negative if the plan uses too many.
+DEVICE int spare(const Problem& problem, const WarpPlan& plan, int vehicle) {
+    return problem.fleet.available[vehicle] - plan.used[vehicle];
+}
+
+// Hands back two vehicles and takes two, one after the other, and counts the spare ones before each step.
 DEVICE Score fleet_change(const Problem& problem, const WarpPlan& plan, int old_a, int old_b, int new_a, int new_b) {
     Score change;
     if (!HAS_FLEET) return change;
-    auto spare = [&](int vehicle) { return problem.fleet.available[vehicle] - plan.used[vehicle]; };
-    auto handed_back = [&](int vehicle) { return (vehicle == old_a) + (vehicle == old_b); };
-    int freed = (spare(old_a) < 0) + (spare(old_b) < -(old_b == old_a));
-    int taken = (spare(new_a) <= -handed_back(new_a)) + (spare(new_b) <= (new_b == new_a) - handed_back(new_b));
-    change.fleet_excess = taken - freed;
+    int before_returning_a = spare(problem, plan, old_a);
+    int before_returning_b = spare(problem, plan, old_b) + (old_b == old_a);
+    int before_taking_a = spare(problem, plan, new_a) + (new_a == old_a) + (new_a == old_b);
+    int before_taking_b = spare(problem, plan, new_b) + (new_b == old_a) + (new_b == old_b) - (new_b == new_a);
+    int mended = (before_returning_a < 0) + (before_returning_b < 0);
+    int overdrawn = (before_taking_a <= 0) + (before_taking_b <= 0);
+    change.fleet_excess = overdrawn - mended;
     return change;
 }
 

@@ -103,7 +103,9 @@ DEVICE void label_by_sums(const Problem& problem, const Tours& tours) {
         i64 cut = cut_after(problem, tours, at);
         int after_lane = start.position - tile - 1;
         // Bit k is set if the route may start just after lane k.
-        unsigned sources = ~(ALL_LANES << lane()) & ALL_LANES << max(start.earliest - tile - 1, 0);
+        unsigned earlier_lanes = ~(ALL_LANES << lane());
+        unsigned within_reach = ALL_LANES << max(start.earliest - tile - 1, 0);
+        unsigned sources = earlier_lanes & within_reach;
 #pragma unroll
         for (int source = 0; source < LANES - 1; ++source) {
             if (source % 8 == 7 && tile + source + 1 >= customers) break;

@@ -57,6 +57,10 @@ class FixedPoint:
         scaled = cost_per_load * self.cost_scale / self.load_scale * 2**self.problem.load_shift
         return round(min(max(scaled, 1), self.max_weight))
 
+    def penalty_units(self, loads: np.ndarray) -> np.ndarray:
+        """Returns loads in the unit that a weight prices, rounded up so that the smallest excess counts."""
+        return -(-loads >> self.problem.load_shift)
+
     def prices(self, weight: int) -> Prices:
         """Extends a weight on loads to strain. A stop's worth of anything counts as a customer's demand."""
         demand = self.mean_demand / 2**self.problem.load_shift

@@ -86,8 +86,8 @@ class Search(ABC):
 
 def penalised(run: Run, scores: np.ndarray, weight: int) -> np.ndarray:
     """Cost plus `weight` for each unit of excess, rounded as the kernels round it."""
-    excess = run.engine.fixed.excess(scores)
-    return scores[:, 0] - (-excess >> run.engine.host.load_shift) * weight
+    fixed = run.engine.fixed
+    return scores[:, 0] + fixed.penalty_units(fixed.excess(scores)) * weight
 
 
 def benchmark_units(run: Run) -> tuple[float, float]:

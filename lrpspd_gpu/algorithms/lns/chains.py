@@ -126,7 +126,10 @@ class Chains:
         winners = ranking.order[(ranking.firsts[:, None] + ranks).ravel()]
         losers = ranking.order[(ranking.ends[:, None] - 1 - ranks).ravel()]
         self.engine.copy_rows(self.arrays.rows, winners, self.arrays.rows, losers)
-        for column in LOAD_WEIGHT, DEPOT_WEIGHT, *range(COST, states.shape[1]):
+        inherited = [LOAD_WEIGHT, DEPOT_WEIGHT, COST, LOAD_EXCESS, DEPOT_EXCESS]
+        if self.engine.has_rules:
+            inherited += [STRAIN_WEIGHT, FLEET_WEIGHT, STRAIN, FLEET_EXCESS]
+        for column in inherited:
             states[losers, column] = states[winners, column]
         self.arrays = self.arrays._replace(states=self.engine.backend.upload(states))
 
@@ -172,10 +175,10 @@ class Chains:
     def _merits(self, states: np.ndarray, adapted: bool) -> np.ndarray:
         """Returns each chain's present cost with the first penalties or, if higher, those that it has `adapted`."""
         tuning = self.tuning
-        shift = self.engine.host.load_shift
+        fixed = self.engine.fixed
         terms = [
-            (-(-states[:, LOAD_EXCESS] >> shift), LOAD_WEIGHT, tuning.fair_weight),
-            (-(-states[:, DEPOT_EXCESS] >> shift), DEPOT_WEIGHT, tuning.fair_weight),
+            (fixed.penalty_units(states[:, LOAD_EXCESS]), LOAD_WEIGHT, tuning.fair_weight),
+            (fixed.penalty_units(states[:, DEPOT_EXCESS]), DEPOT_WEIGHT, tuning.fair_weight),
         ]
         if self.engine.has_rules:
             terms.append((states[:, STRAIN], STRAIN_WEIGHT, tuning.fair_strain_weight))

@@ -63,7 +63,7 @@ def _fleet_tables(instance: Instance, capacities: list[int], fixed_costs: np.nda
         capacity=with_loosest(capacities),
         fixed_cost=np.append(fixed_costs, 0),
         rate=np.rint(rates / (rates.max() or 1) * 2**RATE_BITS).astype(np.int64),
-        available=np.array([*counts, 2**31 - 1], np.int32),
+        available=np.array([*counts, 2**30], np.int32),  # `no_vehicle` never runs out
         barred=np.pad(barred, ((0, 0), (0, 1))).astype(np.int8),
         first_option=np.cumsum([0, *map(len, options)]).astype(np.int32),
         options=np.concatenate(options).astype(np.int32),

@@ -10,11 +10,9 @@ from typing import Annotated, Any, NamedTuple, get_args
 
 import numpy as np
 
-Flags = Annotated[Any, "bool"]
 Bytes = Annotated[Any, "int8"]
 Ints = Annotated[Any, "int32"]
 Longs = Annotated[Any, "int64"]
-Floats = Annotated[Any, "float64"]
 # These have 32 bits where the instance allows it, and otherwise 64.
 Arcs = Annotated[Any, "arc"]
 Loads = Annotated[Any, "load"]

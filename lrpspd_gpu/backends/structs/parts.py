@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from ...model.encodings import VEHICLE_STEP
 from .fields import Bytes, Ints, Longs, Moments
 
 # Kernels branch on these. Compiling gives each its value, and drops the branch that is not taken.
@@ -11,7 +12,7 @@ ABSENT: Any = ()  # stands for the tables and the values of a part that the inst
 
 FOREVER = 2**55  # a time or a length that is no limit
 RATE_BITS = 31
-VEHICLE_BITS = 16  # a route's first entry has its type of vehicle, counted from 1, above these
+VEHICLE_BITS = VEHICLE_STEP.bit_length() - 1  # a route's first entry has its type of vehicle above these
 
 # Strain is the excess of any further rule in one unit, so that one penalty serves them all.
 STOP_STRAIN = 256  # of a stop too many, or of about the time or distance that a stop takes

@@ -47,6 +47,12 @@ def chance(key: int, counter: int, rate: int) -> bool:
 
 
 @inline
+def heads(key: int, counter: int) -> bool:
+    """Tosses a fair coin."""
+    return below(key, counter, 2) == 1
+
+
+@inline
 def share(amount: int, fraction: int) -> int:
     """Returns amount * fraction / ONE. It multiplies the high and the low bits apart, so as not to overflow."""
     high = amount >> FRACTION_BITS

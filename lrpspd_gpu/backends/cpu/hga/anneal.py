@@ -23,7 +23,8 @@ def candidate(problem: Problem, plan: Plan, length: int, kind: int, key: int) ->
         effect = effect_of(problem, score_exchange(problem, plan, Move(kind, i, j, 0)))
     elif can_merge(problem, plan, i, j):
         depot, effect = best_depot(problem, plan, i, j)
-    return Move(kind, i, j, depot), effect if effect.cost | effect.breach else REFUSED
+    changes_nothing = (effect.cost | effect.breach) == 0
+    return Move(kind, i, j, depot), REFUSED if changes_nothing else effect
 
 
 @inline

@@ -5,7 +5,7 @@ from ...structs.lns import Ruin
 from ..core.jit import inline
 from ..core.numbers import either
 from ..core.pointers import advanced
-from ..core.random import below, mix
+from ..core.random import below, heads, mix
 from ..core.vectors import scalar_read
 from .area import Area, leg
 from .chain import Chain, add_route, book, finish_route, new_route
@@ -23,7 +23,7 @@ def remove_string(area: Area, chain: Chain, near: int, longest: int, key: int) -
     while stops[seed_rank] != chain.seeds[near]:
         seed_rank += 1
     length = 1 + below(key, 0, min(size, longest))
-    is_split = (length > 1) & (length < size) & (below(key, 1, 2) == 1)
+    is_split = (length > 1) & (length < size) & heads(key, 1)
     kept = either(is_split, 1 + below(key, 2, size - length), 0)
     earliest = max(0, seed_rank - length - kept + 1)
     latest = min(seed_rank, size - length - kept)
@@ -48,7 +48,7 @@ def remove_string(area: Area, chain: Chain, near: int, longest: int, key: int) -
 def ruin(area: Area, settings: Ruin, chain: Chain, key: int) -> None:
     """Takes one string from each of the first few near routes."""
     # Half the steps take shorter strings from more routes, which long routes need to trade customers.
-    allowed = settings.max_string // 2 + 1 if below(key, -1, 2) else settings.max_string
+    allowed = settings.max_string // 2 + 1 if heads(key, -1) else settings.max_string
     longest = min(allowed, (area.nodes - area.depots - 1) // chain.counts.routes + 2)
     most_strings = 4 * _SIXTEENTHS * settings.mean_removed // (1 + longest) - _SIXTEENTHS
     strings = 1 + below(key, 0, max(_SIXTEENTHS, most_strings)) // _SIXTEENTHS
@@ -65,7 +65,7 @@ def reroot(area: Area, chain: Chain, keeps_order: bool, key: int) -> None:
     old = chain.routes[chain.near[0]]
     size = old.size
     depot = chain.open_depots[below(key, 0, chain.listed.open_depots)]
-    backwards = not keeps_order and below(key, 1, 2) == 1
+    backwards = not keeps_order and heads(key, 1)
     stops = chain.removed  # which is empty in such a step
     for rank in range(size):
         stops[rank] = scalar_read(chain.node, old.start + (size - rank if backwards else rank + 1))

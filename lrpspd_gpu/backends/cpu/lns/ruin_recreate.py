@@ -24,7 +24,7 @@ from ...structs.lns import (
 from ...structs.parts import HAS_FLEET, HAS_RULES
 from ..core.jit import inline, kernel
 from ..core.pointers import pointers, row_of
-from ..core.random import below, chance, mix, row_key, share, tolerance
+from ..core.random import below, chance, heads, mix, row_key, share, tolerance
 from ..route.stretch import site
 from .area import Area, LocalArcs, area_of
 from .chain import (
@@ -50,10 +50,11 @@ def take_apart(area: Area, settings: Ruin, chain: Chain, weights: Weights, key: 
     """Returns the depot from which the first removed stop must start a route, or -1."""
     first_depot = -1
     chain.listed.removed = 0
-    if HAS_RULES and below(key, 10, 2):
+    if HAS_RULES and heads(key, 10):
         trade_tails(area, chain, weights, mix(key, 11))
     elif chance(key, 2, settings.reroot_rate):
-        reroot(area, chain, below(key, 8, 2) == 1 if HAS_RULES else False, mix(key, 3))
+        keeps_order = heads(key, 8) if HAS_RULES else False
+        reroot(area, chain, keeps_order, mix(key, 3))
     else:
         ruin(area, settings, chain, mix(key, 3))
         sort_removed(area, chain, mix(key, 4))
@@ -118,7 +119,7 @@ def first_missing(area: Area, chain: Chain, stop: int) -> int:
 
 
 @inline
-def store_score(area: Area, chain: Chain, state: Array) -> None:
+def write_state(area: Area, chain: Chain, state: Array) -> None:
     state[COST] = true_cost(area, chain)
     state[LOAD_EXCESS] = chain.counts.overload
     state[DEPOT_EXCESS] = chain.counts.overfill
@@ -200,4 +201,4 @@ def ruin_recreate(
                 adapt_weights(area, settings, chain, state, cooling.leniency)
             step += 1
         write_chain(area, chain, row, width)
-        store_score(area, chain, state)
+        write_state(area, chain, state)

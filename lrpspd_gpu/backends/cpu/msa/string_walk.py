@@ -12,7 +12,7 @@ from ...structs.scoring import DUMMY
 from ..core.jit import helper, inline
 from ..core.numbers import are_equal, minus, plus
 from ..core.shuffle import Shuffle
-from ..route.fleet import depot_count_excess, is_scarce
+from ..route.fleet import depot_count_excess, is_counted, is_scarce
 from ..route.load import depot_excess, load_penalty
 from ..route.score import penalties, trip_of
 from ..route.stretch import Stretch, home, join, site
@@ -62,8 +62,11 @@ def end_depot(problem: Problem, walk: Walk, next_depot: int, prices: Prices) -> 
     depot = walk.route.first
     sums = walk.sums
     penalty = load_penalty(problem, depot_excess(problem, depot, sums.delivery, sums.pickup), prices.load)
-    fitness = sums.fitness + penalty + walk.is_open * problem.opening[depot]
-    counted = sums.counted_depots + walk.is_open * problem.fleet.counted[depot] if HAS_FLEET else 0
+    fitness = sums.fitness + penalty
+    counted = sums.counted_depots
+    if walk.is_open:
+        fitness += problem.opening[depot]
+        counted += is_counted(problem, depot)
     return Walk(home(problem, next_depot), next_depot, 0, Sums(fitness, sums.penalty + penalty, counted, 0, 0))
 
 

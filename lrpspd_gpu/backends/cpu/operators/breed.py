@@ -7,7 +7,7 @@ from ...structs.core import Array, Batch, Problem
 from ...structs.operators import Crossing
 from ..core.jit import inline, kernel
 from ..core.pointers import advanced, pointers, row_of
-from ..core.random import below, chance, row_key
+from ..core.random import below, chance, heads, row_key
 from ..core.rows import fill
 from ..core.shuffle import source, trade
 from .draws import another_depot
@@ -134,7 +134,7 @@ def perturb_assignments(batch: Batch, problem: Problem, assignments: Array) -> N
         row = row_of(assignments, number)
         giver = row[below(key, 0, customers)]
         taker = another_depot(problem, giver, key, 1)
-        is_trade = below(key, 2, 2) == 1
+        is_trade = heads(key, 2)
         for customer in range(customers):
             depot = row[customer]
             if depot == giver:

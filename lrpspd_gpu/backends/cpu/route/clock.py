@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from ...structs.core import Problem
 from ..core.jit import inline
-from ..core.numbers import above, greater, lesser, units_in
+from ..core.numbers import above, greater, lesser, units_in, zeros_like
 from ..core.pointers import bits_of
 from ..core.vectors import as_two_lanes, lane, larger, load_128_bits, smaller
 
@@ -72,7 +72,7 @@ def bound_at(problem: Problem, node: int, side: int) -> Any:
 @inline
 def started_clock(problem: Problem, depot: int) -> RunningClock:
     now = bound_at(problem, depot, _LOWER)
-    return RunningClock(now, as_two_lanes(now & 0))
+    return RunningClock(now, zeros_like(as_two_lanes(now)))
 
 
 @inline
@@ -92,4 +92,6 @@ def clock_of_route(problem: Problem, at_start: RunningClock, at_end: RunningCloc
     first_warp = lane(at_end.warp, _FIRST) - lane(at_start.warp, _FIRST)
     second_arrival = greater(lane(at_end.now, lanes_of_a_clock) + time, problem.clock.opens[depot])
     second_warp = lane(at_end.warp - at_start.warp, _SECOND)  # the totals may have wrapped round
-    return Clock(second_arrival + second_warp - closes, first_warp + above(first_arrival, closes), 0, 0)
+    duration = second_arrival + second_warp - closes
+    warp = first_warp + above(first_arrival, closes)
+    return Clock(duration, warp, 0, 0)

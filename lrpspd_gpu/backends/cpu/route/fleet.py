@@ -112,5 +112,11 @@ def vehicles_too_many(problem: Problem, used: Array) -> int:
 
 
 @inline
+def is_counted(problem: Problem, depot: int) -> int:
+    """Returns 1 if a depot counts towards the limits on open depots."""
+    return problem.fleet.counted[depot] if HAS_FLEET else 0
+
+
+@inline
 def depot_count_excess(problem: Problem, counted_depots: int) -> int:
     return above(problem.fleet.min_depots, counted_depots) + above(counted_depots, problem.fleet.max_depots)

@@ -74,7 +74,8 @@ def trip_of(problem: Problem, entry: int, route: Stretch, is_driven: bool) -> Tr
 def trip_through(problem: Problem, entry: int, head: Stretch, tail: Stretch) -> Trip:
     """Scores the route of a head that starts at the depot, a tail, and the way home."""
     route = join(problem, join(problem, head, tail), home(problem, node_in(problem, entry)))
-    return trip_of(problem, entry, route, max(head.last, tail.first) >= problem.depots)
+    has_stops = max(head.last, tail.first) >= problem.depots
+    return trip_of(problem, entry, route, has_stops)
 
 
 @inline

@@ -6,7 +6,7 @@ from ...structs.core import Problem
 from ...structs.parts import HAS_FLEET
 from ..core.jit import inline
 from ..core.numbers import minus, plus
-from ..route.fleet import depot_count_excess
+from ..route.fleet import depot_count_excess, is_counted, no_vehicle
 from ..route.load import depot_excess
 from ..route.score import Score, Trip, shared_score
 from .plan import Plan
@@ -46,8 +46,7 @@ def depot_change(problem: Problem, plan: Plan, depot: int, gain: Share) -> Depot
     if gain.routes == 0:
         return DepotChange(0, after - before, 0)
     opened = int(routes + gain.routes > 0) - int(routes > 0)
-    counted = problem.fleet.counted[depot] if HAS_FLEET else 0
-    return DepotChange(opened * problem.opening[depot], after - before, opened * counted)
+    return DepotChange(opened * problem.opening[depot], after - before, opened * is_counted(problem, depot))
 
 
 @inline
@@ -61,14 +60,21 @@ def score_of_depots(problem: Problem, plan: Plan, change: DepotChange) -> Score:
 
 
 @inline
-def fleet_change(problem: Problem, plan: Plan, old: tuple[int, int], new: tuple[int, int]) -> Score:
-    """Hands back two vehicles and takes two, one after the other. There is always more of `no_vehicle`."""
-    spare = problem.fleet.available
-    freed = int(plan.used[old[0]] > spare[old[0]])
-    freed += plan.used[old[1]] - (old[1] == old[0]) > spare[old[1]]
-    taken = int(plan.used[new[0]] - (new[0] == old[0]) - (new[0] == old[1]) >= spare[new[0]])
-    taken += plan.used[new[1]] - (new[1] == old[0]) - (new[1] == old[1]) + (new[1] == new[0]) >= spare[new[1]]
-    return shared_score(problem, 0, 0, taken - freed, 0)
+def spare(problem: Problem, plan: Plan, vehicle: int) -> int:
+    """Counts the unused vehicles of a type. The count is negative if the plan uses too many."""
+    return problem.fleet.available[vehicle] - plan.used[vehicle]
+
+
+@inline
+def fleet_change(problem: Problem, plan: Plan, old_a: int, old_b: int, new_a: int, new_b: int) -> Score:
+    """Hands back two vehicles and takes two, one after the other, and counts the spare ones before each step."""
+    before_returning_a = spare(problem, plan, old_a)
+    before_returning_b = spare(problem, plan, old_b) + (old_b == old_a)
+    before_taking_a = spare(problem, plan, new_a) + (new_a == old_a) + (new_a == old_b)
+    before_taking_b = spare(problem, plan, new_b) + (new_b == old_a) + (new_b == old_b) - (new_b == new_a)
+    mended = int(before_returning_a < 0) + int(before_returning_b < 0)
+    overdrawn = int(before_taking_a <= 0) + int(before_taking_b <= 0)
+    return shared_score(problem, 0, 0, overdrawn - mended, 0)
 
 
 @inline
@@ -76,8 +82,8 @@ def replacing_one(problem: Problem, plan: Plan, old: Trip, new: Trip) -> Score:
     """The new route has the same depot and the same customers."""
     change = minus(new.score, old.score)
     if HAS_FLEET:
-        none = problem.fleet.types
-        change = plus(change, fleet_change(problem, plan, (old.vehicle, none), (new.vehicle, none)))
+        none = no_vehicle(problem)
+        change = plus(change, fleet_change(problem, plan, old.vehicle, none, new.vehicle, none))
     return change
 
 
@@ -92,7 +98,7 @@ def replacing_two(problem: Problem, plan: Plan, old_a: Trip, old_b: Trip, new_a:
         at_b = depot_change(problem, plan, old_b.depot, Share(-delivery, -pickup, new_b.routes - old_b.routes))
         change = plus(change, score_of_depots(problem, plan, plus(at_a, at_b)))
     if HAS_FLEET:
-        vehicles = fleet_change(problem, plan, (old_a.vehicle, old_b.vehicle), (new_a.vehicle, new_b.vehicle))
+        vehicles = fleet_change(problem, plan, old_a.vehicle, old_b.vehicle, new_a.vehicle, new_b.vehicle)
         change = plus(change, vehicles)
     return change
 
@@ -109,6 +115,6 @@ def merging_two(problem: Problem, plan: Plan, old_a: Trip, old_b: Trip, merged: 
         depots = plus(depots, depot_change(problem, plan, old_b.depot, minus(Share(0, 0, 0), share_of(old_b))))
     change = plus(minus(merged.score, plus(old_a.score, old_b.score)), score_of_depots(problem, plan, depots))
     if HAS_FLEET:
-        vehicles = fleet_change(problem, plan, (old_a.vehicle, old_b.vehicle), (merged.vehicle, problem.fleet.types))
+        vehicles = fleet_change(problem, plan, old_a.vehicle, old_b.vehicle, merged.vehicle, no_vehicle(problem))
         change = plus(change, vehicles)
     return change

@@ -184,10 +184,11 @@ def overload_change(problem: Problem, a: Cut, b: Cut, merge: Array) -> Array:
 @inline
 def route_gain(problem: Problem, route: Cut, filling: Cut, filled: Array) -> Gain:
     bare = ((route.gap & _LOW_NODE) < problem.depots) & (route.gap >> _NODE_BITS < problem.depots)
-    routes = where(bare & filled & (filling.ends > 0), zeros() + 1, 0) - where(bare & (route.ends > 0), zeros() + 1, 0)
+    started = where(bare & filled & (filling.ends > 0), zeros() + 1, 0)
+    emptied = where(bare & (route.ends > 0), zeros() + 1, 0)
     delivery = where(filled, filling.delivery, 0)
     pickup = where(filled, filling.pickup, 0)
-    return Gain(delivery - route.delivery, pickup - route.pickup, routes)
+    return Gain(delivery - route.delivery, pickup - route.pickup, started - emptied)
 
 
 @inline

@@ -11,11 +11,11 @@ from ...structs.core import MALFORMED, Array, Batch, Problem
 from ...structs.fields import DEPOTS, NODES, TYPES, WIDTH, WITH_FLEET, WITH_RULES, Bytes, Ints, Loads
 from ...structs.parts import HAS_FLEET, HAS_RULES
 from ..core.jit import helper, inline, kernel
-from ..core.numbers import either, plus
+from ..core.numbers import either, plus, zeros_like
 from ..core.pointers import advanced, bits_of, keep_pointer, kept_pointer, pointers, row_of
 from ..core.rows import fill
 from ..core.vectors import lane, lane_bits, larger, load, scalar_read, store
-from ..route.fleet import depot_count_excess, node_in, vehicles_too_many
+from ..route.fleet import depot_count_excess, is_counted, node_in, vehicles_too_many
 from ..route.further import NO_FURTHER, Running, advanced_to, further_of_route, started
 from ..route.load import Load
 from ..route.score import Score, Trip, shared_score, store_score, trip_of
@@ -95,7 +95,7 @@ def visit(problem: Problem, totals: Totals, walk: Walk, row: Array, position: in
         travel = walk.travel + walk.arcs[node]
     arcs = arcs_from(problem, totals, node)
     totals.seen[node] = 1
-    route = larger(walk.route + load(totals.step, _STEP * node, _LANES), walk.route & 0)
+    route = larger(walk.route + load(totals.step, _STEP * node, _LANES), zeros_like(walk.route))
     walk = Walk(node, arcs, route, travel, running)
     note(problem, totals, walk, position)
     return walk
@@ -105,7 +105,8 @@ def visit(problem: Problem, totals: Totals, walk: Walk, row: Array, position: in
 def walk_row(problem: Problem, totals: Totals, row: Array, length: int) -> int:
     """Notes the totals at each position. Returns the travel from each entry to the next, and on to depot 0."""
     depot = node_in(problem, row[0])
-    walk = Walk(depot, arcs_from(problem, totals, depot), load(totals.step, 0, _LANES) & 0, 0, started(problem, depot))
+    empty_route = zeros_like(load(totals.step, 0, _LANES))
+    walk = Walk(depot, arcs_from(problem, totals, depot), empty_route, 0, started(problem, depot))
     note(problem, totals, walk, 0)
     position = 1
     while position + _BLOCK <= length:
@@ -140,7 +141,7 @@ def trip_between(problem: Problem, totals: Totals, row: Array, start: int, end: 
 
 @inline
 def score_routes(problem: Problem, totals: Totals, row: Array, length: int) -> Score:
-    """Also adds each route to its depot and to its type of vehicle."""
+    """Sums the routes' scores, and adds each route to its depot and to its type of vehicle."""
     walked = walk_row(problem, totals, row, length)
     score = shared_score(problem, 0 if HAS_FLEET else walked, 0, 0, 0)
     if HAS_FLEET:
@@ -164,15 +165,16 @@ def score_routes(problem: Problem, totals: Totals, row: Array, length: int) -> S
 def score_depots(problem: Problem, totals: Totals) -> tuple[Score, int]:
     """Scores what the routes share, and clears the depots' totals. Returns the number of stops too."""
     opening = counted = 0
-    excess = load(totals.depot, 0, _LANES) & 0
+    nothing = zeros_like(load(totals.depot, 0, _LANES))
+    excess = nothing
     for depot in range(problem.depots):
         is_open = totals.depot[_LANES * depot + _STOPS] > 0
         opening += either(is_open, scalar_read(problem.opening, depot), 0)
         if HAS_FLEET:
-            counted += either(is_open, problem.fleet.counted[depot], 0)
+            counted += either(is_open, is_counted(problem, depot), 0)
         beyond_room = load(totals.depot, _LANES * depot, _LANES) - load(totals.room, _LANES * depot, _LANES)
-        excess = excess + larger(beyond_room, excess & 0)
-        store(totals.depot, _LANES * depot, excess & 0)
+        excess = excess + larger(beyond_room, nothing)
+        store(totals.depot, _LANES * depot, nothing)
     fleet_excess = vehicles_too_many(problem, totals.used) if HAS_FLEET else 0
     count_excess = depot_count_excess(problem, counted) if HAS_FLEET else 0
     overfill = lane(excess, _DELIVERY) + lane(excess, _PICKUP)
@@ -181,13 +183,14 @@ def score_depots(problem: Problem, totals: Totals) -> tuple[Score, int]:
 
 @inline
 def saw_everyone(problem: Problem, totals: Totals) -> bool:
-    """Also clears the marks."""
-    seen = load(totals.seen, 0, _MARKS) & 0 | 1
-    store(totals.seen, problem.nodes, seen)
+    """Says whether every customer is marked, and clears the marks."""
+    cleared = zeros_like(load(totals.seen, 0, _MARKS))
+    seen = cleared | 1
+    store(totals.seen, problem.nodes, seen)  # the last block reads beyond the customers
     node = problem.depots
     while node < problem.nodes:
         seen = seen & load(totals.seen, node, _MARKS)
-        store(totals.seen, node, seen & 0)
+        store(totals.seen, node, cleared)
         node += _MARKS
     return not lane_bits(seen == 0)
 

@@ -9,7 +9,7 @@ from ...structs.core import NEVER, Problem
 from ...structs.fields import CUSTOMERS, Ints, Longs
 from ...structs.scoring import TOUR_BLOCK, Tours
 from ..core.jit import helper, inline
-from ..core.numbers import lesser
+from ..core.numbers import lesser, zeros_like
 from ..core.pointers import advanced
 from ..core.rows import copy
 from ..core.vectors import lane_bits, larger, load, scalar_read, store, where
@@ -97,7 +97,7 @@ def find_room(problem: Problem, tours: Tours, labels: Labels) -> None:
         owner = load(owners, block, _BLOCK)
         delivery = load(deliveries, block, _BLOCK)
         peak = larger(delivery, load(pickups, block, _BLOCK))
-        room = owner & 0
+        room = zeros_like(owner)
         fits = room == 0
         first = block
         while lane_bits(fits):

@@ -9,7 +9,7 @@ from ..core.jit import helper, inline
 from ..core.numbers import either, plus
 from ..core.pointers import pointers
 from ..core.rows import fill, node_of
-from ..route.fleet import depot_count_excess, node_in, vehicles_too_many
+from ..route.fleet import depot_count_excess, is_counted, node_in, vehicles_too_many
 from ..route.load import depot_excess
 from ..route.score import Score, only_cost, shared_score, trip_of
 from ..route.stretch import Stretch, home, join, site
@@ -90,7 +90,7 @@ def score_depots(problem: Problem, plan: Plan) -> Score:
         if plan.depot_routes[depot]:
             opening += problem.opening[depot]
             excess += depot_excess(problem, depot, plan.depot_delivery[depot], plan.depot_pickup[depot])
-            counted += problem.fleet.counted[depot] if HAS_FLEET else 0
+            counted += is_counted(problem, depot)
     if not HAS_FLEET:
         return shared_score(problem, opening, excess, 0, 0)
     plan.counted_depots[0] = counted
