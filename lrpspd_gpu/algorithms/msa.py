@@ -11,7 +11,7 @@ from ..solving.parameters import Parameters, parameter, remedy
 from ..solving.run import Run
 from ..solving.search import Search, benchmark_units
 from .lean_starts import lean_rows
-from .strings import dummies_for, fewest_routes, random_strings, string_of
+from .strings import dummies_for, most_dummies, random_strings, string_of
 
 _ENTRIES_FOR_EACH_LAUNCH = 2_000_000  # steps times string length
 _HOTTEST = 2.0**56  # beyond it a threshold could overflow
@@ -48,7 +48,7 @@ class Msa(Search):
         if run.time_limit is None and run.iterations is None:
             run.time_limit = 2.0 * (engine.nodes - 1)
         self.steps = parameters.steps or max(1, (engine.nodes - 1) * parameters.eta // parameters.population)
-        string_bytes = 4 * (engine.nodes + (engine.width if engine.has_rules else fewest_routes(engine.host)))
+        string_bytes = 4 * (engine.nodes + most_dummies(engine))
         row_bytes = 4 * engine.width
         self.require_memory("a population", parameters.population, 2 * string_bytes + row_bytes, row_bytes)
 

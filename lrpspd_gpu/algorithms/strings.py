@@ -3,8 +3,12 @@
 Where vehicles are scarce, each dummy is a vehicle of some type, and the route after it takes that vehicle.
 """
 
+import math
+from typing import Any
+
 import numpy as np
 
+from ..backends.engine import Engine
 from ..backends.samples import random_rows
 from ..backends.structs.core import Problem
 from ..backends.structs.scoring import DUMMY
@@ -30,9 +34,36 @@ def dummies_for(run: Run, initial: np.ndarray | None) -> np.ndarray:
         count = max(count, len(routes) - len(np.unique(routes.depot)))
     if not engine.has_scarce_vehicles:
         return np.full(count, DUMMY)
-    types = np.arange(engine.shape.types)
     most_routes = count + engine.depots  # here a depot's first route needs a dummy too
-    return np.repeat(DUMMY - 1 - types, np.minimum(engine.host.fleet.available[types], most_routes))
+    return np.repeat(_dummy_for(np.arange(engine.shape.types)), _vehicles_of_each_type(engine, most_routes))
+
+
+def most_dummies(engine: Engine) -> int:
+    """Bounds what `dummies_for` returns, before any plan is known."""
+    if not engine.has_scarce_vehicles:
+        return engine.width if engine.has_rules else fewest_routes(engine.host)
+    return int(_vehicles_of_each_type(engine, engine.nodes).sum())
+
+
+def _vehicles_of_each_type(engine: Engine, most_routes: int) -> np.ndarray:
+    """Every dummy slows the search, so a type gets its share of twice the routes, or enough to carry all alone."""
+    problem = engine.host
+    types = engine.shape.types
+    load = max(problem.delivery.sum(), problem.pickup.sum())
+    alone = np.ceil(load / np.maximum(problem.fleet.capacity[:types], 1)) + engine.depots
+    wanted = np.minimum(np.maximum(math.ceil(2 * most_routes / types), alone), most_routes)
+    return np.minimum(problem.fleet.available[:types], wanted).astype(np.int64)
+
+
+def _dummy_for(vehicle: Any) -> Any:
+    return DUMMY - 1 - vehicle
+
+
+def _take_dummy(left: list[int], entry: int) -> int:
+    """Removes the dummy for the vehicle that a route's first entry names, or else the last one."""
+    vehicle = max(entry // VEHICLE_STEP - 1, 0)
+    wanted = _dummy_for(vehicle)
+    return left.pop(left.index(wanted) if wanted in left else -1)
 
 
 def random_strings(run: Run, count: int, dummies: np.ndarray) -> np.ndarray:
@@ -60,7 +91,6 @@ def string_of(run: Run, row: np.ndarray, dummies: np.ndarray) -> np.ndarray:
         string.append(depot)
         for entry, *customers in own_routes:
             if left and (engine.has_scarce_vehicles or string[-1] != depot):
-                wanted = DUMMY - max(entry // VEHICLE_STEP, 1)
-                string.append(left.pop(left.index(wanted) if wanted in left else -1))
+                string.append(_take_dummy(left, entry))
             string += customers
     return np.array(string + left)
