@@ -93,7 +93,7 @@ def to_fixed_point(instance: Instance, known_cost: float | None = None, for_sear
     scale = scale._replace(wide=scale.wide or (wide_loads and costs.nodes <= _FEW_NODES))
     fixed = replace(assembled(costs, scale, loads, wide_loads), repriced=costs is not given, blurred=blurred)
     # Under windows a search saves a vehicle by taking one away, for which it must count them.
-    return with_fleet(fixed) if for_search and fixed.problem.clock and fixed.problem.vehicle_cost else fixed
+    return with_fleet(fixed) if for_search and instance.has_windows and fixed.problem.vehicle_cost else fixed
 
 
 def parts_for(instance: Instance) -> set[str]:
@@ -149,7 +149,10 @@ def assembled(costs: Costs, scale: Scale, loads: ScaledLoads, wide_loads: bool =
         thresholds=np.rint(-np.log(quantiles) * ONE).astype(np.int32),
         **scaled.tables,
     )
-    max_weight = 2**60 // ((total >> shift) + 1)
+    most_units = total >> shift
+    if parts_for(instance):  # further rules are weighed as loads: up to a unit a customer, even without demands
+        most_units = max(most_units, instance.num_customers)
+    max_weight = 2**60 // (most_units + 1)
     load_scale = float(min(loads.scale, Fraction(10**300)))
     further = _excesses(instance, problem, scaled.units)
     return FixedPoint(problem, scale.factor, load_scale, max_weight, costs, loads.exact, further)
