@@ -9,6 +9,7 @@ from ...model.numbers import check_size
 from ...model.parts import Customer, Depot, Vehicle
 from ..files import located
 from ..number_lines import NumberLines
+from .unused import warn_of_depot_value
 
 _PROBLEMS = (
     "VRP",
@@ -44,6 +45,8 @@ def parse_cordeau(text: str, name: str) -> Instance:
                 sites.append(Customer(f"{node}", x, y, demand, service_time=service * timed, window=window))
             else:
                 sites.append(Depot(f"{node}", x, y, window=window))
+                warn_of_depot_value(name, f"line {lines.line}", node, "demand", demand)
+                warn_of_depot_value(name, f"line {lines.line}", node, "service time", service)
     lines.finish()
     fleet = [
         Vehicle(capacity, id=f"V{depot.id}", count=count, depots=[depot.id], max_duration=duration or None)

@@ -8,6 +8,7 @@ from ...model.numbers import check_size
 from ...model.parts import Customer, Depot, Vehicle
 from ..files import located
 from ..number_lines import NumberLines
+from .unused import warn_of_depot_value
 
 _HEADINGS = re.compile(r"^[ \t]*(VEHICLE|NUMBER|CUSTOMER|CUST)\b.*$", re.MULTILINE | re.IGNORECASE)
 
@@ -29,5 +30,7 @@ def parse_solomon(text: str, name: str) -> Instance:
                 customers.append(Customer(f"{node}", x, y, demand, service_time=service, window=(opens, closes)))
             else:
                 depots.append(Depot(f"{node}", x, y, window=(opens, closes)))
+                warn_of_depot_value(name, f"line {lines.line}", node, "demand", demand)
+                warn_of_depot_value(name, f"line {lines.line}", node, "service time", service)
         check_size(len(customers) or 1, 1)
     return Instance(depots, customers, fleet, name=name, travel_time=TravelTime(1))

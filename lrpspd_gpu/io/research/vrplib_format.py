@@ -1,6 +1,5 @@
 """VRPLIB files, also in the dialects of LKH-3 and PyVRP."""
 
-import warnings
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
@@ -12,11 +11,12 @@ from ...model.errors import InputError, shown
 from ...model.instance import Instance, largest_capacity
 from ...model.numbers import MAX_CUSTOMERS, MAX_DEPOTS, check_size, whole
 from ...model.parts import Customer, Depot, Vehicle
+from .unused import warn
+from .vrplib_nodes import read_nodes
 from .vrplib_text import VrplibText
 
 _OPEN_FLEETS = ("CVRP", "ACVRP", "DCVRP", "VRPSPD", "VRPMPD", "MVRPB", "MDVRP")  # whose VEHICLES is no limit
 _TYPES = (*_OPEN_FLEETS, "VRPTW", "CVRPTW", "VRPSPDTW", "MDVRPTW", "HFVRP", "HVRP", "HFVRPTW")
-_NO_WINDOW = 0, 10_000_000  # what the LKH-3 collection writes where there is none
 _ROUNDING = {"EUC_2D": "nearest", "CEIL_2D": "up", "EXACT_2D": "none"}
 _BY_VEHICLE = {
     "CAPACITY": "capacity",
@@ -34,6 +34,7 @@ _SECTIONS = {
     *("EDGE_WEIGHT", "NODE_COORD", "DISPLAY_DATA", "DEPOT", "SERVICE_TIME", "TIME_WINDOW", *_BY_VEHICLE),
     *("DEMAND", "LINEHAUL", "BACKHAUL", "PICKUP_AND_DELIVERY"),
 }
+_DECIMALS = {10**decimals: decimals for decimals in range(13)}
 
 
 def parse_vrplib(text: str, name: str) -> Instance:
@@ -44,7 +45,7 @@ def parse_vrplib(text: str, name: str) -> Instance:
     check_size(len(customers), len(depots))
     distance = _distance(data, size, depots + customers, name)
     points = data.table("NODE_COORD", size, 2).tolist() if "NODE_COORD" in data or distance.matrix is None else None
-    (delivery, pickup), (windows, service) = _demands(data, size), _clocks(data, size)
+    delivery, pickup, service, windows = read_nodes(data, size, depots, name)
 
     def place(node: int, *amounts: float) -> tuple[Any, ...]:
         return str(node + 1), *(points[node] if points else (None, None)), *amounts
@@ -57,14 +58,26 @@ def parse_vrplib(text: str, name: str) -> Instance:
         name,
         travel_time=TravelTime(1),
     )
-    return _without_idle_rules(instance, data.number("DISTANCE", 0))
+    limit = data.number("DISTANCE", 0)
+    _pass_over_descriptions(data)
+    for sentence in data.unused():
+        warn(name, sentence)
+    return _without_idle_rules(instance, limit)
+
+
+def _pass_over_descriptions(data: VrplibText) -> None:
+    for key in "NAME", "COMMENT", "DISPLAY_DATA_TYPE", "DISPLAY_DATA":
+        data.pass_over(key)
+    data.pass_over("NODE_COORD_TYPE", "TWOD_COORDS", "NO_COORDS")
+    data.pass_over("EDGE_WEIGHT_FORMAT", "FUNCTION")
+    data.pass_over("SCALE", "1")
 
 
 def _header(data: VrplibText) -> tuple[str, int]:
-    kind = data.keys.get("TYPE", "CVRP").upper()
+    kind = data.word("TYPE", "CVRP")
     if kind not in _TYPES:
         raise InputError(f"TYPE {shown(kind)} is another problem; the types read are {', '.join(_TYPES)}")
-    for unknown in sorted(set(data.keys) - _KEYS) + sorted(set(data.sections) - _SECTIONS):
+    for unknown in data.others(_KEYS, _SECTIONS):
         raise InputError(f"{shown(unknown)} is a constraint or field that is not modelled")
     size = whole(data.number("DIMENSION"), "DIMENSION", 2)
     if size > MAX_CUSTOMERS + MAX_DEPOTS:
@@ -81,51 +94,38 @@ def _depots(data: VrplibText, size: int) -> list[int]:
 
 
 def _is_pyvrp(data: VrplibText) -> bool:
-    return "CAPACITY" in data.sections or any(key in data for key in _BY_VEHICLE if key != "CAPACITY")
-
-
-def _demands(data: VrplibText, size: int) -> tuple[np.ndarray, np.ndarray]:
-    given = [name for name in ("PICKUP_AND_DELIVERY", "LINEHAUL", "DEMAND") if name in data]
-    if given[:1] == ["PICKUP_AND_DELIVERY"]:
-        table = data.table("PICKUP_AND_DELIVERY", size, 6)
-        return table[:, 5], table[:, 4]
-    if len(given) > 1:
-        raise InputError("both LINEHAUL_SECTION and DEMAND_SECTION give the deliveries")
-    pickup = data.table("BACKHAUL", size, 1)[:, 0] if "BACKHAUL" in data else np.zeros(size)
-    return data.table(given[0] if given else "DEMAND", size, 1)[:, 0], pickup
-
-
-def _clocks(data: VrplibText, size: int) -> tuple[list[Any], np.ndarray]:
-    windows: list[Any] = [None] * size
-    service = np.zeros(size)
-    if "PICKUP_AND_DELIVERY" in data:
-        table = data.table("PICKUP_AND_DELIVERY", size, 6)
-        windows, service = [None if tuple(pair) == _NO_WINDOW else pair for pair in table[:, 1:3].tolist()], table[:, 3]
-    if "TIME_WINDOW" in data:
-        windows = data.table("TIME_WINDOW", size, 2).tolist()
-    return windows, data.table("SERVICE_TIME", size, 1)[:, 0] if "SERVICE_TIME" in data else service
+    return data.is_section("CAPACITY") or any(key in data for key in _BY_VEHICLE if key != "CAPACITY")
 
 
 def _distance(data: VrplibText, size: int, order: list[int], name: str) -> Distance:
-    kind = data.keys.get("EDGE_WEIGHT_TYPE", "").upper()
+    kind = data.word("EDGE_WEIGHT_TYPE")
     if kind != "EXPLICIT" and kind not in _ROUNDING:
         raise InputError(f"EDGE_WEIGHT_TYPE {shown(kind)} is not one of EXPLICIT, {', '.join(_ROUNDING)}")
     if kind != "EXPLICIT" and "EDGE_WEIGHT" not in data:
-        # PyVRP leaves rounding to its caller, and the published costs of its fleets are on unrounded arcs.
-        return Distance(rounding="none" if kind == "EUC_2D" and _is_pyvrp(data) else _ROUNDING[kind])
+        return _metric(data, kind, name)
     if kind != "EXPLICIT":
-        warnings.warn(f"{name}: the distances are those of its EDGE_WEIGHT_SECTION, not {kind}", stacklevel=2)
+        warn(name, f"the distances are those of its EDGE_WEIGHT_SECTION, not {kind}")
     return Distance(matrix=data.matrix(size)[np.ix_(order, order)])
+
+
+def _metric(data: VrplibText, kind: str, name: str) -> Distance:
+    """LKH-3 multiplies arcs, times and limits alike by SCALE before it rounds, so SCALE only sets the precision."""
+    scale = whole(data.number("SCALE", 1), "SCALE", 1)
+    # PyVRP leaves rounding to its caller, and the published costs of its fleets are on unrounded arcs.
+    if kind == "EXACT_2D" or (kind == "EUC_2D" and scale == 1 and _is_pyvrp(data)):
+        return Distance()
+    if scale not in _DECIMALS:
+        warn(name, f"SCALE : {scale} is no power of ten up to 1e12, so the arcs are not rounded")
+        return Distance()
+    return Distance(rounding=_ROUNDING[kind], decimals=_DECIMALS[scale])
 
 
 def _fleet(data: VrplibText, kind: str, name: str) -> list[Vehicle]:
     """Vehicles that are alike become one type, whose id lists their numbers."""
     if "VEHICLES" not in data or (kind in _OPEN_FLEETS and not _is_pyvrp(data)):
         if "VEHICLES" in data:
-            note = (
-                f"VEHICLES : {data.keys['VEHICLES']} is not enforced: the literature on the {kind} takes it as no limit"
-            )
-            warnings.warn(f"{name}: {note}", stacklevel=2)
+            stated = data.word("VEHICLES")
+            warn(name, f"VEHICLES : {stated} is not enforced: the literature on the {kind} takes it as no limit")
         count = None
     else:
         count = whole(data.number("VEHICLES"), "VEHICLES", 1, 10**6)
@@ -159,7 +159,7 @@ def _without_idle_rules(instance: Instance, limit: float) -> Instance:
     field, fleet = "max_duration" if service else "max_distance", list(instance.vehicles)
     if 0 < limit < longest:
         if service and has_windows:
-            warnings.warn(f"{instance.name}: DISTANCE limits travel and service, and here also waiting", stacklevel=2)
+            warn(instance.name, "DISTANCE limits travel and service, and here also waiting")
         fleet = [replace(kind, **{field: min(limit, getattr(kind, field) or limit)}) for kind in fleet]  # type: ignore[arg-type]
     if has_windows or any(kind.max_duration is not None for kind in fleet):
         return replace(instance, vehicle=fleet)

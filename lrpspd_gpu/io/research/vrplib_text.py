@@ -21,41 +21,75 @@ _TRIANGLES = {
 
 
 class VrplibText:
-    """`keys` has the text after each colon, and `sections` the line numbers and lines of each, without _SECTION."""
+    """A value can only be had from a method that marks it as used, so that `unused` misses nothing.
+
+    Sections are named without _SECTION.
+    """
 
     def __init__(self, text: str) -> None:
-        self.keys: dict[str, str] = {}
-        self.sections: dict[str, list[tuple[int, str]]] = {}
+        self._keys: dict[str, str] = {}
+        self._sections: dict[str, list[tuple[int, str]]] = {}
+        self._places: dict[str, int] = {}
+        self._used: set[str] = set()
+        self._after_end: list[str] = []
         section: list[tuple[int, str]] | None = None
+        has_ended = False
         for place, line in enumerate(map(str.strip, text.split("\n")), 1):
-            if line == "EOF":
-                break
+            has_ended = has_ended or line == "EOF"
             if not line or line.startswith("#"):
                 continue
-            if start := re.fullmatch(r"(\w+)_SECTION\s*:?", line, re.IGNORECASE):
-                self._require_new(name := start[1].upper(), place)
-                section = self.sections.setdefault(name, [])
-            elif key := re.match(r"([A-Za-z]\w*)\s*:(.*)", line):
-                self._require_new(name := key[1].upper(), place)
-                self.keys[name], section = key[2].strip(), None
+            start = re.fullmatch(r"(\w+)_SECTION\s*:?", line, re.IGNORECASE)
+            key = re.match(r"([A-Za-z]\w*)\s*:(.*)", line)
+            if has_ended:
+                if start or key:
+                    self._after_end.append(f"line {place}: {shown(line)} comes after EOF, and is not used")
+            elif start:
+                section = self._sections.setdefault(self._new_name(start[1], place), [])
+            elif key:
+                self._keys[self._new_name(key[1], place)] = key[2].strip()
+                section = None
             elif section is None:
                 raise InputError(f"line {place}: expected KEY : value or a section, but found {shown(line)}")
             else:
                 section.append((place, line))
 
     def __contains__(self, name: str) -> bool:
-        return name in self.keys or name in self.sections
+        return name in self._places
+
+    def is_section(self, name: str) -> bool:
+        return name in self._sections
+
+    def label(self, name: str) -> str:
+        return f"{name}_SECTION" if self.is_section(name) else name
+
+    def others(self, keys: set[str], sections: set[str]) -> list[str]:
+        return sorted(set(self._keys) - keys) + sorted(set(self._sections) - sections)
+
+    def unused(self) -> list[str]:
+        """A sentence for each key and section that nothing has asked for."""
+        left = [(name, place) for name, place in self._places.items() if name not in self._used]
+        return [f"line {place}: {self.label(name)} is not used" for name, place in left] + self._after_end[:1]
+
+    def pass_over(self, name: str, *values: str) -> None:
+        """Marks what cannot affect a plan: with any value, or only with one of these."""
+        if not values or self._keys.get(name, "").upper() in values:
+            self._used.add(name)
+
+    def word(self, name: str, default: str = "") -> str:
+        self._used.add(name)
+        return self._keys.get(name, default).upper()
 
     def number(self, name: str, default: float | None = None) -> float:
-        if name not in self.keys and default is None:
+        self._used.add(name)
+        if name not in self._keys and default is None:
             raise InputError(f"{name}: the value is missing")
-        return parse_number(self.keys.get(name, str(default)), name)
+        return parse_number(self._keys.get(name, str(default)), name)
 
     def table(self, name: str, size: int, columns: int, row: str = "node") -> np.ndarray:
         """A section with a numbered row for each node or vehicle. A key in its place holds for all of them."""
-        if name in self.keys and columns == 1:
+        if name in self._keys and columns == 1:
             return np.full((size, 1), float(self.number(name)))
-        lines, rows = self.sections.get(name, []), []
+        lines, rows = self._lines(name), []
         for count, (place, line) in enumerate(lines, 1):
             first, *values = (parse_number(cell, f"line {place}", signed=True) for cell in line.split())
             if first != count:
@@ -70,7 +104,7 @@ class VrplibText:
     def numbers(self, name: str) -> np.ndarray:
         """All of a section's, however its lines wrap."""
         found = [np.zeros(0)]
-        for place, line in self.sections.get(name, []):
+        for place, line in self._lines(name):
             try:
                 values = np.array(line.split(), float)
             except ValueError:
@@ -81,7 +115,7 @@ class VrplibText:
         return np.concatenate(found)
 
     def matrix(self, size: int) -> np.ndarray:
-        layout, values = self.keys.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX").upper(), self.numbers("EDGE_WEIGHT")
+        layout, values = self.word("EDGE_WEIGHT_FORMAT", "FULL_MATRIX"), self.numbers("EDGE_WEIGHT")
         if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
             raise InputError(f"EDGE_WEIGHT_FORMAT {shown(layout)} is not one of FULL_MATRIX, {', '.join(_TRIANGLES)}")
         half, offset = _TRIANGLES.get(layout, (None, 0))
@@ -94,6 +128,13 @@ class VrplibText:
         matrix[half(np.ones((size, size), bool), offset)] = values
         return matrix + matrix.T - np.diag(matrix.diagonal())
 
-    def _require_new(self, name: str, place: int) -> None:
+    def _lines(self, name: str) -> list[tuple[int, str]]:
+        self._used.add(name)
+        return self._sections.get(name, [])
+
+    def _new_name(self, written: str, place: int) -> str:
+        name = written.upper()
         if name in self and name != "COMMENT":
             raise InputError(f"line {place}: {name} appears twice")
+        self._places[name] = place
+        return name

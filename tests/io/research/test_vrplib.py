@@ -71,3 +71,66 @@ def test_published_plans_have_their_stated_costs(tmp_path, name, cost):
     assert report.feasible and report.cost == pytest.approx(cost, rel=2e-7)
     lrp.write_solution(instance, plan, tmp_path / "again.sol")
     assert set(lrp.read_solution(tmp_path / "again.sol", instance).routes) == set(plan.routes)
+
+
+def case(name):
+    return (CASES / f"readers/vrplib-{name}/t.vrp").read_text()
+
+
+def report(instance, *routes):
+    return lrp.check(instance, lrp.Solution([lrp.Route("1", list(route)) for route in routes]))
+
+
+@pytest.mark.parametrize(("name", "cost"), [("backhaul-dropped", 30), ("windows-dropped", 20)])
+def test_a_second_section_holds_too(tmp_path, name, cost):
+    instance = read_text(tmp_path, case(name))
+    assert not report(instance, "23").feasible and not report(instance, "32").feasible
+    assert report(instance, "2", "3").feasible and report(instance, "2", "3").cost == cost
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "cause"),
+    [
+        ("backhaul-dropped", "0 0 4", "0 1 4", "pickup of node 2 is 1 in PICKUP.*9 in BACKHAUL_SECTION"),
+        ("backhaul-dropped", "BACKHAUL", "LINEHAUL", "delivery of node 2 is 4 in PICKUP.*9 in LINEHAUL_SECTION"),
+        ("windows-dropped", "2 0 1000\n", "2 7 1000\n", "node 2: no time fits both"),
+        ("scale", "SCALE : 100", "SCALE : abc", "SCALE: 'abc' is not a number"),
+        ("scale", "SCALE : 100", "SCALE : 0", "SCALE must be a whole number"),
+    ],
+)
+def test_contradictions_are_refused(tmp_path, name, old, new, cause):
+    with pytest.raises(lrp.InputError, match=cause):
+        read_text(tmp_path, case(name).replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (case("depot-service"), "SERVICE_TIME_SECTION: the service time of 6 at depot 1"),
+        (case("scale").replace("SECTION\n1 0\n", "SECTION\n1 2\n"), "DEMAND_SECTION: the delivery of 2 at depot 1"),
+        (case("backhaul-dropped").replace("BACKHAUL", "DEMAND"), "demands of DEMAND_SECTION are not used"),
+        (case("backhaul-dropped").replace("2 0 0 1", "2 7 0 1"), "demands of PICKUP_AND_DELIVERY_SECTION"),
+        (case("scale").replace("SCALE : 100", "SCALE : 50"), "SCALE : 50 is no power of ten"),
+        (case("scale").replace("SCALE : 100", "EDGE_WEIGHT_FORMAT : LOWER_ROW"), "line 5: EDGE_WEIGHT_FORMAT is not"),
+        (case("scale").replace("SCALE : 100", "NODE_COORD_TYPE : THREED_COORDS"), "line 5: NODE_COORD_TYPE is not"),
+        (case("scale") + "DISTANCE : 3\n", "line 19: 'DISTANCE : 3' comes after EOF"),
+        ("SCALE : 10\n" + SAMPLES["vrpspd"], "line 1: SCALE is not used"),
+        (SAMPLES["solomon"].replace("99 0", "99 5"), "service time of 5 at depot 0"),
+    ],
+    ids=lambda value: value[-25:],
+)
+def test_what_is_not_used_is_named(tmp_path, text, warning):
+    with pytest.warns(UserWarning, match=warning):
+        read_text(tmp_path, text)
+
+
+@pytest.mark.parametrize("demands", [(0, 0), (3, 4), (11, 5)])
+def test_a_section_that_adds_nothing_passes(tmp_path, demands):
+    section = "DEMAND_SECTION\n1 0\n2 {}\n3 {}\nDEPOT".format(*demands)
+    again = read_text(tmp_path, SAMPLES["vrpspd"].replace("DEPOT", section))
+    assert again.customers == read_text(tmp_path, SAMPLES["vrpspd"]).customers
+
+
+@pytest.mark.parametrize(("kind", "cost"), [("EUC_2D", 4.82), ("CEIL_2D", 4.84), ("EXACT_2D", 2 + 8**0.5)])
+def test_scale_sets_the_precision(tmp_path, kind, cost):
+    assert report(read_text(tmp_path, case("scale").replace("EUC_2D", kind)), "23").cost == pytest.approx(cost)
