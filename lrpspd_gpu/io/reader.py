@@ -1,6 +1,7 @@
 """Turns a path or a benchmark's name into an instance, recognising formats by their content."""
 
 import difflib
+import math
 import os
 import re
 from collections.abc import Mapping
@@ -12,6 +13,7 @@ from typing import Any
 from ..model.distance import Distance
 from ..model.errors import InputError
 from ..model.instance import Instance, with_depot_counts
+from ..model.numbers import number
 from ..model.paths import bundled
 from ..model.separation import RULES, separate_demands
 from .draft import Draft
@@ -26,7 +28,7 @@ from .research.download import locate
 from .research.prodhon import parse_prodhon
 from .research.schneider import parse_schneider
 from .research.solomon import is_solomon, parse_solomon
-from .research.vrplib_format import parse_vrplib
+from .research.vrplib_format import Overrides, parse_vrplib
 from .tables.network import Finder, add_distances, add_durations, add_vehicles, draft_from_tables, units_of
 from .tables.reading import Reading
 from .tables.sheets import Sheet
@@ -38,6 +40,7 @@ from .tables.workbook import ZIP_MARK
 
 _BARRETO_WIDTHS = ([4], [5], [4, 4], [5, 5])
 _BARRETO_VEHICLE_COST = 20
+_NO_OVERRIDES = Overrides()
 
 
 def read(
@@ -78,7 +81,11 @@ def read(
         "durations": durations,
         "vehicles": vehicles,
     }
-    found = _whole_instance(source, customers, depots, gets_times=speed is not None or durations is not None)
+    capacity = math.inf if vehicles is not None else vehicle_capacity
+    if capacity is not None and capacity != math.inf:
+        capacity = number(capacity, "the vehicle capacity")
+    overrides = Overrides(speed is not None or durations is not None, distances is not None, capacity)
+    found = _whole_instance(source, customers, depots, overrides)
     finder = Finder(None if found else source, given, reading)
     if found is None:
         draft = draft_from_tables(Path(where or "").resolve().stem, finder)
@@ -112,7 +119,7 @@ def read(
 
 
 def _whole_instance(
-    source: StrPath | None, customers: StrPath | None, depots: StrPath | None, gets_times: bool
+    source: StrPath | None, customers: StrPath | None, depots: StrPath | None, overrides: Overrides
 ) -> tuple[Instance, bool] | None:
     """The instance and whether it states its vehicle capacity, or None if the input is tables."""
     if source is None:
@@ -127,7 +134,7 @@ def _whole_instance(
     if os.path.isdir(name) and (name != "example" or any(Path(name).glob("[cC]ustomers.*"))):
         return None
     if os.path.exists(name) and not os.path.isdir(name):
-        return _read_file(Path(name), depots, customers, gets_times)
+        return _read_file(Path(name), depots, customers, overrides)
     if customers or depots:
         raise InputError(f"{name}: no such folder or workbook to combine with --customers or --depots")
     if name == "example":
@@ -139,7 +146,7 @@ def _whole_instance(
 
 
 def _read_file(
-    path: Path, depots: StrPath | None = None, customers: StrPath | None = None, gets_times: bool = False
+    path: Path, depots: StrPath | None = None, customers: StrPath | None = None, overrides: Overrides = _NO_OVERRIDES
 ) -> tuple[Instance, bool] | None:
     with located(path):
         data = read_bytes(path)
@@ -158,11 +165,11 @@ def _read_file(
         if text.lstrip()[:1] in ("{", "["):
             document = parse_json(text)
             is_schneider = isinstance(document, dict) and "vehicle_costs" in document
-            if gets_times and isinstance(document, dict) and not is_schneider:
+            if overrides.times and isinstance(document, dict) and not is_schneider:
                 document["travel_time"] = {"speed": 1}  # until the options replace it
             return (parse_schneider if is_schneider else parse_instance)(document, path.stem), True
         if re.search(r"^[ \t]*DIMENSION[ \t]*:", text, re.MULTILINE):
-            return parse_vrplib(text, path.stem), True
+            return parse_vrplib(text, path.stem, overrides), True
         if is_solomon(text):
             return parse_solomon(text, path.stem), True
         if widths == [4, 2]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,15 @@ _SECTIONS = {
 _DECIMALS = {10**decimals: decimals for decimals in range(13)}
 
 
-def parse_vrplib(text: str, name: str) -> Instance:
+class Overrides(NamedTuple):
+    """What the user's options will replace, so that a rule which is idle in the file may bind after all."""
+
+    times: bool = False
+    distances: bool = False
+    capacity: float | None = None
+
+
+def parse_vrplib(text: str, name: str, overrides: Overrides) -> Instance:
     data = VrplibText(text)
     kind, size = _header(data)
     depots = _depots(data, size)
@@ -62,7 +70,7 @@ def parse_vrplib(text: str, name: str) -> Instance:
     _pass_over_descriptions(data)
     for sentence in data.unused():
         warn(name, sentence)
-    return _without_idle_rules(instance, limit)
+    return _without_idle_rules(instance, limit, overrides)
 
 
 def _pass_over_descriptions(data: VrplibText) -> None:
@@ -150,27 +158,30 @@ def _ranges(numbers: list[int]) -> str:
     return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def _without_idle_rules(instance: Instance, limit: float) -> Instance:
+def _without_idle_rules(instance: Instance, limit: float, overrides: Overrides) -> Instance:
     """Adds DISTANCE, which counts service times too. It and the windows are left out if no route could reach them."""
     service = sum(customer.service_time for customer in instance.customers)
     windows = np.array([site.window or (0, np.inf) for site in instance.sites], float)
-    longest = _longest_route(instance) + service if limit or instance.has_windows else 0
+    longest = _longest_route(instance, overrides) + service if limit or instance.has_windows else 0
     has_windows = instance.has_windows and windows[:, 0].max() + longest > windows[:, 1].min()
     field, fleet = "max_duration" if service else "max_distance", list(instance.vehicles)
     if 0 < limit < longest:
         if service and has_windows:
             warn(instance.name, "DISTANCE limits travel and service, and here also waiting")
         fleet = [replace(kind, **{field: min(limit, getattr(kind, field) or limit)}) for kind in fleet]  # type: ignore[arg-type]
-    if has_windows or any(kind.max_duration is not None for kind in fleet):
+    if has_windows or overrides.times or any(kind.max_duration is not None for kind in fleet):
         return replace(instance, vehicle=fleet)
     depots = [replace(depot, window=None) for depot in instance.depots]
     customers = [replace(customer, window=None, service_time=0) for customer in instance.customers]
     return replace(instance, depots=depots, customers=customers, vehicle=fleet, travel_time=None)
 
 
-def _longest_route(instance: Instance) -> float:
+def _longest_route(instance: Instance, overrides: Overrides) -> float:
     """A bound on the travel of a route that a vehicle can carry."""
+    if overrides.times or overrides.distances:
+        return np.inf
+    capacity = max(largest_capacity(instance) or 0, overrides.capacity or 0)
     demands = np.sort([customer.delivery + customer.pickup for customer in instance.customers])
-    stops = (demands.cumsum() <= 2 * (largest_capacity(instance) or 0)).sum()
+    stops = (demands.cumsum() <= 2 * capacity).sum()
     longest_arcs = np.sort([instance.distances(slice(node, node + 1)).max() for node in range(len(instance.sites))])
     return longest_arcs[-stops - 1 :].sum()

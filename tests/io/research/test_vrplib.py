@@ -134,3 +134,14 @@ def test_a_section_that_adds_nothing_passes(tmp_path, demands):
 @pytest.mark.parametrize(("kind", "cost"), [("EUC_2D", 4.82), ("CEIL_2D", 4.84), ("EXACT_2D", 2 + 8**0.5)])
 def test_scale_sets_the_precision(tmp_path, kind, cost):
     assert report(read_text(tmp_path, case("scale").replace("EUC_2D", kind)), "23").cost == pytest.approx(cost)
+
+
+def test_an_option_wakes_a_rule_that_is_idle_in_the_file(tmp_path):
+    path = tmp_path / "t.vrp"
+    path.write_text(SAMPLES["vrplib"].replace("CAPACITY : 10", "CAPACITY : 2\nDISTANCE : 6.5"))
+    assert lrp.read(path).vehicle.max_distance is None
+    assert lrp.read(path, vehicle_capacity=10).vehicle.max_distance == 6.5
+    path.write_text("SERVICE_TIME : 4\n" + SAMPLES["vrplib"])
+    assert lrp.read(path, speed=60, max_duration=9).customers[0].service_time == 4
+    path.write_text(SAMPLES["vrpspd"])
+    assert lrp.read(path, speed=0.1).customers[0].window == (0, 999)
