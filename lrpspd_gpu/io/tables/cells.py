@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from ...model.errors import InputError, shown
 from ...model.numbers import number
 from ..number_lines import parse_number
@@ -132,12 +134,10 @@ def read_degrees(cell: str) -> float | None:
 
 def clock_minutes(cell: Any, loose: bool = False) -> float | None:
     """Of a cell that is plainly a clock time. With `loose`, 8 and 8.30 are too."""
+    if isinstance(cell, np.timedelta64):
+        cell = cell.astype("timedelta64[us]").item()
     if isinstance(cell, datetime.timedelta):
         return round(cell.total_seconds()) / 60
-    if isinstance(cell, datetime.datetime):
-        # Excel counts a time of 24 hours or more from the last day of 1899.
-        days = (cell.date() - datetime.date(1899, 12, 31)).days
-        return DAY * max(days, 0) + (clock_minutes(cell.time()) or 0) if days < 60 else None
     if isinstance(cell, datetime.time):
         return round(3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6) / 60
     found = _CLOCK.fullmatch(cell.strip()) if isinstance(cell, str) else None
@@ -159,6 +159,8 @@ def span_ends(cell: Any) -> list[str]:
 
 def read_span(cell: Any) -> tuple[float | None, float | None] | None:
     """Of clock times, such as 8:00-10:00, 8-10 or "before 12:00"."""
+    if isinstance(cell, tuple):  # whose dates are settled
+        return clock_minutes(cell[0]), clock_minutes(cell[-1])
     if not isinstance(cell, str):
         return None
     if is_unlimited(cell) or "".join(plain_words(cell)) in _ANY_TIME:

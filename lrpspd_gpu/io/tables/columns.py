@@ -3,13 +3,15 @@
 import re
 import shlex
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from ...model.errors import InputError, shown
 from .cells import clock_minutes, is_blank, is_numeric, is_unlimited, plain_span, read_span
 from .fields import FIELDS, Field
 from .header import Header
-from .meaning import meaning_of
+from .meaning import meaning_of, plain_words
+from .moments import has_time_of_day, read_dated_span, read_moment
 from .reading import Reading, as_list, listed, same_text
 from .sheets import Broken, Row, cell_text
 
@@ -20,8 +22,10 @@ AMOUNTS = {
     "distances": (),
 }
 _SAMPLE = 200
+_A_CLOCK = re.compile(r"\d\s*(:\d\d|[hu]\d\d|[ap]m\b|uhr)", re.IGNORECASE)
 _HARMLESS = {"other", "date", "description", "name", "id", "number", "type", "old", "day", "week", "month", "year"}
 _NOT_AMOUNTS = _HARMLESS - {"old"} | {"coordinate", "lat", "lon", "x", "y", "route", "time", "per_load", "per_time"}
+_OF_THE_RECORD = {"created", "updated", "since"}  # words for dates that say nothing of a visit
 
 
 class Columns:
@@ -49,9 +53,40 @@ class Columns:
         header = "" if column is None else self.headers[column][:60]
         return f"--column {shlex.quote(f'{self.kind}.' * is_shared + f'{name}={header}')}"
 
+    def unused_dates(self) -> Iterator[int]:
+        """The columns of dates that may say when a site is to be served."""
+        for column in self.free if self.kind != "distances" and not self.faults else ():
+            concepts = self.meanings[column].concepts
+            if column in self.settled or concepts & {"old", "other"} or self._is_of_the_record(column):
+                continue
+            if not self._mostly(column, lambda cell: read_moment(cell) or read_dated_span(cell)):
+                continue
+            has_times = any(map(has_time_of_day, self._values(column)))
+            is_an_end = any(self._means_without_date(name, column) for name in ("opens", "closes"))
+            is_the_day = not self.meanings[column].unknown and concepts <= {
+                "date",
+                "day",
+                "deliver",
+                "pickup",
+                "service",
+            }
+            if has_times or is_an_end or "window" in concepts or (is_the_day and len(set(self._values(column))) > 1):
+                yield column
+
+    def _is_of_the_record(self, column: int) -> bool:
+        return bool(_OF_THE_RECORD.intersection(plain_words(self.headers[column])))
+
+    def _means_without_date(self, name: str, column: int) -> bool:
+        meaning = self.meanings[column]
+        undated = meaning._replace(concepts=meaning.concepts - {"date"})
+        if name not in self.fields or self._is_of_the_record(column):
+            return False
+        is_open = name == "opens" and undated.concepts == {"open"} and not meaning.unknown
+        return is_open or self.fields[name].tier(undated) is not None
+
     def _values(self, column: int, most: int = _SAMPLE) -> list[Any]:
-        cells = (row[column] for _, row in self.rows[:most] if column < len(row))
-        return [cell for cell in cells if not is_blank(cell)]
+        cells = (row[column] for _, row in self.rows if column < len(row))
+        return list(islice((cell for cell in cells if not is_blank(cell)), most))
 
     def _mostly(self, column: int, test: Any) -> bool:
         values = [cell for cell in self._values(column) if not isinstance(cell, Broken)]
@@ -115,9 +150,13 @@ class Columns:
         if field.is_rule and not self._values(column, len(self.rows)):
             return False
         if field.values in ("time", "window") and not concepts & {"time", "window", "time_unit"}:
+            if any(map(has_time_of_day, values)) or self._mostly(column, _mentions_a_clock):
+                return True
             return self._mostly(column, _is_time) or (field.values == "time" and self._mostly(column, is_numeric))
         if field.values == "duration" and "max" not in concepts:
-            return self._mostly(column, lambda cell: is_numeric(cell) or clock_minutes(cell) is not None)
+            return self._mostly(
+                column, lambda cell: is_numeric(cell) or clock_minutes(cell) is not None or _is_dummy(cell)
+            )
         if concepts in ({"drop"}, {"number"}, {"number", "vehicle"}) and field.values != "text" and len(values) > 1:
             places = list(map(cell_text, values))
             if sorted(places) == sorted(str(place + 1) for place in range(len(places))):
@@ -143,12 +182,43 @@ class Columns:
             return False
         return any(all(abs(a - b - share * c) <= 1e-9 * a for a, b, c in amounts) for share in (0, 1))
 
+    def _take_both_ends(self) -> None:
+        """Some columns are an end of the window only beside the other end: a "due date", or numbers under "open"."""
+        opens, closes = (self._ends(name) for name in ("opens", "closes"))
+        if len(opens) != 1 or len(closes) != 1:
+            return
+        ends = {"opens": opens[0], "closes": closes[0]}
+        timed = [end for end in ends.values() if any(has_time_of_day(c) or _is_time(c) for c in self._values(end))]
+        has_plain_end = "opens" in self.index or "closes" in self.index
+        are_numbers = has_plain_end and all(self._mostly(end, is_numeric) for end in ends.values())
+        for name, column in ends.items():
+            is_date = "date" in self.meanings[column].concepts
+            if name in self.index:
+                continue
+            if are_numbers:
+                # Solomon's files have READY TIME and DUE DATE. Under "open", 0 and 1 are no and yes.
+                fits = name == "closes" if is_date else not set(map(cell_text, self._values(column))) <= {"0", "1"}
+            elif is_date:
+                fits = len(timed) == 2
+            else:
+                fits = bool(timed) and self._mostly(column, read_moment)
+            if fits:
+                self._take(name, column)
+
+    def _ends(self, name: str) -> list[int]:
+        if name in self.index:
+            return [self.index[name]]
+        free = [column for column in self.free if column not in self.settled and name not in self.absent]
+        return [column for column in free if self._means_without_date(name, column)]
+
     def _pair_up_times(self) -> None:
         """ "Open" beside "Close" is a start, and alone it is a span."""
         span = self.index.get("window")
         is_start = span is not None and "open" in self.meanings[span].concepts and not self._mostly(span, _is_span)
         if is_start and "opens" not in self.index:
             self.index["opens"] = self.index.pop("window")
+        if "window" not in self.index:
+            self._take_both_ends()
         if "window" in self.index and {"opens", "closes"} & set(self.index):
             column = self.index["window"]
             self.faults.append(
@@ -166,7 +236,7 @@ class Columns:
                 could_be
                 and column not in self.settled
                 and self._is_unique(column)
-                and not self._mostly(column, _is_time)
+                and not self._mostly(column, lambda cell: _is_time(cell) or has_time_of_day(cell))
             ):
                 self._take("id", column)
                 return
@@ -240,15 +310,28 @@ class Columns:
 
 
 def _is_span(cell: Any) -> bool:
-    return bool(read_span(cell) or plain_span(cell))
+    return bool(read_span(cell) or plain_span(cell) or read_dated_span(cell))
+
+
+def _is_dummy(cell: Any) -> bool:
+    """A time of day with the date that a program gave it."""
+    moment = read_moment(cell)
+    return bool(moment and moment.has_dummy_date and moment.minutes is not None)
+
+
+def _mentions_a_clock(cell: Any) -> bool:
+    """Also beside a weekday, or a date in a form that is not read."""
+    return isinstance(cell, str) and bool(_A_CLOCK.search(cell)) and read_moment(cell) is None
 
 
 def _is_time(cell: Any) -> bool:
     """Plainly, so that neither a range of house numbers nor "any" counts."""
-    if isinstance(cell, str) and not re.search(r"\d\s*(:\d\d|[hu]\d\d|[ap]m\b|uhr)", cell, re.IGNORECASE):
+    if isinstance(cell, str) and not _A_CLOCK.search(cell):
         return False
     return (
         clock_minutes(cell) is not None
+        or (not isinstance(cell, str) and _is_dummy(cell))
+        or read_dated_span(cell) is not None
         or bool(isinstance(cell, str) and len(re.findall(r"\d:\d\d", cell)) > 1 and not re.search(r"\d{4}", cell))
         or read_span(cell) is not None
     )

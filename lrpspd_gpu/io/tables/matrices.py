@@ -14,6 +14,7 @@ import numpy as np
 from ...model.errors import InputError, shown
 from .cells import clock_minutes, decimal_mark, is_blank, is_numeric, is_unlimited, read_number
 from .columns import Columns
+from .dates import without_dummy_dates
 from .fields import PAIR_FIELDS
 from .header import Header, find_header
 from .meaning import meaning_of
@@ -146,7 +147,7 @@ class MatrixSheet:
             if _PLAIN[mark].fullmatch(text := ";".join(cells)) and text.count(";") == len(cells) - 1:
                 return np.array([cell or "nan" for cell in text.replace(",", ".").split(";")], float)
         values = np.full(len(cells), np.nan)
-        for index, cell in enumerate(cells):
+        for index, cell in enumerate(without_dummy_dates(cells) if self.kind == "durations" else cells):
             if type(cell) in (int, float) and cell >= 0:
                 values[index] = cell
             elif not is_blank(cell) and len(self.reading.faults) < 1000:

@@ -11,6 +11,7 @@ from ...model.parts import Customer, Depot
 from ..files import located
 from .cells import is_blank, is_unlimited
 from .columns import AMOUNTS, Columns
+from .dates import settle_window_dates
 from .geography import check_degrees, look_like_degrees, read_point
 from .header import Header
 from .meaning import meaning_of
@@ -99,6 +100,7 @@ def read_sites(customers: Table, depots: Table, has_matrix: bool) -> Sites:
         )
     is_real = any(pair and "x" not in pair for pair in axes)
     _set_distance_unit(customers, axes[0], has_matrix, is_real)
+    settle_window_dates(tables)
     values = [_values(table, pair, is_real) for table, pair in zip(tables, axes)]
     reading.raise_faults()
     found = [

@@ -62,6 +62,7 @@ class Table:
         self.sheet, self.kind, self.reading, self.header = sheet, kind, reading, header
         self.columns = Columns(kind, header, rows, reading, foreign)
         self.index, self.skipped = self.columns.index, dict[str, list[int]]()
+        self._corrected: dict[str, dict[int, Any]] = {}
         self.rows = self._records(rows)
         if len(self.rows) < len(rows):  # totals and notes may have spoilt a column's values
             self.columns = Columns(kind, header, self.rows, reading, foreign)
@@ -80,7 +81,12 @@ class Table:
         return self.header.texts[self.index[field]]
 
     def cells(self, field: str) -> list[Any]:
-        return [cell_at(row, self.index.get(field)) for row in self.rows]
+        corrected, column = self._corrected.get(field, {}), self.index.get(field)
+        return [corrected.get(index, cell_at(row, column)) for index, row in enumerate(self.rows)]
+
+    def correct(self, field: str, index: int, cell: Any) -> None:
+        """Replaces a cell whose meaning depends on others."""
+        self._corrected.setdefault(field, {})[index] = cell
 
     def each(self, field: str, read: Callable[[Any, str], Any]) -> list[Any]:
         """`read` takes a cell and its place."""
@@ -263,6 +269,11 @@ class Table:
         if hidden := [place for place, _ in self.rows if place in self.sheet.hidden_rows]:
             count = "1 hidden row is" if len(hidden) == 1 else f"{len(hidden):,} hidden rows are"
             reading.warn(f"{name}: {count} included (row {listed(hidden)})")
+        for column in self.columns.unused_dates():
+            reading.warn(
+                f"{name}: the dates in column {shown(header.texts[column])} are not used, so no plan is held to them; "
+                f"{self.columns.option('ignore', column)} says that this is meant"
+            )
         for column in self.columns.free:
             concepts = self.columns.meanings[column].concepts
             if (

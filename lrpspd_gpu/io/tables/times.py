@@ -1,6 +1,5 @@
 """Windows and durations from a table's columns, in minutes."""
 
-import datetime
 import re
 from typing import Any
 
@@ -8,26 +7,27 @@ from ...model.errors import InputError, shown
 from ...model.numbers import plain
 from ...model.parts import Window
 from .cells import DAY, clock_minutes, is_blank, is_unlimited, plain_span, read_span
+from .dates import settle_duration_dates
 from .meaning import meaning_of
 from .sheets import cell_text
 from .table import Table
 from .vocabulary import UNITS, Unit
 
 _HOURS_OF_A_DAY = 24
+# The years 2000 to 2100 in Excel's days, and from 2001 on in the seconds or milliseconds since 1970.
+_DATES_AS_NUMBERS = (36_526, 73_051), (1e9, 1e13)
 
 
 def minutes(table: Table, field: str, is_real: bool) -> list[float | None]:
     """A column of clock times or durations. On `is_real` ground, a few minutes are more likely hours."""
     is_clock, bare = table.columns.fields[field].values == "time", list[int]()
-    cells = table.cells(field)
+    if not is_clock:
+        settle_duration_dates(table, field)
     is_military = is_clock and _are_military(table.cells("opens") + table.cells("closes"))
-    dates = {cell.date() for cell in cells if isinstance(cell, datetime.datetime) and clock_minutes(cell) is None}
 
     def special(cell: Any, where: str) -> Any:
         if is_blank(cell) or is_unlimited(cell):
             return None
-        if is_clock and len(dates) == 1 and isinstance(cell, datetime.datetime):
-            cell = cell.time()
         if (found := clock_minutes(cell, loose=is_military and len(str(cell)) in (3, 4))) is not None:
             table.reading.has_clock_times |= is_clock
             return found
@@ -43,6 +43,12 @@ def minutes(table: Table, field: str, is_real: bool) -> list[float | None]:
         table.reading.faults.append(f"{where}: it mixes clock times and plain numbers")
     elif 0 < max(given) <= 1 and not table.sheet.delimiter and any(value % 1 for value in given):
         table.reading.faults.append(f"{where}: these may be shares of a day; format the cells as times")
+    elif is_clock and any(low <= min(given) and max(given) < high for low, high in _DATES_AS_NUMBERS):
+        text = f"{where}: values such as {given[0]} could be dates that are written as numbers"
+        if is_real:
+            table.reading.faults.append(f"{text}; write them as 2026-03-02 08:00, or put their unit in the header")
+        else:
+            table.reading.warn(f"{text}, and are read as minutes")
     elif 0 < max(given) <= _HOURS_OF_A_DAY and field != "service_time":
         text = f"{where}: values up to {max(given)} could be hours or minutes"
         if is_real:

@@ -1,5 +1,6 @@
 """Sheets from .xlsx workbooks."""
 
+import datetime
 import io
 import re
 import warnings
@@ -84,6 +85,12 @@ class Styled(float):
     suffix = ""
 
 
+def _time_or_date(value: datetime.datetime, epoch: datetime.datetime) -> datetime.datetime | datetime.timedelta:
+    """A time of 24 hours or more comes as one of the first dates of the workbook's calendar."""
+    day_zero = datetime.datetime(1899, 12, 31) if epoch.year < 1900 else epoch
+    return value - day_zero if 0 <= (value - day_zero).days < 60 else value
+
+
 def _cell_value(cell: Any, written: Any) -> Any:
     value = cell.value
     if value is None:
@@ -92,6 +99,8 @@ def _cell_value(cell: Any, written: Any) -> Any:
         return Broken(f"the formula in cell {written.coordinate} {cause}") if unsaved else ""
     if cell.data_type == "e":
         return Broken(f"cell {cell.coordinate} holds the error {shown(value)}")
+    if isinstance(value, datetime.datetime):
+        return _time_or_date(value, cell.parent.parent.epoch)
     if type(value) not in (int, float):
         return value
     # A workbook shows 15 digits; the rest is the noise of its formulas.
