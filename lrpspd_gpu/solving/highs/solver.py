@@ -38,10 +38,7 @@ def solve_program(
     command = [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))]
     env = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path))), "OPENBLAS_NUM_THREADS": "1"}
     pipe = subprocess.PIPE
-    # In a session of its own, it does not get the terminal's signals.
-    process = subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=env, start_new_session=True
-    )
+    process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=env, **_detached())
     courier = threading.Thread(target=_converse, args=(process, (model, options, start), news), daemon=True)
     courier.start()
     try:
@@ -63,6 +60,13 @@ def solve_program(
         with suppress(OSError), process:  # closes the pipes
             pass
     return answer
+
+
+def _detached() -> dict[str, Any]:
+    """Returns the arguments of `Popen` that keep the terminal's signals from a process. Windows has no sessions."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 def _converse(process: Any, question: Any, news: Any) -> None:
