@@ -1,5 +1,6 @@
 """Scales an instance to integers once, so that both backends compute exactly the same."""
 
+import warnings
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -92,6 +93,8 @@ def to_fixed_point(instance: Instance, known_cost: float | None = None, for_sear
     wide_loads = scale.wide or _needs_wide(loads)
     scale = scale._replace(wide=scale.wide or (wide_loads and costs.nodes <= _FEW_NODES))
     fixed = replace(assembled(costs, scale, loads, wide_loads), repriced=costs is not given, blurred=blurred)
+    if not for_search:  # a search reports the checker's excesses
+        _warn_of_flaws(fixed)
     # Under windows a search saves a vehicle by taking one away, for which it must count them.
     return with_fleet(fixed) if for_search and instance.has_windows and fixed.problem.vehicle_cost else fixed
 
@@ -156,6 +159,12 @@ def assembled(costs: Costs, scale: Scale, loads: ScaledLoads, wide_loads: bool =
     load_scale = float(min(loads.scale, Fraction(10**300)))
     further = _excesses(instance, problem, scaled.units)
     return FixedPoint(problem, scale.factor, load_scale, max_weight, costs, loads.exact, further)
+
+
+def _warn_of_flaws(fixed: FixedPoint) -> None:
+    for excess in fixed.further:
+        if excess.is_possible and excess.unit.flaw:
+            warnings.warn(f"{excess.name} can differ from the checker's: {excess.unit.flaw}", stacklevel=4)
 
 
 def _needs_wide(loads: ScaledLoads) -> bool:

@@ -43,8 +43,9 @@ def test_moves_and_steps_without_a_fleet_do_not_depend_on_the_other_parts(cuda, 
 
 def test_times_too_wide_for_32_bits_score_as_the_checker_does(cuda):
     base = ruled(1, ["windows", "duration"], customers=14)
-    late = [replace(site, window=tuple(edge + 10**7 for edge in site.window)) for site in base.customers]
-    instance = replace(base, customers=late, depots=[replace(depot, window=(3, None)) for depot in base.depots])
+    late = [replace(site, window=tuple(edge + 10**7 for edge in site.window)) for site in base.customers[7:]]
+    depots = [replace(depot, window=(3, None)) for depot in base.depots]
+    instance = replace(base, customers=[*base.customers[:7], *late], depots=depots)
     rows = fleet_rows(np.random.default_rng(0), instance, 40)
     evaluator = lrp.Evaluator(instance, "cpu")
     assert evaluator._engine.host.clock.opens.dtype == np.int64
