@@ -1,5 +1,7 @@
 """Writes an exact model for another solver."""
 
+import warnings
+
 from ..backends.scaling.costs import Costs
 from ..io.files import StrPath, check_writable, replacing
 from ..model.errors import InputError, shown
@@ -21,6 +23,9 @@ def write_mip(instance: Instance, path: StrPath, formulation: str = "flow") -> N
         raise InputError(f"the node formulation cannot honour {' or '.join(rules)}; use the flow formulation")
     require_small(instance)
     model = FORMULATIONS[formulation](Costs(instance), rounded=float)
+    if blurred := model.blurred():
+        kinds = " and ".join(blurred)
+        warnings.warn(f"a solver's tolerances can blur this model's {kinds}, so its answer may be wrong", stacklevel=2)
     highs = loaded(model.arrays())
     for key, column in model.columns.items():
         highs.passColName(column, "_".join(map(str, key)))

@@ -23,6 +23,8 @@ from .tours import Tour, tours_of
 
 _MOST_ROWS = 2_000_000
 _NEGLIGIBLE_SHARE = 1e-4  # of a vehicle: a demand that solver tolerances could hide
+_BLURRED_SHARE = 1e-6  # of a vehicle: a demand that is no larger than those tolerances
+_SMALLEST_COST, _LARGEST_COST, _WIDEST_COSTS = 1e-3, 1e15, 1e10  # that a solver weighs without rescaling
 _ROUNDING = 1 + 1e-9
 
 
@@ -71,8 +73,20 @@ class Formulation(Program):
             return type_drives(origin, target, vehicle)
         return drives(origin, target)
 
-    def exclude(self, row: np.ndarray, instance: Instance) -> None:
-        """Cuts off what the checker rejects in a plan. Rounded demands can let such a plan through."""
+    def blurred(self) -> list[str]:
+        """Names the kinds of numbers that, unrounded, are too small, too large or too far apart for a solver."""
+        kinds = []
+        if costs := [cost for cost in self._costs if cost]:
+            small = np.quantile(costs, 0.25)
+            if small < _SMALLEST_COST or max(costs) > min(_LARGEST_COST, _WIDEST_COSTS * small):
+                kinds.append("costs")
+        if any(0 < share < _BLURRED_SHARE * self.capacity for share in self.delivery + self.pickup):
+            kinds.append("loads")
+        return kinds
+
+    def exclude(self, row: np.ndarray, instance: Instance) -> bool:
+        """Cuts off what the checker rejects in a plan that rounding let through. Returns whether it found anything."""
+        rows_before = self.rows
         tours = tours_of(row, len(self.depots))
         for tour, route in zip(tours, Solution.from_row(instance, row).routes):
             self._exclude_route(tour, route, instance)
@@ -80,13 +94,16 @@ class Formulation(Program):
             names = [instance.sites[customer].id for customer in served]
             if check(instance, Solution([Route(route.depot, names)])).depot_excess:
                 self.require([(assigned(customer, tour.depot), 1) for customer in served], most=len(served) - 1)
+        return self.rows > rows_before
 
     def _exclude_route(self, tour: Tour, route: Route, instance: Instance) -> None:
         """Forbids driving all the arcs of a route, if it breaks a rule by itself."""
         report = check(instance, Solution([route]))
         if report.load_excess and not self.has_mixed_fleet:  # it is overloaded from any depot
             arcs = [drives(origin, target) for origin, target in pairwise(tour.customers)]
-        elif report.load_excess or report.time_excess or report.duration_excess or report.distance_excess:
+        elif report.time_excess:  # it is late with any vehicle
+            arcs = [drives(origin, target) for origin, target in tour.arcs]
+        elif report.load_excess or report.duration_excess or report.distance_excess or report.stops_excess:
             arcs = [self.driven(origin, target, tour.vehicle) for origin, target in tour.arcs]
         else:
             return

@@ -9,13 +9,12 @@ import numpy as np
 
 from ...backends.scaling.costs import Costs
 from ...model.instance import largest_capacity
-from ...model.roads import finite_distances, finite_times
+from ...model.roads import finite_distances
 from ...solving.highs.program import Key
 from ...solving.highs.shares import smaller_capacities
 from .columns import delivery_on, departure, drives, is_open, pickup_on, service_start, type_drives
 from .formulations import FlowFormulation, Formulation, NodeFormulation, arc_costs
-
-_SPAN = 1000  # what the latest time, and the longest distance, are scaled to
+from .grid import SPAN, Grid, clocks_on_grid, lengths_on_grid
 
 
 class RuledFormulation(FlowFormulation):
@@ -27,6 +26,8 @@ class RuledFormulation(FlowFormulation):
         super().__init__(costs, must_stop, rounded)
         instance = self.instance
         self.fleet = range(len(instance.vehicles))
+        self.rounded = rounded
+        self.coarse: list[str] = []  # the kinds of numbers that have a coarse grid
         if self.has_mixed_fleet:
             self._add_vehicle_types()
         self._limit_vehicles()
@@ -42,10 +43,13 @@ class RuledFormulation(FlowFormulation):
         if instance.has_windows or any(kind.max_duration is not None for kind in instance.vehicles):
             self._add_clocks()
 
+    def blurred(self) -> list[str]:
+        return super().blurred() + self.coarse
+
     def _add_vehicle_types(self) -> None:
         """Each arc that is driven is driven by one type, which stays the same along a route and limits its load."""
         capacities = [kind.capacity for kind in self.instance.vehicles]
-        rooms = smaller_capacities(self.instance, largest_capacity(self.instance), capacities)
+        rooms = smaller_capacities(self.instance, largest_capacity(self.instance), capacities, self.rounded)
         for vehicle in self.fleet:
             costs = arc_costs(self.costs, vehicle)
             for origin, target in self.arcs:
@@ -85,13 +89,10 @@ class RuledFormulation(FlowFormulation):
 
     def _limit_routes(self, name: str, amounts: np.ndarray, limits: list[float | None]) -> None:
         """Adds a flow of what a route has used up to the end of each arc. `limits` has an entry for each type."""
-        most = np.array([math.inf if limit is None else limit for limit in limits], float)
-        # Numbers that are larger than they need be would take the solver's digits.
-        amounts = np.minimum(amounts, 2 * most[most < math.inf].max() + 1e-9)
-        most = np.minimum(most, amounts.max(axis=1).sum())
-        scale = _SPAN / (most.max() or amounts.max() or 1)
-        amounts = amounts * scale
-        most = most * scale
+        lengths = lengths_on_grid(amounts, np.array(limits, float), len(self.depots), self.rounded)
+        self._keep_to(lengths.grid, name)
+        amounts = lengths.grid.arcs
+        most = lengths.limits
 
         for origin, target in self.arcs:
             used = (name, origin, target)
@@ -109,25 +110,20 @@ class RuledFormulation(FlowFormulation):
             self.equate(balance, 0)
 
     def _add_clocks(self) -> None:
-        """Scales all times, and adds the windows and the limits on duration. A missing end or limit is NaN here."""
-        instance = self.instance
-        opens, closes = np.array([site.window or (0, None) for site in instance.sites], float).T
-        limits = np.array([kind.max_duration for kind in instance.vehicles], float)
-        if np.isnan([*closes, *limits]).all():
-            return  # nothing can be too late
+        """Adds the windows and the limits on duration."""
+        clocks = clocks_on_grid(self.instance, self.rounded)
+        self._keep_to(clocks.grid, "times")
+        if clocks.binds:
+            self._keep_windows(clocks.grid.arcs, clocks.opens, clocks.closes)
+        if not np.isnan(clocks.limits).all():
+            self._limit_durations(clocks.grid.arcs, clocks.limits)
 
-        service_times = np.array([0] * len(self.depots) + [customer.service_time for customer in instance.customers])
-        times = finite_times(instance) + service_times[:, None]
-        # Numbers that are larger than they need be would take the solver's digits.
-        times = np.minimum(times, 2 * np.nanmax([*closes, *limits]) + 1e-9)
-        latest_return = opens.max() + times.max(axis=1).sum()
-        last_depot_closes = np.nan_to_num(closes[: len(self.depots)], nan=math.inf).max()
-        horizon = min(latest_return, last_depot_closes)
-        scale = _SPAN / (max(horizon, opens.max()) or 1)
-
-        self._keep_windows(times * scale, opens * scale, np.fmin(closes, horizon) * scale)
-        if not np.isnan(limits).all():
-            self._limit_durations(times * scale, limits * scale)
+    def _keep_to(self, grid: Grid, name: str) -> None:
+        """Forbids the arcs that the grid leaves out."""
+        if hopeless := [arc for arc in self.arcs if grid.hopeless[arc]]:
+            self.equate([(drives(*arc), 1) for arc in hopeless], 0)
+        if grid.is_coarse:
+            self.coarse.append(name)
 
     def _keep_windows(self, times: np.ndarray, opens: np.ndarray, closes: np.ndarray) -> None:
         for customer in self.customers:
@@ -150,18 +146,18 @@ class RuledFormulation(FlowFormulation):
     def _limit_durations(self, times: np.ndarray, limits: np.ndarray) -> None:
         """Hands each route's departure on from customer to customer, and compares it with the return."""
         for customer in self.customers:
-            self.add(departure(customer), most=_SPAN)
+            self.add(departure(customer), most=SPAN)
         for origin, target in self.arcs:
             arc = drives(origin, target)
-            big_m = _SPAN + times[origin, target]
+            big_m = SPAN + times[origin, target]
             if origin in self.depots:
-                self.require([(departure(target), 1), (service_start(target), -1), (arc, big_m)], most=_SPAN)
+                self.require([(departure(target), 1), (service_start(target), -1), (arc, big_m)], most=SPAN)
             elif target in self.customers:
-                self.require([(departure(target), 1), (departure(origin), -1), (arc, _SPAN)], most=_SPAN)
+                self.require([(departure(target), 1), (departure(origin), -1), (arc, SPAN)], most=SPAN)
             else:
                 limited = [vehicle for vehicle in self.fleet if limits[vehicle] < big_m]
                 returns = [(self.driven(origin, target, vehicle), big_m - limits[vehicle]) for vehicle in limited]
-                self.require([(service_start(origin), 1), (departure(origin), -1), *returns], most=_SPAN)
+                self.require([(service_start(origin), 1), (departure(origin), -1), *returns], most=SPAN)
 
 
 FORMULATIONS: dict[str, type[Formulation]] = {"flow": RuledFormulation, "node": NodeFormulation}

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ...backends.scaling.costs import Costs
 from ...solving.highs.program import OutOfTime
 from ...solving.highs.solver import solve_program
 from ...solving.parameters import Parameters, parameter
@@ -58,7 +59,7 @@ class _Mip(Search):
         run.iteration = 0
         outcome = None
         with suppress(OutOfTime):
-            self.model = self.formulation(self.engine.fixed.costs, lambda: run.must_stop)
+            self.model = self.formulation(self._costs(), lambda: run.must_stop)
             if run.best_row is not None:
                 self._consider(run.best_row)
             while outcome is None:
@@ -82,6 +83,12 @@ class _Mip(Search):
     def _has_plan(self) -> bool:
         return self.best_cost < math.inf
 
+    def _costs(self) -> Costs:
+        """Repriced costs keep the order of plans only where all vehicles pay the same for an arc."""
+        costs = self.engine.fixed.costs
+        has_one_rate = all(kind.cost_per_distance == costs.rate for kind in costs.instance.vehicles)
+        return costs if has_one_rate else Costs(costs.instance)
+
     def _solve(self) -> str | None:
         """Returns why the search is over, or None if HiGHS must run again on a corrected or rescaled model."""
         if self.best_cost == 0:
@@ -92,6 +99,9 @@ class _Mip(Search):
         bound = answer.bound / _COST_OF_THE_BEST_PLAN * reference
         if math.isfinite(answer.bound) and min(self.best_cost, bound) > reference / _TRUSTED_WITHIN:
             self.bound = max(self.bound, bound)
+        if self.bound > self.best_cost * (1 + _PROVEN_GAP):  # a checked plan refutes HiGHS, so nothing is proven
+            self.bound = 0.0
+            return _OUTCOMES.get(answer.status, "finished")
 
         if answer.status == "kInfeasible" and not self._has_plan:
             return "infeasible"
@@ -104,8 +114,7 @@ class _Mip(Search):
         if not serves_all(self.model, row):
             return "finished"
         if not self._consider(row):
-            self.model.exclude(row, self.run.instance)
-            return None
+            return None if self.model.exclude(row, self.run.instance) else "finished"
         was_well_scaled = reference / 2 < self.best_cost <= reference
         return "finished" if was_well_scaled else None
 

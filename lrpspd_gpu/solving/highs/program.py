@@ -25,6 +25,10 @@ class Program:
         self._least, self._most = array("d"), array("d")
         self._starts, self._indices, self._values = array("i", [0]), array("i"), array("d")
 
+    @property
+    def rows(self) -> int:
+        return len(self._least)
+
     def add(self, key: Key, cost: float = 0, most: float | None = None, whole: bool = False) -> None:
         """A binary column, or one from 0 to `most`."""
         self.columns[key] = len(self.columns)

@@ -30,11 +30,13 @@ def shares_of(instance: Instance, capacity: float | None, rounded: Callable[[Any
     return Shares(depots + shares[:count], depots + shares[count:], room / unit)
 
 
-def smaller_capacities(instance: Instance, capacity: float | None, others: list[float | None]) -> list[float]:
-    """In the unit of `shares_of(instance, capacity)`."""
+def smaller_capacities(
+    instance: Instance, capacity: float | None, others: list[float | None], rounded: Callable[[Any], float]
+) -> list[float]:
+    """Returns the others in the unit of `shares_of(instance, capacity, rounded)`, and rounded as its demands are."""
     _, limit, scale = _scaled(instance, capacity)
     unit = max(1, math.floor(limit * scale) / 1000)
-    return [math.floor((limit if room is None else min(limit, exact(room))) * scale) / unit for room in others]
+    return [rounded((limit if room is None else min(limit, exact(room))) * scale) / unit for room in others]
 
 
 def _scaled(instance: Instance, capacity: float | None) -> tuple[list[Exact], Exact, Fraction]:
