@@ -1,4 +1,6 @@
+import os
 import shutil
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -7,6 +9,7 @@ from lrpspd_gpu.backends import choice, fixed_point, selftest
 from lrpspd_gpu.backends.cuda import device
 from lrpspd_gpu.cli import main
 from lrpspd_gpu.model.errors import BackendError
+from lrpspd_gpu.solving.signals import SIGNALS
 from tests.emulator import COMPILER, EmulatedDevice
 from tests.fleets import every_part
 
@@ -14,6 +17,28 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# Tests change their folder, and so do the processes that they start.
+for variable in "LRPSPD_DATA", "LRPSPD_CACHE", "PYTHONPATH":
+    if paths := os.environ.get(variable):
+        os.environ[variable] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
+
+
+@pytest.fixture(autouse=True)
+def signals_arrive():
+    """A background job ignores SIGINT, and a launcher may block signals. Child processes would inherit both."""
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, SIGNALS)
+    yield
+    signal.signal(signal.SIGINT, handler)
+
+
+@pytest.fixture(autouse=True)
+def plain_environment(monkeypatch):
+    """The caller's options for pytest and Python are not meant for the processes that tests start."""
+    for variable in "PYTEST_ADDOPTS", "PYTHONWARNINGS", "FORCE_COLOR":
+        monkeypatch.delenv(variable, raising=False)
 
 
 @pytest.fixture(autouse=True)

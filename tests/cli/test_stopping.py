@@ -29,9 +29,13 @@ def signalled(number, folder, arguments, is_under_way):
             preexec_fn=lambda: [signal.signal(each, signal.SIG_DFL) for each in SIGNALS],
         ) as process,
     ):
-        while process.poll() is None and not is_under_way():
-            time.sleep(0.05)
-        os.killpg(process.pid, number)
+        try:
+            while process.poll() is None and not is_under_way():
+                time.sleep(0.05)
+            os.killpg(process.pid, number)
+            process.wait()
+        finally:
+            process.kill()  # after a timeout
     assert "Traceback" not in (folder / "errors.txt").read_text()
     return process.returncode
 

@@ -34,7 +34,7 @@ def results(folder):
 
 def test_after_kill_9_only_the_missing_runs_are_made(tmp_path):
     options = ["--instances", "example", "--seeds", "8", "--iterations", "60", "--backend", "cpu", "-o", tmp_path]
-    command = [sys.executable, "-m", "lrpspd_gpu", "experiment", *options]
+    command = [sys.executable, "-m", "lrpspd_gpu", "experiment", *options, "--workers", "2"]
     with subprocess.Popen(command) as first:
         while not list(tmp_path.glob("runs/[!.]*.json")) and first.poll() is None:
             time.sleep(0.01)
