@@ -48,8 +48,9 @@ def solve(
     """Searches for the cheapest plan, and returns the best one found after checking it.
 
     A seed with an iteration limit gives the same result on every backend and thread count. Ctrl-C, SIGTERM
-    and SIGHUP return the best plan so far, with the status "interrupted". If `checkpoint` exists, the run
-    resumes from it. With `alternatives`, half of a time limit goes to that many plans with different depots.
+    and SIGHUP return the best plan so far, with the status "interrupted"; but the last two still end a worker
+    process. If `checkpoint` exists, the run resumes from it.
+    With `alternatives`, half of a time limit goes to that many plans with different depots.
 
     `algorithm` is a method's name, or your own generator of rows, which gets `Operators` and the `parameters`.
     `callback` gets a `Progress` after each iteration, and a true result stops the run. Times are in seconds. An
@@ -133,7 +134,10 @@ def run_job(
         call_back()
         keep_checkpoint()
 
-    with catching_signals(patient=True) as run.stop, progress_bar(job.algorithm, progress) as show:
+    with (
+        catching_signals(patient=True, needs_to_tidy=checkpoint is not None) as run.stop,
+        progress_bar(job.algorithm, progress) as show,
+    ):
         run.heartbeat = heartbeat
         try:
             if checkpoint and checkpoint.exists():
