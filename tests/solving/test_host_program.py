@@ -5,10 +5,12 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 
 import pytest
 
 import lrpspd_gpu as lrp
+from lrpspd_gpu.backends.cpu.backend import CpuBackend
 from lrpspd_gpu.io.checkpoint import read_checkpoint
 
 
@@ -61,3 +63,29 @@ def output_of(script):
 
 def test_sigterm_gives_the_main_process_its_plan_and_ends_a_child_forked_in_mid_search():
     assert output_of(FORKING) == ["-15", "interrupted"]
+
+
+AFTER_THE_MAIN_THREAD = """
+import threading, lrpspd_gpu as lrp
+
+def work():
+    threading.main_thread().join()
+    for algorithm, instance in ("lns", lrp.generate(100, 5)), ("mip-flow", lrp.generate(4, 2)):
+        print(lrp.solve(instance, algorithm, iterations=3, threads=2, backend="cpu", progress=True).feasible)
+
+threading.Thread(target=work).start()
+"""
+
+
+def test_a_thread_solves_after_the_main_one_has_ended():
+    assert output_of(AFTER_THE_MAIN_THREAD) == ["True", "True"]
+
+
+def test_the_caller_does_the_work_if_no_thread_can_start(monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    done = []
+    CpuBackend(37).for_each(done.append, range(200))
+    assert done == list(range(200))

@@ -7,11 +7,10 @@ and the rows are shared out here.
 import gc
 import importlib
 import inspect
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -25,19 +24,11 @@ from ..structs.core import Array, Batch
 from ..structs.fields import MOST_VALUE_BYTES, Shape, is_scratch, spaces
 from ..structs.parts import ABSENT
 from .core.vectors import LANES
+from .pool import pool_for
 
 _PIECES_PER_THREAD = 8  # so that a slow core does not hold up the others
 _LEAST_WORK_OF_A_PIECE = 500_000  # each piece hands over the GIL, which can take a tenth of a millisecond
 _CACHE_LINE = 64
-
-
-@cache
-def _pool(threads: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads, "lrpspd")
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 @cache
@@ -158,7 +149,7 @@ class CpuBackend(Backend):
             finally:
                 self._local.sharing = False
 
-        others = [_pool(self.threads - 1).submit(drain) for _ in range(threads - 1)]
+        others = pool_for(self.threads).run_copies(drain, threads - 1)
         try:
             drain()
         finally:
