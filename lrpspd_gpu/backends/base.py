@@ -1,6 +1,7 @@
 """What a backend provides: memory, and launches of the twin kernels."""
 
 import logging
+import math
 import os
 import time
 from abc import ABC, abstractmethod
@@ -18,6 +19,8 @@ log = logging.getLogger("lrpspd_gpu")
 
 DEFAULT_WORK = 2**20  # A row of unknown cost counts as this many operations.
 _CONTAINER_MEMORY_LIMIT = Path("/sys/fs/cgroup/memory.max")
+_CONTROL_GROUPS = Path("/sys/fs/cgroup")
+_OWN_CONTROL_GROUPS = Path("/proc/self/cgroup")
 
 
 class Backend(ABC):
@@ -81,10 +84,38 @@ def announce_compilation(target: str) -> None:
 
 
 def usable_cores() -> int:
-    """Counts the cores that this process may run on, or all of them where the system does not say."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Counts the cores that this process may run on, within its container's quota if it has one."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    quota = min(map(_cpu_quota, _control_groups()))
+    return math.ceil(min(cores, quota))
+
+
+def _control_groups() -> set[Path]:
+    """Finds the folders whose CPU quotas bind this process: its own groups, and all above them."""
+    try:
+        entries = [line.split(":", 2) for line in _OWN_CONTROL_GROUPS.read_text().splitlines()]
+    except (OSError, ValueError):
+        entries = []
+    folders = {_CONTROL_GROUPS, _CONTROL_GROUPS / "cpu"}
+    for _, controllers, path in entries:
+        is_version_2 = not controllers
+        if is_version_2 or "cpu" in controllers.split(","):
+            root = _CONTROL_GROUPS if is_version_2 else _CONTROL_GROUPS / "cpu"
+            group = Path(path.lstrip("/"))
+            folders.update(root / folder for folder in (group, *group.parents))
+    return folders
+
+
+def _cpu_quota(group: Path) -> float:
+    """Returns the cores' worth of time that a control group of either version allows."""
+    for files in ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]:
+        try:
+            quota, period = (int(word) for file in files for word in (group / file).read_text().split())
+        except (OSError, ValueError):  # There is no such file, or the quota is the word "max".
+            continue
+        if quota > 0:
+            return quota / period
+    return math.inf
 
 
 def host_memory() -> int:
