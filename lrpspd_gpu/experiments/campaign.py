@@ -49,7 +49,9 @@ def run_campaign(
 
     names = dict.fromkeys(trial.instance for trial in trials)
     store.claim(
-        {key: getattr(campaign, key) for key in ("time_limit", "iterations", "backend", "threads", "demands")},
+        # A job holds these as plain numbers, whatever types the campaign was given.
+        {key: getattr(trials[0].job, key) for key in ("time_limit", "iterations", "backend", "threads")}
+        | {"demands": campaign.demands},
         {name: instance_digest(found) for name in names if isinstance(found := load(name), Instance)},
         {variant: job.loaded_parameters().stored() for variant, job in {t.variant: t.job for t in trials}.items()},
     )

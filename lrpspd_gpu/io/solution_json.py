@@ -1,5 +1,6 @@
 """The native solution format."""
 
+import math
 from dataclasses import asdict
 from typing import Any
 
@@ -37,6 +38,8 @@ def solution_document(instance: Instance, solution: Solution, report: Report, re
     if result is not None:
         outcome = {"status": result.status, "seconds": result.seconds, "iterations": result.iterations}
         bounds = {"lower_bound": result.lower_bound, "gap": result.gap}
+        if result.lower_bound is not None and not math.isfinite(result.lower_bound):  # JSON has no such number
+            bounds = dict.fromkeys(bounds)
         document["run"] = {"release": __version__, **result.settings, **outcome, **bounds}
         document["history"] = [entry._asdict() for entry in result.history]
         if result.alternatives:

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import math
 import os
 import sys
 import traceback
@@ -29,7 +30,7 @@ class UserCall(Parameters):
 
     def stored(self) -> dict[str, Any]:
         values = self.keywords | {"source": self.source}
-        return {key: value if isinstance(value, _Plain) else repr(value) for key, value in values.items()}
+        return {key: _storable(key, value) for key, value in values.items()}
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,17 @@ def users_traceback(error: BaseException) -> str:
     found, package = traceback.TracebackException.from_exception(error), str(Path(__file__).parent.parent)
     found.stack[:] = [frame for frame in found.stack if not frame.filename.startswith(package + os.sep)]
     return "".join(found.format()).rstrip()
+
+
+def _storable(name: str, value: Any) -> _Plain:
+    """Returns the value if strict JSON can hold it, and otherwise its text."""
+    try:
+        text = repr(value)
+    except Exception as error:
+        raise InputError(f"the parameter {name} cannot be stored with the plan: its repr fails ({error})") from None
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(float(value))
+    return value if isinstance(value, _Plain) else text
 
 
 def _parsed(value: Any) -> Any:

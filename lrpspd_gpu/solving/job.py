@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -106,10 +107,15 @@ class Job:
             "seed": self.seed,
             "time_limit": self.time_limit,
             "iteration_limit": self.iterations,
-            "parameters": self.loaded_parameters().stored(),
+            "parameters": dict(self._stored_parameters),
             "open_depots": list(self.open_depots),
             "closed_depots": list(self.closed_depots),
         }
+
+    @cached_property
+    def _stored_parameters(self) -> dict[str, Any]:
+        """They are worked out once, since a user's source file and objects may change during the search."""
+        return self.loaded_parameters().stored()
 
     def searched_instance(self, instance: Instance) -> Instance:
         """The instance without the closed depots. The open ones are free, as they are paid for anyway."""

@@ -107,6 +107,7 @@ def run_job(
         if checkpoint.exists():
             job = job.as_stored(read_checkpoint(checkpoint)[0].get("parameters"))
     initial = None if initial is None else solution_of(initial)
+    job.recipe()  # The result needs it, so it must not be the last step that fails.
     driver = Driver(instance, job)
     run, saved_at = driver.run, -float("inf")
     row = None if initial is None else initial_row(run.instance, job, initial)

@@ -1,0 +1,53 @@
+"""What a search has found is not lost at its last step."""
+
+import json
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import lrpspd_gpu as lrp
+from tests.support import rectangle
+
+UNBOUNDED = """
+def search(ops, limit=100.0, floor=-float("inf"), share=0.5):
+    while True:
+        yield ops.construct(4)
+"""
+
+
+def strict_json(path):
+    return json.loads(path.read_text(), parse_constant=pytest.fail)
+
+
+def test_parameters_that_json_lacks_are_stored_as_text(lrpspd, tmp_path):
+    (tmp_path / "mine.py").write_text(UNBOUNDED)
+    settings = "mine.py:search", "--set", "limit=inf", "--set", "share=nan", "--iterations", 2
+    assert lrpspd("solve", "example", "--algorithm", *settings, "-o", "plan.json", "-o", "plan.csv")[0] == 0
+    stored = strict_json(tmp_path / "plan.json")["run"]["parameters"]
+    assert (stored["limit"], stored["floor"], stored["share"]) == ("inf", "-inf", "nan")
+    assert (tmp_path / "plan.csv").exists()
+    for _ in "made", "resumed":
+        assert lrpspd("experiment", "--instances", "example", "--algorithms", *settings, "-o", "out")[0] == 0
+
+
+def test_a_parameter_that_cannot_be_stored_is_refused_before_the_search():
+    class Unprintable:
+        def __repr__(self):
+            raise RuntimeError("no text")
+
+    with pytest.raises(lrp.InputError, match="parameter table cannot be stored.*no text"):
+        lrp.solve(rectangle(), lambda ops, table: pytest.fail("it searched"), parameters={"table": Unprintable()})
+
+
+def test_an_infinite_bound_is_written_as_none(tmp_path):
+    result = replace(lrp.solve(rectangle(), iterations=1), lower_bound=-math.inf)
+    lrp.write_solution(rectangle(), result, tmp_path / "plan.json")
+    assert strict_json(tmp_path / "plan.json")["run"]["lower_bound"] is None
+
+
+def test_a_campaign_stores_numpys_numbers(tmp_path):
+    campaign = lrp.Campaign(["example"], iterations=np.int64(1), time_limit=np.float32(99.5), backend="cpu")
+    assert lrp.run_campaign(campaign, tmp_path)[0]["feasible"]
+    assert strict_json(tmp_path / "campaign.json")["settings"]["time_limit"] == 99.5
