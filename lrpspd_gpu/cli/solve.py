@@ -13,12 +13,12 @@ from ..model.instance import Instance
 from ..model.numbers import display
 from ..model.result import Result
 from ..plotting.plan import SUFFIXES
-from ..solving.custom import users_traceback
+from ..solving.custom import is_custom, users_traceback
 from ..solving.job import ALGORITHMS
 from ..solving.signals import catching_signals
 from ..solving.solve import solve
 from . import options as shared
-from .outputs import write_outputs
+from .outputs import cause_of, write_outputs
 from .quick_start import skip_numbas_blas_probe
 from .summary import print_comparison, print_summary
 
@@ -65,7 +65,7 @@ def run(options: Namespace) -> int:
         except Exception as error:
             if "result" not in vars(error) or (isinstance(error, BackendError) and error.result is None):
                 raise
-            result, faults = vars(error)["result"], _failure(error)
+            result, faults = vars(error)["result"], _failure(error, options.algorithm)
             if result is None:
                 raise InputError("\n".join(fault.removeprefix("error: ") for fault in faults[:-1])) from None
         faults += write_outputs(instance, result, options.output, options.plot)
@@ -77,10 +77,10 @@ def run(options: Namespace) -> int:
     return shared.INTERRUPTED if result.status == "interrupted" else shared.OK if result.feasible else shared.NO_PLAN
 
 
-def _failure(error: Exception) -> list[str]:
-    """Of the GPU, or of the user's own search."""
-    if isinstance(error, BackendError):
-        return [f"error: {error}. The best plan so far is kept."]
+def _failure(error: Exception, algorithm: str) -> list[str]:
+    """Words what ended a search. Only the user's own code has a traceback to show."""
+    if isinstance(error, BackendError) or not is_custom(algorithm):
+        return [f"error: {cause_of(error)}. The best plan so far is kept."]
     return [*users_traceback(error).split("\n"), "error: the search failed. The best plan so far is kept."]
 
 

@@ -7,8 +7,6 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from ..backends.base import usable_cores
 from ..io.files import StrPath
 from ..io.json_records import record
@@ -17,6 +15,7 @@ from ..model.digest import instance_digest
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.numbers import whole
+from ..solving.progress import new_bar
 from ..solving.signals import catching_signals
 from .design import Campaign, Trial
 from .report import write_report
@@ -60,9 +59,7 @@ def run_campaign(
     with ExitStack() as stack:
         stack.enter_context(catching_signals(patient=False))
         stack.callback(store.write_results)
-        bar = stack.enter_context(
-            tqdm(total=len(trials), initial=len(trials) - len(missing), unit="run", disable=not progress)
-        )
+        bar = stack.enter_context(new_bar(progress, total=len(trials), initial=len(trials) - len(missing), unit="run"))
         rewrite_at = 0.0
 
         def keep(trial: Trial, outcome: dict[str, Any]) -> None:

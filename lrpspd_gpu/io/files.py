@@ -6,7 +6,7 @@ import os
 import tomllib
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -120,6 +120,10 @@ def check_writable(path: StrPath, suffixes: tuple[str, ...] = ()) -> str:
     """Returns the lower-case suffix, or says now why `path` could not be written later."""
     target = Path(path)
     with located(path):
+        if "\0" in str(target):
+            raise InputError("a file's name cannot hold a null character")
+        with suppress(FileNotFoundError, NotADirectoryError):
+            target.stat()  # fails on a loop of links, or on a name that is too long
         if target.is_dir():
             raise InputError("it is a folder, not a file")
         if suffixes and target.suffix.lower() not in suffixes:

@@ -54,7 +54,7 @@ def solve(
 
     `algorithm` is a method's name, or your own generator of rows, which gets `Operators` and the `parameters`.
     `callback` gets a `Progress` after each iteration, and a true result stops the run. Times are in seconds. An
-    exception in your code goes on to the caller, with the best plan so far as its `result`.
+    exception in mid-search goes on to the caller, with the best plan so far as its `result`.
     """
     job = make_job(
         algorithm,
@@ -117,7 +117,7 @@ def run_job(
         if checkpoint and run.seconds - saved_at >= every:
             try:
                 checkpoints.save(driver, checkpoint)
-            except InputError as error:  # a full disk should not cost the plan as well
+            except (InputError, MemoryError) as error:  # a full disk should not cost the plan as well
                 logging.getLogger("lrpspd_gpu").warning(f"The checkpoint was not written: {error}")
             saved_at = run.seconds
 
@@ -150,7 +150,7 @@ def run_job(
             keep_checkpoint(0)
             driver.compare()
         except Exception as error:
-            if isinstance(error, BackendError) or job.code or callback:
+            if run.best_row is not None or isinstance(error, BackendError) or job.code or callback:
                 vars(error)["result"] = (
                     None if run.best_row is None else replace(driver.result(initial), status="failed")
                 )
