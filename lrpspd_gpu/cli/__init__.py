@@ -7,6 +7,8 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import TextIO
 
 from ..model.errors import BackendError, InputError, printable
 from ..model.version import __version__
@@ -15,6 +17,9 @@ from . import bench, check, convert, experiment, fetch, generate, info, plot, se
 from .options import BAD_INPUT
 
 _COMMANDS = solve, check, convert, generate, plot, fetch, experiment, bench, info, selftest
+# The terminal has closed, or a reader such as `head` has seen enough. Windows calls a closed pipe EINVAL.
+_READER_HAS_GONE = errno.EPIPE, errno.EIO, errno.EINVAL
+_BROKEN_PIPE = 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -43,7 +48,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with catching_signals(patient=False) as stop, warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: log.warning(f"warning: {printable(str(message))}")
             status = options.run(options)
-        sys.stdout.flush()
+        if sys.stdout is not None:
+            sys.stdout.flush()
         return stop.exit_status if stop.signal else status
     except (InputError, BackendError) as error:
         for line in str(error).split("\n"):
@@ -55,11 +61,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         log.error("Interrupted.")
         return stop.exit_status
-    except OSError as error:  # the terminal has closed, or the reader, such as `head`, has seen enough
-        if error.errno not in (errno.EPIPE, errno.EIO):
+    except OSError as error:
+        if error.errno in _READER_HAS_GONE and error.filename is None:
+            _discard(sys.stdout, sys.stderr)
+            return stop.exit_status if stop.signal else _BROKEN_PIPE
+        if error.errno != errno.ENOSPC:
             raise
-        for stream in sys.stdout, sys.stderr:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-        return stop.exit_status if stop.signal else 141
+        log.error(f"error: {error.filename or 'the standard output'}: no space left on device")
+        _discard(sys.stdout)
+        return BAD_INPUT
     finally:
         log.removeHandler(handler)
+
+
+def _discard(*streams: TextIO) -> None:
+    """Python flushes them when it exits, which would fail again."""
+    with open(os.devnull, "w") as nowhere:
+        for stream in filter(None, streams):
+            with suppress(OSError):  # It is no real file.
+                os.dup2(nowhere.fileno(), stream.fileno())

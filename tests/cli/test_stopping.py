@@ -1,5 +1,7 @@
 """A run that is stopped, or that cannot write a file, loses nothing."""
 
+import errno
+import io
 import json
 import os
 import re
@@ -87,3 +89,17 @@ def test_a_file_that_cannot_be_written_costs_neither_the_others_nor_the_plan(lrp
     assert status == 2 and "a.xlsx: permission denied" in errors and "Cost" in output
     assert (tmp_path / "b.csv").exists()
     assert lrpspd("check", "example", re.search("saved in (.*)", errors)[1])[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("number", "status", "said"),
+    [(errno.EPIPE, 141, ""), (errno.EINVAL, 141, ""), (errno.ENOSPC, 2, "error: the standard output: no space")],
+)
+def test_a_standard_output_that_fails_gives_no_traceback(number, status, said, lrpspd, tmp_path, monkeypatch):
+    class Failing(io.StringIO):
+        def write(self, text):
+            raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr(sys, "stdout", Failing())
+    found, _, errors = lrpspd("solve", "example", "--iterations", 1, "--quiet", "-o", "plan.json")
+    assert found == status and errors.partition(" left")[0] == said and (tmp_path / "plan.json").exists()
