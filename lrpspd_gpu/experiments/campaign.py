@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..backends.base import usable_cores
-from ..io.files import StrPath
+from ..io.files import FileInUseError, StrPath
 from ..io.json_records import record
 from ..io.reader import read
 from ..model.digest import instance_digest
@@ -82,6 +82,8 @@ def run_campaign(
         for trial, outcome in stack.enter_context(closing(outcomes)):
             keep(trial, outcome)
     write_report(folder)
+    if store.results_fault and not isinstance(store.results_fault, FileInUseError):
+        raise store.results_fault
     return store.sorted_rows()
 
 

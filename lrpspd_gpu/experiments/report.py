@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from ..io.files import StrPath, write_text
+from ..io.files import FileInUseError, StrPath, write_text
 from ..io.outputs.route_list import csv_text
 from ..io.research.catalogue import best_known
-from ..model.errors import printable
+from ..model.errors import InputError, printable
 from ..plotting.convergence import plot_convergence
 from .statistics import Comparison, Table
-from .store import Store
+from .store import Store, warn_of_stale_file
 
 _NOTE = (
     "Gaps are to the best known cost of a named benchmark, and otherwise to the best cost in this campaign. "
@@ -45,16 +46,29 @@ def write_report(folder: StrPath) -> None:
         "tests": comparison.paired_tests(),
         "instances": comparison.by_instance(),
     }
-    for name, table in tables.items():
-        write_text(store.folder / f"{name}.csv", csv_text([table.header, *table.rows]))
+    texts = {f"{name}.csv": csv_text([table.header, *table.rows]) for name, table in tables.items()}
     sections = [f"## {table.title}\n\n{markdown(table)}" for table in tables.values()]
-    write_text(
-        store.folder / "report.md",
-        "\n\n".join(["# Campaign report", _NOTE, "![Convergence](convergence.png)", *sections]) + "\n",
-    )
-    write_text(
-        store.folder / "report.tex", "% Needs \\usepackage{longtable}.\n" + "\n".join(map(_latex, tables.values()))
-    )
+    texts["report.md"] = "\n\n".join(["# Campaign report", _NOTE, "![Convergence](convergence.png)", *sections]) + "\n"
+    texts["report.tex"] = "% Needs \\usepackage{longtable}.\n" + "\n".join(map(_latex, tables.values()))
+    writers: list[Callable[[], None]] = [partial(write_text, store.folder / name, text) for name, text in texts.items()]
+    _write_each([*writers, partial(_draw_convergence, store, comparison)])
+
+
+def _write_each(writers: list[Callable[[], None]]) -> None:
+    """One file that fails costs no other, and one that someone has open is no failure."""
+    faults = []
+    for write in writers:
+        try:
+            write()
+        except FileInUseError as error:
+            warn_of_stale_file(error)
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("\n".join(faults))
+
+
+def _draw_convergence(store: Store, comparison: Comparison) -> None:
     curves: dict[str, list[np.ndarray]] = {algorithm: [] for algorithm in comparison.runs}
     for row in store.sorted_rows():
         if row["feasible"]:

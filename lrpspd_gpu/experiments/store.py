@@ -2,14 +2,15 @@
 
 import hashlib
 import json
+import logging
 import re
 from pathlib import Path
 from typing import Any
 
-from ..io.files import located, parse_json, read_text, write_json, write_text
+from ..io.files import check_writable, located, parse_json, read_text, write_json, write_text
 from ..io.json_records import record, require_format
 from ..io.outputs.route_list import csv_text
-from ..model.errors import InputError, shown
+from ..model.errors import InputError, printable, shown
 from .design import Trial
 
 FORMAT, VERSION = "lrpspd-campaign", 1
@@ -21,6 +22,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.rows: dict[str, Row] = {}  # by file
+        self.results_fault: InputError | None = None  # why results.csv is behind the runs, if it is
 
     def read_manifest(self) -> dict[str, Any]:
         path = self.folder / "campaign.json"
@@ -51,6 +53,7 @@ class Store:
             raise InputError(f"{self.folder} holds results without their campaign.json. Choose another folder")
         with located(self.folder):
             (self.folder / "runs").mkdir(parents=True, exist_ok=True)
+        check_writable(self.folder / "runs/run.json")
         write_json(self.folder / "campaign.json", {"format": FORMAT, "version": VERSION, **manifest})
 
     def load(self) -> None:
@@ -76,9 +79,16 @@ class Store:
         return sorted(self.rows.values(), key=lambda row: (row["instance"], row["algorithm"], row["seed"]))
 
     def write_results(self) -> None:
-        write_text(
-            self.folder / "results.csv", csv_text([COLUMNS, *([row[c] for c in COLUMNS] for row in self.sorted_rows())])
-        )
+        """The runs are safe in their own files, so a failure here is only a warning, and is not repeated."""
+        rows = [[row[column] for column in COLUMNS] for row in self.sorted_rows()]
+        try:
+            write_text(self.folder / "results.csv", csv_text([COLUMNS, *rows]))
+        except InputError as error:
+            if not self.results_fault:
+                warn_of_stale_file(error)
+            self.results_fault = error
+        else:
+            self.results_fault = None
 
     def history(self, row: Row) -> list[tuple[float, float]]:
         return [
@@ -94,6 +104,11 @@ class Store:
             "error": document.get("error", ""),
             "file": file,
         }
+
+
+def warn_of_stale_file(error: InputError) -> None:
+    message = f"warning: {error} (the runs are kept, and the same command writes this file from them)"
+    logging.getLogger("lrpspd_gpu").warning(printable(message))
 
 
 def _file_of(trial: Trial) -> str:

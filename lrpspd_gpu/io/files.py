@@ -26,6 +26,10 @@ _MARKS = (
 )
 
 
+class FileInUseError(InputError):
+    """A new file was written, but could not take the old one's place. Windows forbids that while it is open."""
+
+
 @contextmanager
 def located(where: object) -> Iterator[None]:
     """Puts a file's name, or another place, in front of any error inside."""
@@ -148,7 +152,10 @@ def replacing(path: StrPath) -> Iterator[Path]:
                 os.fsync(file.fileno())
             if target.exists():
                 temporary.chmod(target.stat().st_mode)
-            temporary.replace(target)
+            try:
+                temporary.replace(target)
+            except PermissionError:
+                raise FileInUseError("permission denied; is it open in another program?") from None
     finally:
         if os.path.exists(temporary):
             temporary.unlink()

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -127,3 +128,32 @@ def test_gaps_and_paired_tests_worked_out_by_hand():
         [-5 / 3, t.statistic, t.pvalue, w.statistic, w.pvalue]
     )
     assert r"b\_\|\<" in markdown(comparison.summary()) and r"b\_\textbar{}\textless{}" in _latex(comparison.summary())
+
+
+def test_tables_that_are_open_in_excel_stop_no_campaign(lrpspd, tmp_path, in_process, monkeypatch):
+    replace, locked = Path.replace, {"results.csv", "summary.csv"}
+
+    def replace_unless_locked(path, target):
+        if target.name in locked:
+            raise PermissionError(13, "Access is denied")
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", replace_unless_locked)
+    command = "experiment", "--instances", "example", "--seeds", 3, "--iterations", 1, "--quiet", "-o", "out"
+    status, _, errors = lrpspd(*command)
+    assert status == 0 and errors.count("warning: ") == errors.count("open in another program") == 2
+    assert (tmp_path / "out/report.md").exists()
+    locked.clear()
+    assert lrpspd(*command)[::2] == (0, "") and len(results(tmp_path / "out")) == len(in_process) == 3
+
+
+@pytest.mark.parametrize("name", ["results.csv", "summary.csv"])
+def test_a_table_that_cannot_be_written_costs_neither_runs_nor_the_report(name, tmp_path, in_process):
+    campaign = Campaign(["example"], iterations=1, backend="cpu")
+    lrp.run_campaign(campaign, tmp_path)
+    for file in name, "convergence.png":
+        (tmp_path / file).unlink()
+    (tmp_path / name).mkdir()
+    with pytest.raises(lrp.InputError, match=f"{name}: is a directory"):
+        lrp.run_campaign(Campaign(**vars(campaign) | {"seeds": 3}), tmp_path)
+    assert len(list(tmp_path.glob("runs/*"))) == 3 and (tmp_path / "convergence.png").exists()
