@@ -47,6 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with catching_signals(patient=False) as stop, warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: log.warning(f"warning: {printable(str(message))}")
+            warnings.filterwarnings("default", "the .* parameter .* has no effect", DeprecationWarning)
             status = options.run(options)
         if sys.stdout is not None:
             sys.stdout.flush()

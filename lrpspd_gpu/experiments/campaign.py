@@ -15,6 +15,7 @@ from ..model.digest import instance_digest
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.numbers import whole
+from ..solving.job import Job
 from ..solving.progress import new_bar
 from ..solving.signals import catching_signals
 from .design import Campaign, Trial
@@ -34,6 +35,8 @@ def run_campaign(
     must call this under `if __name__ == "__main__":`.
     """
     trials, store = campaign.trials(), Store(Path(folder))
+    for job in _job_of_each_variant(trials).values():
+        job.warn_of_retired_parameters()
     if (store.folder / "campaign.json").exists():
         stored = record(store.read_manifest()["variants"], f"{store.folder}: variants", (), None)
         trials = [trial._replace(job=trial.job.as_stored(stored.get(trial.variant))) for trial in trials]
@@ -52,7 +55,7 @@ def run_campaign(
         {key: getattr(trials[0].job, key) for key in ("time_limit", "iterations", "backend", "threads")}
         | {"demands": campaign.demands},
         {name: instance_digest(found) for name in names if isinstance(found := load(name), Instance)},
-        {variant: job.loaded_parameters().stored() for variant, job in {t.variant: t.job for t in trials}.items()},
+        {variant: job.loaded_parameters().stored() for variant, job in _job_of_each_variant(trials).items()},
     )
     store.load()
     missing = [trial for trial in trials if not store.is_done(trial)]
@@ -87,9 +90,13 @@ def run_campaign(
     return store.sorted_rows()
 
 
+def _job_of_each_variant(trials: list[Trial]) -> dict[str, Job]:
+    return {trial.variant: trial.job for trial in trials}
+
+
 def _worker_count(campaign: Campaign, trials: list[Trial], workers: int | None) -> int:
     """One run fills a GPU."""
-    jobs = {trial.variant: trial.job for trial in trials}.values()
+    jobs = _job_of_each_variant(trials).values()
     on_gpu = any(job.open_backend().name == "cuda" for job in jobs)
     if workers is not None:
         return whole(workers, "workers", 1, 4096)

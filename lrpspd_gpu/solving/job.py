@@ -79,11 +79,19 @@ class Job:
         return self.search_type.parameter_type.load(self.algorithm, self.parameters)
 
     def as_stored(self, stored: Any) -> "Job":
-        """A parameter that is newer than a stored run takes the value that gives the run's old behaviour."""
+        """A parameter that is newer than a stored run takes the value that gives the run's old behaviour.
+
+        A retired one takes the stored value, since it makes no other run.
+        """
         if not isinstance(stored, dict):
             return self
-        before = self.search_type.parameter_type.earlier_values()
-        return replace(self, parameters={**{k: stored.get(k, v) for k, v in before.items()}, **self.parameters})
+        kind = self.search_type.parameter_type
+        earlier = {name: stored.get(name, value) for name, value in kind.earlier_values().items()}
+        retired = {name: stored[name] for name in kind.retired if name in stored}
+        return replace(self, parameters={**earlier, **self.parameters, **retired})
+
+    def warn_of_retired_parameters(self) -> None:
+        self.search_type.parameter_type.warn_of_retired(self.algorithm, self.parameters)
 
     def why_not_the_gpu(self) -> str | None:
         """A GPU runs a row at about a tenth of a core's speed, so narrow work is faster on the CPU."""

@@ -2,9 +2,15 @@
 
 import dataclasses
 import math
+import os
+import sys
+import traceback
+import warnings
 from collections.abc import Mapping
+from itertools import takewhile
 from numbers import Integral, Real
-from typing import Any, Self
+from pathlib import Path
+from typing import Any, ClassVar, Self
 
 from ..model.errors import InputError, shown
 
@@ -21,6 +27,9 @@ def remedy() -> Any:
 
 @dataclasses.dataclass(frozen=True)
 class Parameters:
+    # Switches that have no effect, with their values. Programs and stored runs still name them.
+    retired: ClassVar[Mapping[str, bool]] = {}
+
     @classmethod
     def earlier_values(cls) -> dict[str, Any]:
         return {
@@ -28,31 +37,61 @@ class Parameters:
         }
 
     def stored(self) -> dict[str, Any]:
-        return dataclasses.asdict(self)
+        return dataclasses.asdict(self) | dict(self.retired)
 
     @classmethod
     def load(cls, algorithm: str, values: Mapping[str, object]) -> Self:
         fields = {field.name: field for field in dataclasses.fields(cls)}
         for name in values:
-            if name not in fields:
+            if name not in fields and name not in cls.retired:
                 raise InputError(f"{algorithm} has no parameter {shown(name)}; it has {', '.join(fields)}")
-        return cls(**{name: _converted(algorithm, fields[name], value) for name, value in values.items()})
+        loaded = cls(
+            **{name: _converted(algorithm, fields[name], value) for name, value in values.items() if name in fields}
+        )
+        retired = {name: _switch(algorithm, name, values.get(name, usual)) for name, usual in cls.retired.items()}
+        object.__setattr__(loaded, "retired", retired)
+        return loaded
+
+    @classmethod
+    def warn_of_retired(cls, algorithm: str, values: Mapping[str, object]) -> None:
+        """A default among most of the parameters was not chosen: those are an earlier run's settings, replayed."""
+        for name, usual in cls.retired.items():
+            is_replayed = values.get(name) is usual and len(values) > len(dataclasses.fields(cls)) / 2
+            if name in values and not is_replayed:
+                message = f"the {algorithm} parameter {name} has no effect; leave it out"
+                warnings.warn(message, DeprecationWarning, stacklevel=_level_of_the_caller())
+
+
+def _level_of_the_caller() -> int:
+    """Python shows a DeprecationWarning only if it points at the user's own code."""
+    package = str(Path(__file__).parent.parent) + os.sep
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    return 1 + len(list(takewhile(lambda frame: frame.f_code.co_filename.startswith(package), frames)))
+
+
+def _switch(algorithm: str, name: str, value: Any) -> bool:
+    found = {"true": True, "false": False}.get(value.lower()) if isinstance(value, str) else value
+    if not isinstance(found, bool):
+        raise InputError(f"the {algorithm} parameter {name} must be true or false, not {shown(value)}")
+    return found
 
 
 def _converted(algorithm: str, field: dataclasses.Field[Any], value: Any) -> Any:
     kind = next(kind for kind in (bool, int, float, str) if field.type in (kind, kind | None))
     if value is None and field.default is None:
         return None
+    if kind is bool:
+        return _switch(algorithm, field.name, value)
     found = value
     if isinstance(value, str) and kind is not str:
         try:
-            found = {"true": True, "false": False}[value.lower()] if kind is bool else kind(value)
-        except (KeyError, ValueError):
+            found = kind(value)
+        except ValueError:
             found = None
-    if kind in (bool, str):
-        if isinstance(found, kind):
+    if kind is str:
+        if isinstance(found, str):
             return found
-        wanted = "true or false" if kind is bool else "text"
+        wanted = "text"
     else:
         least, most = field.metadata["bounds"]
         is_number = isinstance(found, Integral if kind is int else Real) and not isinstance(found, bool)

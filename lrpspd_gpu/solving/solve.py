@@ -87,7 +87,9 @@ def make_job(
 ) -> Job:
     values = {**(parameters or {}), **({} if population is None else {"population": population})}
     forced = [(ids,) if isinstance(ids, str) else tuple(dict.fromkeys(ids)) for ids in (open_depots, closed_depots)]
-    return Job(algorithm, parameters=values, open_depots=forced[0], closed_depots=forced[1], **settings)
+    job = Job(algorithm, parameters=values, open_depots=forced[0], closed_depots=forced[1], **settings)
+    job.warn_of_retired_parameters()
+    return job
 
 
 def run_job(

@@ -35,7 +35,7 @@ class LnsParameters(Parameters):
     race_share: float = parameter(0.4, 0, 0.9)
     anneals: int | None = parameter(None, 1, 1000)
     region_size: int = parameter(120, 2, 500)
-    recombine: bool = True  # has no effect; programs and stored runs name it
+    retired = {"recombine": True}
 
 
 class Tuning(NamedTuple):
