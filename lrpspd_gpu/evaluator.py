@@ -15,7 +15,7 @@ from .backends.user_batch import UserBatch, integer_array
 from .model.encodings import Encoding, explain_fault, explain_move_fault
 from .model.errors import InputError, shown
 from .model.instance import Instance
-from .model.scores import Scores
+from .model.scores import Scores, device_of
 
 _ENCODINGS = {kind.name.lower(): kind for kind in Encoding if kind != Encoding.TOURS}
 
@@ -39,7 +39,7 @@ class Evaluator:
     def _beside(cls, engine: Engine) -> "Evaluator":
         """On a search's backend, and on its arrays if they hold the instance's own numbers."""
         self, fixed = cls.__new__(cls), engine.fixed
-        self._choice = engine.backend.name, None, None
+        self._choice = engine.backend.name, None, getattr(engine.backend.device, "index", None)
         is_true = fixed.exact_loads and not fixed.repriced
         self._use(
             fixed.costs.instance, engine if is_true else Engine(to_fixed_point(fixed.costs.instance), engine.backend)
@@ -148,7 +148,8 @@ class Evaluator:
         if len(moves) != len(rows) or moves.shape[-1] != 4:
             wanted = f"({len(rows)}, {'candidates, ' * (dimensions == 3)}4)"
             raise InputError(f"moves must have the shape {wanted}, not {moves.shape}")
-        flat = moves.reshape(len(moves), 4 * (moves.shape[1] if dimensions == 3 else 1))
+        with device_of(moves):  # reshaping a view copies it
+            flat = moves.reshape(len(moves), 4 * (moves.shape[1] if dimensions == 3 else 1))
         return UserBatch(
             self._engine, rows, extra_bytes=(4 + 4 * self._engine.score_size) * flat.shape[1] + 4 * rows.shape[1]
         ), UserBatch(self._engine, flat)

@@ -211,12 +211,14 @@ class Operators:
         needed_bytes = count * 4 * self._run.engine.width
         if needed_bytes > backend.free_memory():
             raise InputError(f"{count:,} rows need {needed_bytes / 1e9:,.1f} GB, which is more than is free")
-        return _joined(self._parts(count), count, lambda part: make(part.stop - part.start), backend.empty)
+        with backend.current():
+            return _joined(self._parts(count), count, lambda part: make(part.stop - part.start), backend.empty)
 
     def _gathered(self, batch: UserBatch, work: Callable[[slice], Array]) -> Array:
         """Works on each part of a batch, and gathers the results where the batch was given."""
         count = len(batch.array)
-        return _joined(self._parts(count), count, lambda part: batch.receive(work(part)), batch.empty)
+        with batch.backend.current():
+            return _joined(self._parts(count), count, lambda part: batch.receive(work(part)), batch.empty)
 
     def _changed(self, rows: Any, encoding: str, change: Callable[[Array], Array], only_if_better: bool) -> Array:
         """Applies a change of route rows to rows of any encoding."""

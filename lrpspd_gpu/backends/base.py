@@ -6,6 +6,7 @@ import os
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ class Backend(ABC):
     code_path: str  # This says which of its ways to score rows it takes.
     threads: int
     xp: Any = np  # This is the module of its arrays, NumPy or CuPy.
+    device: Any = None  # This is its GPU, if it has one.
     compile_seconds: float  # This time has gone into compiling or loading kernels so far.
 
     @abstractmethod
@@ -65,6 +67,10 @@ class Backend(ABC):
         """Calls `action`, which may launch kernels, on items that do not depend on each other."""
         for item in items:
             action(item)
+
+    def current(self) -> AbstractContextManager[None]:
+        """Inside, array operations go to this backend's GPU, whichever the caller has made current."""
+        return nullcontext() if self.device is None else self.device.current()
 
     def owns(self, array: object) -> bool:
         """Says whether `array` already lives on this backend's device."""

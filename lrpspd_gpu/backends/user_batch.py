@@ -93,7 +93,7 @@ class UserBatch:
         first = 0
         while first < len(self.array):
             try:
-                with self.backend.device.current():  # type: ignore[attr-defined]
+                with self.backend.current():
                     work(slice(first, first + size))
                 first += size
             except DeviceMemoryError:

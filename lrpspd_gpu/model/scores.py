@@ -1,5 +1,6 @@
 """What the evaluator returns."""
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -57,9 +58,9 @@ class Scores:
 
     def penalised(self, weight: float = 100) -> Any:
         """The cost, plus `weight` for each unit of every excess."""
-        return self.cost + number(weight, "the weight") * sum(
-            self._further.values(), self.load_excess + self.depot_excess
-        )
+        with device_of(self.cost):
+            excess = sum(self._further.values(), self.load_excess + self.depot_excess)
+            return self.cost + number(weight, "the weight") * excess
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -69,10 +70,20 @@ class Scores:
 
     def __getitem__(self, index: Any) -> "Scores":
         """Indexes, slices or masks every array alike."""
-        cost, load, depot, feasible = (
-            a[index] for a in (self.cost, self.load_excess, self.depot_excess, self.feasible)
-        )
-        return Scores(cost, load, depot, feasible, {k: v[index] for k, v in self._further.items()})
+        with device_of(self.cost):
+            further = {name: excess[index] for name, excess in self._further.items()}
+            return Scores(
+                self.cost[index], self.load_excess[index], self.depot_excess[index], self.feasible[index], further
+            )
 
     def _excess(self, name: str) -> Any:
-        return self._further[name] if name in self._further else 0 * self.load_excess
+        if name in self._further:
+            return self._further[name]
+        with device_of(self.cost):
+            return 0 * self.load_excess
+
+
+def device_of(array: Any) -> AbstractContextManager[Any]:
+    """CuPy computes on the current GPU, which may be unable to read the array. Inside, the array's own is current."""
+    device = getattr(array, "device", None)
+    return device if isinstance(device, AbstractContextManager) else nullcontext()

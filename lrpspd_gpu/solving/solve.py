@@ -143,14 +143,15 @@ def run_job(
     ):
         run.heartbeat = heartbeat
         try:
-            if checkpoint and checkpoint.exists():
-                checkpoints.restore(driver, checkpoint)
-            else:
-                driver.start(row)
-            keep_checkpoint()
-            driver.advance(between=between)
-            keep_checkpoint(0)
-            driver.compare()
+            with driver.engine.backend.current():  # A user's search makes arrays of its own.
+                if checkpoint and checkpoint.exists():
+                    checkpoints.restore(driver, checkpoint)
+                else:
+                    driver.start(row)
+                keep_checkpoint()
+                driver.advance(between=between)
+                keep_checkpoint(0)
+                driver.compare()
         except Exception as error:
             if run.best_row is not None or isinstance(error, BackendError) or job.code or callback:
                 vars(error)["result"] = (

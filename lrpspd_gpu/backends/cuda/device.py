@@ -36,6 +36,7 @@ class Device:
             raise BackendError(f"there is no CUDA device {self._device.id}; this machine has {count}")
         if properties["major"] < _LEAST_COMPUTE_CAPABILITY:
             raise BackendError(f"the GPU is too old: the kernels need compute capability {_LEAST_COMPUTE_CAPABILITY}.0")
+        self.index: int = self._device.id
         self.name = f"{properties['name'].decode()} (device {self._device.id})"
         self.multiprocessors: int = properties["multiProcessorCount"]
 

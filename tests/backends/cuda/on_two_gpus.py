@@ -1,0 +1,86 @@
+"""The second of two GPUs that cannot read each other's memory, while the first is current.
+
+test_two_gpus.py runs this in a process of its own.
+"""
+
+import importlib
+import pickle
+import sys
+from ctypes import c_int, py_object
+
+import numpy as np
+import pytest
+
+import lrpspd_gpu as lrp
+from lrpspd_gpu.backends import selftest
+from lrpspd_gpu.backends.cuda.device import Device
+
+current = [0]
+
+
+class SecondGpu:
+    """Amends the stand-in just before it imports CuPy, which binds the runtime's functions for good."""
+
+    @staticmethod
+    def find_spec(name, *_):
+        stand_in = sys.modules.get("tests.emulator.driver")
+        if name == "cupy" and stand_in:
+            for call in (
+                ("getDevice", c_int, [], lambda: current[0]),
+                ("setDevice", py_object, [c_int], lambda index: current.__setitem__(0, index)),
+                ("getDeviceCount", c_int, [], lambda: 2),
+                ("deviceCanAccessPeer", c_int, [c_int, c_int], lambda *_: 0),
+            ):
+                stand_in._replace(stand_in.runtime, *call)
+
+
+sys.meta_path.insert(0, SecondGpu)
+driver = importlib.import_module("tests.emulator.driver")
+sys.meta_path.remove(SecondGpu)
+cupy = driver.cupy
+
+INSTANCE = lrp.generate(6, 2)
+ROWS = np.array([[0, 2, 3, 4, 1, 5, 6, 7]] * 2, np.int32)
+
+
+@pytest.fixture
+def evaluator(monkeypatch):
+    def compile_on_its_device(device, *arguments):
+        with device.current():  # The stand-in looks the kernel up, which CuPy does on the current device.
+            return driver._compile_for_both(device, *arguments)
+
+    monkeypatch.setattr(Device, "compile", compile_on_its_device)
+    monkeypatch.setattr(selftest, "_passed", {"stand-in (device 1)"})
+    yield lrp.Evaluator(INSTANCE, device=1)
+    assert current == [0]
+
+
+def on_the_second(array):
+    with cupy.cuda.Device(1):
+        return cupy.asarray(array)
+
+
+def test_operators(evaluator):
+    expected = lrp.Operators(lrp.Evaluator(INSTANCE, "cpu")).mutate(ROWS, 0.5)
+    assert np.array_equal(lrp.Operators(evaluator).mutate(ROWS, 0.5), expected)
+    assert np.array_equal(lrp.Operators(evaluator).mutate(on_the_second(ROWS), 0.5).get(), expected)
+
+
+def test_scores(evaluator):
+    scores = evaluator.evaluate(on_the_second(ROWS))
+    arrays = scores.penalised(1), scores.time_excess, scores[on_the_second([1, 0])].cost
+    assert [array.device.id for array in arrays] == [1, 1, 1]
+
+
+def test_a_view_of_moves(evaluator):
+    moves = np.tile(np.array([lrp.Move.OPT, 1, 3, 0], np.int32), (2, 4, 1))
+    expected = lrp.Evaluator(INSTANCE, "cpu").score_moves(ROWS, moves[:, :2]).cost
+    assert np.array_equal(evaluator.score_moves(on_the_second(ROWS), on_the_second(moves)[:, :2]).cost.get(), expected)
+
+
+def test_a_search_of_ones_own(evaluator):
+    def search(ops):
+        assert "device 1" in repr(pickle.loads(pickle.dumps(ops.evaluator)))
+        yield ops.xp.asarray(ROWS)
+
+    assert lrp.solve(INSTANCE, search, device=1).cost == pytest.approx(evaluator.evaluate(ROWS).cost[0])
