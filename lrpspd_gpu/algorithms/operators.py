@@ -156,10 +156,21 @@ class Operators:
         return f"Operators({self.evaluator!r}, seed={self.seed})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.evaluator, self.seed), {"draws": self._run.draws}
+        """A copy goes on with the same rows. Arrays travel by the host, since it may get another backend."""
+        backend = self._run.engine.backend
+        state = {
+            "draws": self._run.draws,
+            "initial": backend.download(self.initial) if backend.owns(self.initial) else self.initial,
+            "drawn": self._row_search.drawn if "_row_search" in vars(self) else None,
+        }
+        return type(self), (self.evaluator, self.seed), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._run.draws = state["draws"]
+        initial = state.get("initial")
+        self.initial = self._run.engine.backend.upload(initial) if isinstance(initial, np.ndarray) else initial
+        if drawn := state.get("drawn"):
+            self._row_search = RowSearch.restored(self._run, drawn)
 
     @cached_property
     def _row_search(self) -> RowSearch:

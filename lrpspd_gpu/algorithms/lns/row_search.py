@@ -33,9 +33,17 @@ _FEWEST_STEPS = 10
 _STRICTNESS = 16  # of a repair's first penalties
 
 
+class Drawn(NamedTuple):
+    """What a `RowSearch` has drawn once and for all. With it, another one goes on alike."""
+
+    first_draw: int  # the run's count of draws when it was set up
+    depot_sets: np.ndarray | None
+
+
 class RowSearch:
     def __init__(self, run: Run) -> None:
         self.run = run
+        self.drawn = Drawn(run.draws, None)
         self.engine = engine = run.engine
         self.parameters = LnsParameters()
         self.tuning = tuning_for(engine.fixed, self.parameters)
@@ -46,6 +54,16 @@ class RowSearch:
         self.nodes = engine.upload([nodes])
         self.local_numbers = engine.upload([np.argsort(nodes)])
         self.state = first_state(engine, self.tuning, region, 0, self.tuning.fair_weight)
+
+    @classmethod
+    def restored(cls, run: Run, drawn: Drawn) -> "RowSearch":
+        """Sets one up with the random numbers that the original had, and uses up none of the run's."""
+        draws = run.draws
+        run.draws = drawn.first_draw
+        search = cls(run)
+        search.drawn = drawn
+        run.draws = draws
+        return search
 
     def construct(self, count: int) -> Array:
         """If the run ends first, the rows that are done are repeated."""
@@ -85,7 +103,10 @@ class RowSearch:
     @cached_property
     def _sets(self) -> Array:
         """Holds the most promising sets, best first, each as a row that lists its depots."""
-        sets = self.depot_sets.promising(_SETS, _SECONDS_FOR_SETS, self.run.random())
+        sets = self.drawn.depot_sets
+        if sets is None:
+            sets = self.depot_sets.promising(_SETS, _SECONDS_FOR_SETS, self.run.random())
+            self.drawn = self.drawn._replace(depot_sets=sets)
         return self.engine.upload([padded([np.flatnonzero(depots)], self.engine.depots) for depots in sets])
 
     def _steps(self, for_each_customer: float) -> int:
