@@ -18,10 +18,11 @@ from ..model.numbers import whole
 from ..solving.job import Job
 from ..solving.progress import new_bar
 from ..solving.signals import catching_signals
+from .cluster import check_scheduler, open_cluster
 from .design import Campaign, Trial
 from .report import write_report
 from .store import Row, Store
-from .workers import Task, dask_client, on_cluster, on_processes
+from .workers import Task, on_cluster, on_processes
 
 _REWRITE_SHARE_OF_TIME = 0.05  # a long results.csv is rewritten less often
 
@@ -34,6 +35,7 @@ def run_campaign(
     `scheduler` is a Dask address or `Client`. Without it the runs go to local processes, so a script
     must call this under `if __name__ == "__main__":`.
     """
+    check_scheduler(scheduler)
     trials, store = campaign.trials(), Store(Path(folder))
     for job in _job_of_each_variant(trials).values():
         job.warn_of_retired_parameters()
@@ -80,8 +82,12 @@ def run_campaign(
                 else:
                     keep(trial, {"error": str(found)})
 
-        client = None if local_workers else stack.enter_context(dask_client(scheduler))
-        outcomes: Any = on_cluster(tasks(), client) if client else on_processes(tasks(), local_workers)
+        outcomes: Any
+        if local_workers:
+            outcomes = on_processes(tasks(), local_workers)
+        else:
+            cluster = stack.enter_context(open_cluster(scheduler, advice="; the same command resumes"))
+            outcomes = on_cluster(tasks(), cluster)
         for trial, outcome in stack.enter_context(closing(outcomes)):
             keep(trial, outcome)
     write_report(folder)

@@ -8,7 +8,7 @@ import math
 import signal
 import time
 import uuid
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -30,7 +30,7 @@ from ..solving.job import Job
 from ..solving.progress import progress_bar
 from ..solving.signals import Stop, catching_signals
 from ..solving.solve import make_job
-from .workers import dask_client
+from .cluster import Cluster, check_scheduler, open_cluster
 
 _WAIT_FOR_WORKERS = 600
 _WAIT_FOR_LAST_PLANS = 5
@@ -98,13 +98,28 @@ class _Island:
 
 
 class _Archipelago:
-    def __init__(self, client: Any, instance: Instance, job: Job, count: int, initial: np.ndarray | None) -> None:
-        self.client, self.instance, self.prefix, self.initial = client, instance, uuid.uuid4().hex, initial
+    cluster: Cluster
+
+    def __init__(self, instance: Instance, job: Job, count: int, initial: np.ndarray | None) -> None:
+        self.instance = instance
+        self.initial = initial
+        self.prefix = uuid.uuid4().hex
         seeds = np.random.default_rng(job.seed).integers(2**62, size=count)
         self.islands = [_Island(f"{self.prefix}-{k}", replace(job, seed=int(seed))) for k, seed in enumerate(seeds)]
         self.best: Envoy | None = None
+        self.history: list[Improvement] = []
+        self.seconds = 0.0  # the furthest that any island has come, and likewise the iterations
+        self.iterations = 0
         self.restarts = 0
         self.stop, self.stopped_at = Stop(), math.inf
+
+    @property
+    def envoys(self) -> list[Envoy]:
+        """The latest from each island that has sent one."""
+        return [island.envoy for island in self.islands if island.envoy]
+
+    def close(self) -> None:
+        self.cluster.tell_workers(forget, self.prefix)
 
     def epoch(self, shares: tuple[float, float]) -> None:
         """Each island gets its neighbour's best plan, if that beats its own."""
@@ -113,6 +128,14 @@ class _Archipelago:
             self._submit(island, shares, theirs.row if theirs and ours and theirs.rank < ours.rank else None)
             for island, ours, theirs in zip(self.islands, envoys, envoys[-1:] + envoys[:-1])
         ]
+        try:
+            self._collect(futures, shares)
+        finally:
+            best = self.best
+            if best and best.cost is not None and (not self.history or best.cost < self.history[-1].cost):
+                self.history.append(Improvement(self.seconds, best.iterations, best.cost))
+
+    def _collect(self, futures: list[Any], shares: tuple[float, float]) -> None:
         for island, future in zip(self.islands, futures):
             while (envoy := self._outcome(island, future)) is None:
                 if self.stop.signal:
@@ -122,8 +145,12 @@ class _Archipelago:
                     raise BackendError("the islands keep losing their workers")
                 island.worker = None
                 future = self._submit(island, shares, None)
-            island.envoy = envoy or island.envoy
-            if envoy and envoy.rank < (self.best.rank if self.best else (NEVER, NEVER)):
+            if envoy is None:
+                continue
+            island.envoy = envoy
+            self.seconds = max(self.seconds, envoy.seconds)
+            self.iterations = max(self.iterations, envoy.iterations)
+            if envoy.rank < (self.best.rank if self.best else (NEVER, NEVER)):
                 self.best = envoy
 
     def _submit(self, island: _Island, shares: tuple[float, float], migrant: np.ndarray | None) -> Any:
@@ -132,11 +159,11 @@ class _Archipelago:
             taken = [other.worker for other in self.islands]
             island.worker = min(sorted(self._workers()), key=taken.count)
             founding, migrant = (self.instance, island.job), self.best.row if self.best else self.initial
-        return self.client.submit(run_epoch, island.key, shares, migrant, founding, workers=[island.worker], pure=False)
+        return self.cluster.submit(run_epoch, island.key, shares, migrant, founding, worker=island.worker)
 
     def _workers(self) -> list[str]:
         deadline = time.monotonic() + _WAIT_FOR_WORKERS
-        while not (workers := list(self.client.nthreads())):
+        while not (workers := list(self.cluster.threads())):
             if self.stop.signal:
                 raise KeyboardInterrupt
             if time.monotonic() > deadline:
@@ -147,17 +174,19 @@ class _Archipelago:
     def _outcome(self, island: _Island, future: Any) -> Envoy | None:
         from distributed import KilledWorker
 
-        while island.worker in self.client.nthreads() and time.monotonic() < self.stopped_at + _WAIT_FOR_LAST_PLANS:
+        while island.worker in self.cluster.threads() and time.monotonic() < self.stopped_at + _WAIT_FOR_LAST_PLANS:
             if self.stop.signal:
                 self.stopped_at = min(self.stopped_at, time.monotonic())
-                self.client.run(interrupt, self.prefix, on_error="ignore")
-            try:
-                return future.result(timeout=0.5)
-            except TimeoutError:
+                self.cluster.tell_workers(interrupt, self.prefix)
+            if not self.cluster.finished([future]):
                 continue
+            try:
+                return self.cluster.result(future)
+            except ImportError as error:
+                raise BackendError(f"worker {island.worker} cannot run an island: {error}") from None
             except KilledWorker:
                 break
-        future.cancel()
+        future.release()
         return None
 
 
@@ -176,8 +205,9 @@ def solve_islands(
     """Like `solve`, whose other keywords it takes, with the limits applying to each island.
 
     `scheduler` is a Dask address or `Client`. Without it, each island gets a local process. `callback` is called
-    at each migration.
+    at each migration. An exception in mid-search has the best plan so far as its `result`.
     """
+    check_scheduler(scheduler)
     count, epochs = whole(islands, "islands", 1, 10_000), whole(migrations, "migrations") + 1
     instance = with_depot_counts(instance, settings.pop("min_depots", None), settings.pop("max_depots", None))
     job, today = make_job(algorithm, **settings), None if initial is None else solution_of(initial)
@@ -190,37 +220,50 @@ def solve_islands(
     searched = job.searched_instance(instance)
     require_solvable(searched)
     first_row = None if today is None else initial_row(searched, job, today)
-    history: list[Improvement] = []
-    watcher, called_off = Watcher(callback), False
-    with dask_client(scheduler, count) as client, progress_bar(f"{algorithm} on {count} islands", progress) as show:
-        sea = _Archipelago(client, instance, job, count, first_row)
-        with suppress(KeyboardInterrupt), catching_signals(patient=True) as sea.stop:
+    sea = _Archipelago(instance, job, count, first_row)
+    watcher = Watcher(callback)
+
+    def result(status: str) -> Result:
+        assert sea.best is not None
+        solution = plan_of(searched, job, sea.best.row)
+        report = check(instance, solution)
+        hardware = dict(zip(("backend", "hardware"), sea.best.hardware))
+        return Result(
+            solution=solution,
+            report=report,
+            history=with_checked_end(sea.history, report.cost),
+            status=status,
+            seconds=sea.seconds,
+            iterations=sea.iterations,
+            settings=job.recipe() | hardware | {"islands": count, "migrations": epochs - 1, "restarts": sea.restarts},
+            baseline=baseline_of(instance, today, report),
+            instance=instance,
+        )
+
+    called_off = False
+    try:
+        with (
+            suppress(KeyboardInterrupt),
+            catching_signals(patient=False),  # In a worker process, a fatal signal waits until the cluster is closed.
+            open_cluster(scheduler, count) as sea.cluster,
+            progress_bar(f"{algorithm} on {count} islands", progress) as show,
+            catching_signals(patient=True) as sea.stop,
+            closing(sea),
+        ):
             for epoch in range(epochs + 1):
                 sea.epoch((max(0, epoch - 1) / epochs, epoch / epochs if epoch < epochs else np.inf))
-                envoys = [island.envoy for island in sea.islands if island.envoy]
-                if sea.best and sea.best.cost is not None and (not history or sea.best.cost < history[-1].cost):
-                    history.append(Improvement(max(e.seconds for e in envoys), sea.best.iterations, sea.best.cost))
-                show(epoch / epochs, history[-1].cost if history else None)
+                show(epoch / epochs, sea.history[-1].cost if sea.history else None)
                 if sea.best:
                     plan = partial(plan_of, searched, job, sea.best.row)
-                    called_off = watcher.wants_to_stop(sea.best.seconds, sea.best.iterations, history, plan)
-                if sea.stop.signal or called_off or all(envoy.status for envoy in envoys):
+                    called_off = watcher.wants_to_stop(sea.seconds, sea.iterations, sea.history, plan)
+                if sea.stop.signal or called_off or all(envoy.status for envoy in sea.envoys):
                     break
-            client.run(forget, sea.prefix, on_error="ignore")
+    except Exception as error:
+        if sea.best is None:
+            raise
+        if not (sea.stop.signal and isinstance(error, BackendError)):  # The signal may have ended the scheduler too.
+            vars(error)["result"] = result("failed")
+            raise
     if sea.best is None:
         raise KeyboardInterrupt
-    envoys = [island.envoy for island in sea.islands if island.envoy]
-    solution = plan_of(searched, job, sea.best.row)
-    report = check(instance, solution)
-    hardware = dict(zip(("backend", "hardware"), sea.best.hardware))
-    return Result(
-        solution=solution,
-        report=report,
-        history=with_checked_end(history, report.cost),
-        status="interrupted" if sea.stop.signal else "stopped" if called_off else envoys[0].status or "finished",
-        seconds=max(envoy.seconds for envoy in envoys),
-        iterations=max(envoy.iterations for envoy in envoys),
-        settings=job.recipe() | hardware | {"islands": count, "migrations": migrations, "restarts": sea.restarts},
-        baseline=baseline_of(instance, today, report),
-        instance=instance,
-    )
+    return result("interrupted" if sea.stop.signal else "stopped" if called_off else sea.envoys[0].status or "finished")

@@ -5,22 +5,22 @@ import os
 import signal
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from itertools import islice
+from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any
 
-import cloudpickle
-
+from ..backends.base import log
 from ..benchmarking.environment import environment
 from ..io.solution_json import solution_document
-from ..model.errors import BackendError
+from ..model.errors import BackendError, InputError
 from ..model.instance import Instance
 from ..solving.custom import users_traceback
 from ..solving.job import Job
 from ..solving.signals import SIGNALS
 from ..solving.solve import run_job
+from .cluster import Cluster
 from .design import Trial
+from .parcels import Parcel
 
 Task = tuple[Trial, Instance]
 Outcome = tuple[Trial, dict[str, Any]]
@@ -31,8 +31,8 @@ def execute(instance: Instance, job: Job) -> dict[str, Any]:
     """A run's solution file, or its error."""
     try:
         result = run_job(instance, job)
-    except Exception as error:  # one run must not stop the others
-        failure: dict[str, Any] = {"error": f"{type(error).__name__}: {error}"}
+    except (Exception, SystemExit) as error:  # one run must stop neither the others nor its worker
+        failure = _failure(error)
         if job.code:
             failure["traceback"] = users_traceback(error)
         if (kept := getattr(error, "result", None)) is not None:
@@ -41,24 +41,45 @@ def execute(instance: Instance, job: Job) -> dict[str, Any]:
     return solution_document(instance, result.solution, result.report, result) | {"environment": environment()}
 
 
+def _failure(error: BaseException) -> dict[str, Any]:
+    return {"error": f"{type(error).__name__}: {error}"}
+
+
+def _parcel(instance: Instance, job: Job) -> Parcel:
+    return Parcel.of((instance, job), job.code.function if job.code else None)
+
+
+def _execute_parcel(parcel: Parcel) -> dict[str, Any]:
+    try:
+        instance, job = parcel.open()
+    except Exception as error:
+        return {"error": f"the worker cannot load the search or its parameters ({type(error).__name__}: {error})"}
+    return execute(instance, job)
+
+
 def on_processes(tasks: Iterable[Task], count: int) -> Iterator[Outcome]:
     """A process that dies fails its own run and is replaced."""
     waiting, busy, processes = iter(tasks), dict[Any, Trial](), []
 
-    def hand_out(pipe: Any = None) -> None:
-        for trial, instance in islice(waiting, 1):
+    def hand_out(pipe: Any = None) -> Iterator[Outcome]:
+        """Sends the next task that can be sent, and yields the failures of those before it."""
+        for trial, instance in waiting:
+            try:
+                parcel = _parcel(instance, trial.job)
+            except InputError as error:
+                yield trial, _failure(error)
+                continue
             if pipe is None:
                 pipe, process = _spawn()
                 processes.append(process)
             busy[pipe] = trial
-            try:
-                pipe.send_bytes(cloudpickle.dumps((instance, trial.job)))  # a user's function may be in no module
-            except OSError:
-                return  # its death shows when the pipe is read
+            with suppress(OSError):  # its death shows when the pipe is read
+                pipe.send(parcel)
+            return
 
     try:
         for _ in range(count):
-            hand_out()
+            yield from hand_out()
         while busy:
             pipe: Any
             for pipe in wait(list(busy)):
@@ -68,7 +89,7 @@ def on_processes(tasks: Iterable[Task], count: int) -> Iterator[Outcome]:
                 except (EOFError, OSError):
                     outcome, pipe = {"error": "the worker process died"}, None
                 yield trial, outcome
-                hand_out(pipe)
+                yield from hand_out(pipe)
     finally:
         for process in processes:
             process.kill()
@@ -97,7 +118,7 @@ def _serve(pipe: Any) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     while True:
         try:
-            pipe.send(execute(*pipe.recv()))
+            pipe.send(_execute_parcel(pipe.recv()))
         except (EOFError, OSError):
             return
 
@@ -108,52 +129,39 @@ def _exit_with_parent() -> None:
     os._exit(1)
 
 
-def on_cluster(tasks: Iterable[Task], client: Any) -> Iterator[Outcome]:
+def on_cluster(tasks: Iterable[Task], cluster: Cluster) -> Iterator[Outcome]:
     """Instances travel with their tasks, so workers need no files, and Dask reruns what a lost worker held."""
-    from distributed import as_completed
-
-    waiting, trials, running = iter(tasks), dict[Any, Trial](), as_completed(loop=client.loop)
-
-    def top_up() -> None:
-        for trial, instance in islice(waiting, max(0, 2 * sum(client.nthreads().values()) + 2 - len(trials))):
-            future = client.submit(execute, instance, trial.job, pure=False)
-            trials[future] = trial
-            running.add(future)
-
+    waiting = iter(tasks)
+    trials: dict[Any, Trial] = {}
+    had_workers = True
     try:
-        top_up()
-        for future in running:
-            try:
-                outcome = future.result()
-            except Exception as error:
-                if client.status != "running":
-                    raise BackendError("the connection to the scheduler was lost; the same command resumes") from None
-                outcome = {"error": f"{type(error).__name__}: {error}"}
-            yield trials.pop(future), outcome
-            top_up()
+        while True:
+            threads = sum(cluster.threads().values())
+            while len(trials) < 2 * threads + 2 and (task := next(waiting, None)):
+                trial, instance = task
+                try:
+                    parcel = _parcel(instance, trial.job)
+                except InputError as error:
+                    yield trial, _failure(error)
+                else:
+                    trials[cluster.submit(_execute_parcel, parcel)] = trial
+            if not trials:
+                return
+            if had_workers and not threads:
+                log.info("The scheduler has no workers. Waiting for one.")
+            had_workers = threads > 0
+            for future in cluster.finished(trials):
+                if (outcome := _outcome(cluster, future)) is not None:
+                    yield trials.pop(future), outcome
     finally:
         for future in trials:
             future.release()
 
 
-@contextmanager
-def dask_client(scheduler: Any, local_workers: int = 0) -> Iterator[Any]:
-    """A user's `Client`, a client for an address, or for None a cluster of local processes on loopback."""
-    if scheduler is not None and not isinstance(scheduler, str):
-        yield scheduler
-        return
+def _outcome(cluster: Cluster, future: Any) -> dict[str, Any] | None:
     try:
-        from distributed import Client
-    except ImportError:
-        raise BackendError("Dask is not installed; install this package's cluster extra") from None
-    local = {"n_workers": local_workers, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    try:
-        client = (
-            Client(scheduler, timeout=15, set_as_default=False)
-            if scheduler
-            else Client(**local, memory_limit=0, silence_logs=50)
-        )
-    except (OSError, ValueError) as error:
-        raise BackendError(f"no Dask scheduler answers at {scheduler} ({error})") from None
-    with client:
-        yield client
+        return cluster.result(future)
+    except BackendError:
+        raise
+    except Exception as error:  # such as a run that kills every worker, or a worker without this package
+        return _failure(error)
