@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import wait
@@ -25,6 +26,8 @@ from .parcels import Parcel
 Task = tuple[Trial, Instance]
 Outcome = tuple[Trial, dict[str, Any]]
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_MOST_PIPES_IN_A_WAIT = 60  # Windows takes hardly more before Python 3.13
+_SECONDS_BETWEEN_LOOKS = 0.01
 
 
 def execute(instance: Instance, job: Job) -> dict[str, Any]:
@@ -82,7 +85,7 @@ def on_processes(tasks: Iterable[Task], count: int) -> Iterator[Outcome]:
             yield from hand_out()
         while busy:
             pipe: Any
-            for pipe in wait(list(busy)):
+            for pipe in _readable(list(busy)):
                 trial = busy.pop(pipe)
                 try:
                     outcome = pipe.recv()
@@ -94,6 +97,16 @@ def on_processes(tasks: Iterable[Task], count: int) -> Iterator[Outcome]:
         for process in processes:
             process.kill()
             process.join()
+
+
+def _readable(pipes: list[Any]) -> list[Any]:
+    """Waits until some have something to read."""
+    if len(pipes) <= _MOST_PIPES_IN_A_WAIT:
+        return wait(pipes)
+    parts = [pipes[first : first + _MOST_PIPES_IN_A_WAIT] for first in range(0, len(pipes), _MOST_PIPES_IN_A_WAIT)]
+    while not (ready := [pipe for part in parts for pipe in wait(part, 0)]):
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
+    return ready
 
 
 def _spawn() -> tuple[Any, Any]:

@@ -12,6 +12,7 @@ from scipy import stats
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.experiments import campaign as campaign_module
+from lrpspd_gpu.experiments import workers
 from lrpspd_gpu.experiments.design import Campaign
 from lrpspd_gpu.experiments.report import _latex, markdown
 from lrpspd_gpu.experiments.statistics import Comparison
@@ -157,3 +158,12 @@ def test_a_table_that_cannot_be_written_costs_neither_runs_nor_the_report(name, 
     with pytest.raises(lrp.InputError, match=f"{name}: is a directory"):
         lrp.run_campaign(Campaign(**vars(campaign) | {"seeds": 3}), tmp_path)
     assert len(list(tmp_path.glob("runs/*"))) == 3 and (tmp_path / "convergence.png").exists()
+
+
+def test_many_workers_are_awaited_in_parts_that_windows_takes(monkeypatch):
+    def wait(pipes, timeout=None):
+        assert len(pipes) <= 60
+        return [pipe for pipe in pipes if pipe in (3, 129)]
+
+    monkeypatch.setattr(workers, "wait", wait)
+    assert workers._readable(list(range(130))) == [3, 129]
