@@ -1,5 +1,6 @@
 """A Dask cluster, whose scheduler may be lost or fall silent at any moment. No call here waits for it for ever."""
 
+import multiprocessing
 import pickle
 import time
 import uuid
@@ -94,6 +95,8 @@ class Cluster:
 def check_scheduler(scheduler: Any) -> None:
     if not (scheduler is None or isinstance(scheduler, str) or hasattr(scheduler, "nthreads")):
         raise InputError(f"scheduler must be an address or a Dask Client, not {shown(scheduler)}")
+    if scheduler is None and multiprocessing.current_process().daemon:
+        raise BackendError("a pool's worker may not start processes; call solve there, or give a scheduler")
 
 
 @contextmanager

@@ -89,3 +89,9 @@ def test_the_caller_does_the_work_if_no_thread_can_start(monkeypatch):
     done = []
     CpuBackend(37).for_each(done.append, range(200))
     assert done == list(range(200))
+
+
+def test_a_pools_worker_is_told_that_it_cannot_start_workers(tmp_path, monkeypatch):
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    with pytest.raises(lrp.BackendError, match="may not start processes"):
+        lrp.run_campaign(lrp.Campaign(["example"]), tmp_path)
