@@ -4,15 +4,14 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 from ..backends.base import usable_cores
-from ..io.files import FileInUseError, StrPath
+from ..io.files import FileInUseError, StrPath, path_of
 from ..io.json_records import record
 from ..io.reader import read
 from ..model.digest import instance_digest
-from ..model.errors import InputError
+from ..model.errors import InputError, shown
 from ..model.instance import Instance
 from ..model.numbers import whole
 from ..solving.job import Job
@@ -35,8 +34,10 @@ def run_campaign(
     `scheduler` is a Dask address or `Client`. Without it the runs go to local processes, so a script
     must call this under `if __name__ == "__main__":`.
     """
+    if not isinstance(campaign, Campaign):
+        raise InputError(f"campaign must be a Campaign, such as Campaign.from_toml returns, not {shown(campaign)}")
     check_scheduler(scheduler)
-    trials, store = campaign.trials(), Store(Path(folder))
+    trials, store = campaign.trials(), Store(path_of(folder, "folder"))
     for job in _job_of_each_variant(trials).values():
         job.warn_of_retired_parameters()
     if (store.folder / "campaign.json").exists():

@@ -4,15 +4,18 @@ import fnmatch
 import glob
 import itertools
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ..io.files import StrPath, located, read_toml
+import numpy as np
+
+from ..io.files import StrPath, located, path_of, read_toml
 from ..io.json_records import array, record
 from ..io.research.catalogue import benchmarks
 from ..model.errors import InputError, shown
 from ..model.numbers import whole
+from ..model.parts import listed
 from ..solving.custom import UserCode
 from ..solving.job import Job
 
@@ -59,8 +62,9 @@ class Campaign:
 
     def trials(self) -> list[Trial]:
         """Every run, seed by seed, so that a campaign cut short is still a fair comparison."""
-        listed = self.seeds if isinstance(self.seeds, list | tuple | range) else None
-        seeds = range(1, whole(self.seeds, "seeds", 1, _MOST_RUNS) + 1) if listed is None else listed
+        seeds: Any = self.seeds
+        if isinstance(seeds, str) or not np.iterable(seeds):
+            seeds = range(1, whole(seeds, "seeds", 1, _MOST_RUNS) + 1)
         seeds = list(dict.fromkeys(whole(seed, "a seed") for seed in seeds))
         instances, variants = _matches(self.instances), self._variants()
         if not 0 < len(seeds) * len(instances) * len(variants) <= _MOST_RUNS:
@@ -77,24 +81,36 @@ class Campaign:
         ]
 
     def _variants(self) -> dict[str, tuple[Any, dict[str, Any]]]:
-        variants, named = {}, {UserCode.of(one).name if callable(one) else one: one for one in self.algorithms}
-        if len(named) < len(set(self.algorithms)):
-            raise InputError("two of the algorithms have the same name")
-        for name in record(self.parameters, "parameters", (), None):
+        variants, named = {}, self._named_algorithms()
+        parameters = {} if self.parameters is None else self.parameters
+        for name in record(parameters, "parameters", (), None):
             if name not in named:
                 raise InputError(f"there are parameters for {shown(name)}, which is not among the algorithms")
         for name, algorithm in named.items():
-            given = record(self.parameters.get(name, {}), f"parameters.{name}", (), None)
+            given = record(parameters.get(name, {}), f"parameters.{name}", (), None)
             swept = {key: values for key, values in given.items() if isinstance(values, list | tuple)}
             for values in itertools.product(*swept.values()):
                 point = dict(zip(swept, values))
                 variants[" ".join([name, *(f"{k}={v}" for k, v in point.items())])] = (algorithm, given | point)
         return variants
 
+    def _named_algorithms(self) -> dict[str, Any]:
+        is_single = isinstance(self.algorithms, str) or callable(self.algorithms)
+        named: dict[str, Any] = {}
+        for algorithm in [self.algorithms] if is_single else listed(self.algorithms, "algorithms"):
+            name = UserCode.of(algorithm).name if callable(algorithm) else algorithm
+            if not isinstance(name, str):
+                raise InputError(f"algorithms: expected a name or a function, not {shown(algorithm)}")
+            if named.setdefault(name, algorithm) != algorithm:
+                raise InputError("two of the algorithms have the same name")
+        return named
 
-def _matches(patterns: Iterable[str]) -> list[str]:
+
+def _matches(patterns: Any) -> list[str]:
     names = []
-    for pattern in map(os.fspath, [patterns] if isinstance(patterns, str) else patterns):
+    for given in [patterns] if isinstance(patterns, str | os.PathLike) else listed(patterns, "instances"):
+        path_of(given, "each of the instances")
+        pattern = os.fspath(given)
         exact = pattern == "example" or os.path.exists(pattern)
         found = [pattern] if exact else fnmatch.filter(benchmarks(), pattern) or sorted(glob.glob(pattern))
         if not found:

@@ -22,14 +22,14 @@ from ..model.errors import BackendError, InputError
 from ..model.instance import Instance, with_depot_counts
 from ..model.numbers import whole
 from ..model.result import Improvement, Result
-from ..model.solution import Solution, solution_of
+from ..model.solution import Solution
 from ..model.solvability import require_solvable
 from ..solving.callback import Callback, Watcher
 from ..solving.driver import Driver, baseline_of, initial_row, plan_of, with_checked_end
 from ..solving.job import Job
 from ..solving.progress import progress_bar
 from ..solving.signals import Stop, catching_signals
-from ..solving.solve import make_job
+from ..solving.solve import initial_solution, make_job
 from .cluster import Cluster, check_scheduler, open_cluster
 
 _WAIT_FOR_WORKERS = 600
@@ -208,9 +208,12 @@ def solve_islands(
     at each migration. An exception in mid-search has the best plan so far as its `result`.
     """
     check_scheduler(scheduler)
+    if settings.pop("checkpoint", None) is not None:
+        raise InputError("checkpoint is for a single population, not for islands")
+    settings.pop("checkpoint_every", None)
     count, epochs = whole(islands, "islands", 1, 10_000), whole(migrations, "migrations") + 1
     instance = with_depot_counts(instance, settings.pop("min_depots", None), settings.pop("max_depots", None))
-    job, today = make_job(algorithm, **settings), None if initial is None else solution_of(initial)
+    job, today = make_job(algorithm, **settings), initial_solution(initial)
     if job.alternatives:
         raise InputError("alternatives are for a single population, not for islands")
     if not job.search_type.resumable:

@@ -1,15 +1,17 @@
 """Instances from arrays and data frames."""
 
-from collections.abc import Mapping, Sequence
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..model.distance import Distance, TravelTime
-from ..model.errors import InputError
+from ..model.errors import InputError, shown
 from ..model.instance import Instance
 from ..model.numbers import check_size
-from ..model.parts import Customer, Depot, Vehicle
+from ..model.parts import Customer, Depot, Vehicle, listed, refuse_clock_types
 from .draft import known_of
 from .tables.network import Finder, add_durations, draft_from_tables, units_of
 from .tables.reading import Reading
@@ -41,11 +43,14 @@ def from_arrays(
     and `durations` (m + n, m + n), with the depots first. Infinity in a matrix forbids that arc. `speed` is the
     distance for each unit of time. A single pickup, capacity or service time stands for all.
     """
-    n, m = np.size(delivery), np.size(depot_costs)
+    n = math.prod(_shape(delivery, "delivery"))
+    m = math.prod(_shape(depot_costs, "depot_costs"))
     check_size(n, m)
+    for label, values in ("distances", distances), ("durations", durations), ("speed", speed):
+        refuse_clock_types(values, label)
 
     def each(values: Any, label: str, *shape: int) -> list[Any]:
-        if np.ndim(values) and np.shape(values) != shape:
+        if _shape(values, label) not in ((), shape):
             raise InputError(f"{label} must have the shape {shape}, not {np.shape(values)}")
         return list(np.broadcast_to(values, shape))
 
@@ -72,6 +77,17 @@ def from_arrays(
     )
 
 
+def _shape(values: Any, label: str) -> tuple[int, ...]:
+    try:
+        array = np.asarray(values)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{label} must be an array on the host, with rows of one length, not {shown(values)}"
+        ) from None
+    refuse_clock_types(array, label)
+    return array.shape
+
+
 def from_frames(
     customers: Any,
     depots: Any,
@@ -91,8 +107,12 @@ def from_frames(
     """
     if (vehicle is None) == (vehicles is None):
         raise InputError("give either vehicle or vehicles")
-    if isinstance(vehicles, list | tuple):
+    if isinstance(vehicles, list | tuple | Vehicle):
         vehicle, vehicles = vehicles, None
+    if not isinstance(vehicle, Vehicle | None):
+        vehicle = listed(vehicle, "vehicle, if it is not one Vehicle,", Vehicle)
+    if not isinstance(columns, Mapping | None):
+        raise InputError(f"columns must map fields to headers, not {shown(columns)}")
     frames = {
         "customers": customers,
         "depots": depots,
@@ -123,9 +143,19 @@ def from_frames(
 
 def _source(label: str, frame: Any) -> Any:
     is_matrix = label in ("distances", "durations")
-    if frame is None or (is_matrix and not hasattr(frame, "columns") and not isinstance(frame, dict)):
-        return frame if frame is None else Distance(matrix=frame).matrix
+    if frame is None and label not in ("customers", "depots"):
+        return None
+    if isinstance(frame, str | os.PathLike):
+        raise InputError(f"{label} must be a data frame, not {shown(frame)}; `read` takes files")
+    if not hasattr(frame, "columns") and not isinstance(frame, Mapping):
+        if not is_matrix:
+            raise InputError(f"{label} must be a data frame or a dict of columns, not {shown(frame)}")
+        refuse_clock_types(frame, label)
+        return Distance(matrix=frame).matrix
     headers = list(getattr(frame, "columns", frame))
+    for header in headers:
+        if isinstance(frame[header], str | Mapping) or not isinstance(frame[header], Iterable):
+            raise InputError(f"{label}, column {shown(header)}: expected a list of values, not {shown(frame[header])}")
     columns = [_cells(frame[header]) for header in headers]
     if len({len(column) for column in columns}) > 1:
         raise InputError(f"{label}: the columns differ in length")

@@ -43,7 +43,16 @@ def located(where: object) -> Iterator[None]:
         raise InputError(f"{where}: {(error.strerror or str(error)).lower()}") from None
 
 
+def path_of(path: Any, name: str = "the path") -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{name} must be text or a Path, not {shown(path)}")
+    if "\0" in str(path):
+        raise InputError(f"{name} cannot hold a null character, as {shown(path)} does")
+    return Path(path)
+
+
 def read_bytes(path: StrPath) -> bytes:
+    path_of(path)  # `open` would take a number for a descriptor
     with located(path), open(path, "rb") as file:
         size = os.fstat(file.fileno()).st_size
         # A pipe has no size, so it is read up to the limit.
@@ -122,10 +131,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def check_writable(path: StrPath, suffixes: tuple[str, ...] = ()) -> str:
     """Returns the lower-case suffix, or says now why `path` could not be written later."""
-    target = Path(path)
+    target = path_of(path)
     with located(path):
-        if "\0" in str(target):
-            raise InputError("a file's name cannot hold a null character")
         with suppress(FileNotFoundError, NotADirectoryError):
             target.stat()  # fails on a loop of links, or on a name that is too long
         if target.is_dir():

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.distance import Distance, TravelTime
 from ..model.errors import InputError, shown
-from ..model.instance import Instance
+from ..model.instance import Instance, require_instance
 from ..model.numbers import check_size
 from ..model.parts import Customer, Depot, Site, Units, Vehicle
 from ..model.roads import roads_of
@@ -154,5 +154,6 @@ def _rows(instance: Instance, matrix: np.ndarray) -> list[list[Any]]:
 
 def write_instance(instance: Instance, path: StrPath) -> None:
     """Writes the native JSON format."""
+    require_instance(instance)
     check_writable(path, (".json",))
     write_json(path, instance_document(instance))

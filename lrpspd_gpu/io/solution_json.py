@@ -6,14 +6,14 @@ from typing import Any
 
 from ..model.checker import Report, check
 from ..model.comparison import Alternative, compared, cost_parts, savings
-from ..model.instance import Instance
+from ..model.instance import Instance, require_instance
 from ..model.numbers import number, whole
 from ..model.parts import site_id
 from ..model.result import Improvement, Result
 from ..model.route_check import RouteReport
 from ..model.solution import Route, Solution
 from ..model.version import __version__
-from .files import StrPath, located, parse_json, read_text
+from .files import StrPath, located, parse_json, path_of, read_text
 from .instance_json import instance_version
 from .json_records import array, record, require_format
 from .research.vrplib_solution import ROUTE_LINE, parse_sol
@@ -72,6 +72,9 @@ def read_solution(path: StrPath, instance: Instance | None = None) -> Solution:
 
     A CVRPLIB .sol file has only numbers, which mean the sites and vehicles of `instance`.
     """
+    path_of(path)
+    if instance is not None:
+        require_instance(instance)
     with located(path):
         if _is_sol(text := read_text(path)):
             return parse_sol(text, instance)

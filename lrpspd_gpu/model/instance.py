@@ -12,7 +12,7 @@ import numpy as np
 from .distance import Distance, TravelTime
 from .errors import InputError, shown
 from .numbers import MAX_VEHICLE_TYPES, check_size, whole
-from .parts import Customer, Depot, Units, Vehicle
+from .parts import Customer, Depot, Units, Vehicle, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +37,8 @@ class Instance:
     _kept_open: tuple[str, ...] = field(default=(), repr=False)  # depots that count as open in every plan
 
     def __post_init__(self) -> None:
+        self._validate_types()
         check_size(len(self.customers), len(self.depots))
-        object.__setattr__(self, "depots", tuple(self.depots))
-        object.__setattr__(self, "customers", tuple(self.customers))
         for sites in self.depots, self.customers:
             seen: dict[str, int] = {}
             for place, site in enumerate(sites, 1):
@@ -62,10 +61,24 @@ class Instance:
         if (self.min_depots or 0) > (self.max_depots or math.inf):
             raise InputError(f"min_depots is {self.min_depots}, which is above max_depots of {self.max_depots}")
 
+    def _validate_types(self) -> None:
+        object.__setattr__(self, "depots", listed(self.depots, "depots", Depot))
+        object.__setattr__(self, "customers", listed(self.customers, "customers", Customer))
+        object.__setattr__(self, "name", str(self.name))
+        if isinstance(self.distance, str):
+            object.__setattr__(self, "distance", Distance(self.distance))
+        if not isinstance(self.distance, Distance):
+            raise InputError(f"distance must be a Distance, such as Distance(matrix=...), not {shown(self.distance)}")
+        if not isinstance(self.travel_time, TravelTime | None):
+            example = "TravelTime(speed=...)"
+            raise InputError(f"travel_time must be a TravelTime, such as {example}, not {shown(self.travel_time)}")
+        if not isinstance(self.units, Units):
+            raise InputError(f"units must be those of another instance, not {shown(self.units)}")
+
     def _validate_fleet(self) -> None:
         fleet = tuple(self.vehicle) if isinstance(self.vehicle, list | tuple) else (self.vehicle,)
         if not 0 < len(fleet) <= MAX_VEHICLE_TYPES or not all(isinstance(kind, Vehicle) for kind in fleet):
-            raise InputError(f"the fleet must be from 1 to {MAX_VEHICLE_TYPES:,} types of Vehicle")
+            raise InputError(f"vehicle: the fleet must be from 1 to {MAX_VEHICLE_TYPES:,} types of Vehicle")
         object.__setattr__(self, "vehicle", fleet if len(fleet) > 1 else fleet[0])
         known, ids = {depot.id for depot in self.depots}, Counter(kind.id for kind in fleet)
         for kind in fleet:
@@ -124,6 +137,11 @@ class Instance:
         return self.distance.between(self.coordinates[origins], self.coordinates)
 
 
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance must be an Instance, such as `read` returns, not {shown(instance)}")
+
+
 def flat_coordinates(instance: Instance) -> np.ndarray | None:
     """Coordinates on a plane with the same unit along both axes."""
     points = instance.coordinates
@@ -135,6 +153,7 @@ def flat_coordinates(instance: Instance) -> np.ndarray | None:
 
 def node_numbers(instance: Instance) -> tuple[dict[str, int], dict[str, int]]:
     """The node number of each depot id and of each customer id."""
+    require_instance(instance)
     depots = {depot.id: node for node, depot in enumerate(instance.depots)}
     return depots, {customer.id: node for node, customer in enumerate(instance.customers, len(depots))}
 
@@ -146,5 +165,6 @@ def largest_capacity(instance: Instance) -> float | None:
 
 def with_depot_counts(instance: Instance, least: int | None, most: int | None) -> Instance:
     """A bound that is None stays as the instance has it."""
+    require_instance(instance)
     given: dict[str, Any] = {key: n for key, n in (("min_depots", least), ("max_depots", most)) if n is not None}
     return replace(instance, **given) if given else instance

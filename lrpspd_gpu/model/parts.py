@@ -4,6 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Integral
+from typing import Any
+
+import numpy as np
 
 from .errors import InputError, shown
 from .numbers import number, whole
@@ -20,9 +23,27 @@ def site_id(value: object, where: str) -> str:
     return str(value)
 
 
+def listed(values: Any, where: str, kind: type = object) -> tuple[Any, ...]:
+    """Returns the members of any collection, which must all be of one `kind`."""
+    if isinstance(values, str | bytes) or not np.iterable(values):
+        raise InputError(f"{where} must be a list, not {shown(values)}")
+    members = tuple(values)
+    for place, member in enumerate(members, 1):
+        if not isinstance(member, kind):
+            raise InputError(f"{where}, entry {place}: expected a {kind.__name__}, not {shown(member)}")
+    return members
+
+
+def refuse_clock_types(values: Any, where: str) -> None:
+    """NumPy counts its time spans among the integers, whatever their unit."""
+    if getattr(getattr(values, "dtype", None), "kind", None) in ("m", "M"):
+        raise InputError(f"{where}: expected plain numbers in one unit, such as minutes, not {values.dtype}")
+
+
 def _validate(record: object, where: str, *names: str, optional: bool = False, signed: bool = False) -> None:
     for name in names:
         value = getattr(record, name)
+        refuse_clock_types(value, f"{where}, {name}")
         if value is not None or not optional:
             object.__setattr__(record, name, number(value, f"{where}, {name}", signed=signed))
 
@@ -34,6 +55,8 @@ def _validate_window(site: "Depot | Customer") -> None:
     if isinstance(site.window, str | dict) or not hasattr(site.window, "__len__") or len(site.window) != 2:
         raise InputError(f"{where}: expected its opening and its closing time, not {shown(site.window)}")
     first, last = site.window
+    for time in first, last:
+        refuse_clock_types(time, where)
     opens, closes = (
         0 if first is None else number(first, where),
         None if last in (None, math.inf) else number(last, where),
@@ -91,6 +114,8 @@ class Site:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "id", site_id(self.id, type(self).__name__.lower()))
+        if self.name is not None:
+            object.__setattr__(self, "name", str(self.name))
         _validate(self, self._label, "x", "y", optional=True, signed=True)
         if (self.x is None) != (self.y is None):
             raise InputError(f"{self._label}: one of its two coordinates is missing")

@@ -8,7 +8,8 @@ import numpy as np
 
 from .encodings import VEHICLE_STEP, Encoding, explain_fault, routes_of
 from .errors import InputError, shown
-from .instance import Instance, node_numbers
+from .instance import Instance, node_numbers, require_instance
+from .parts import listed, site_id
 from .route_check import Drive
 
 
@@ -21,7 +22,10 @@ class Route:
     vehicle: str | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "customers", tuple(self.customers))
+        object.__setattr__(self, "depot", _id(self.depot, "a route's depot"))
+        object.__setattr__(self, "customers", _ids(self.customers, "a route's customers"))
+        if self.vehicle is not None:
+            object.__setattr__(self, "vehicle", _id(self.vehicle, "a route's vehicle"))
 
 
 @dataclass(frozen=True)
@@ -32,13 +36,18 @@ class Solution:
     forced_open: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "routes", tuple(self.routes))
-        object.__setattr__(self, "forced_open", tuple(self.forced_open))
+        object.__setattr__(self, "routes", listed(self.routes, "routes", Route))
+        object.__setattr__(self, "forced_open", _ids(self.forced_open, "forced_open"))
 
     @classmethod
     def from_row(cls, instance: Instance, row: Iterable[int]) -> "Solution":
         """The plan of a route row, of the shape (width,). In a mixed fleet every route gets its vehicle."""
-        entries, fleet = [int(node) for node in (row.tolist() if hasattr(row, "tolist") else row)], instance.vehicles
+        require_instance(instance)
+        fleet = instance.vehicles
+        try:
+            entries = [int(node) for node in (row.tolist() if hasattr(row, "tolist") else row)]
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"row must be one row of node numbers, not {shown(row)}") from None
         sizes = instance.num_depots, instance.num_customers, len(fleet) * (len(fleet) > 1)
         if fault := explain_fault(Encoding.ROUTES, entries, *sizes):
             raise InputError(f"the row is malformed: {fault}")
@@ -64,6 +73,18 @@ class Solution:
         except KeyError as error:
             raise InputError(f"the plan names {shown(error.args[0])}, which the instance lacks") from None
         return np.array(nodes + [-1] * (width - len(nodes)), dtype=np.int32)
+
+
+def _id(name: Any, where: str) -> str:
+    """Any text passes, so that the checker can list it as unknown."""
+    return name if isinstance(name, str) else site_id(name, where)
+
+
+def _ids(names: Any, where: str) -> tuple[str, ...]:
+    """Small letters, as in "pq", are short for ids of one letter each. Other text is an id that lacks its list."""
+    if isinstance(names, str) and (len(names) <= 1 or (names.isalpha() and names.islower())):
+        return tuple(names)
+    return tuple(_id(name, where) for name in listed(names, where))
 
 
 def solution_of(plan: Any) -> Solution:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..backends.base import Backend, usable_cores
-from ..backends.choice import open_backend
+from ..backends.choice import BACKENDS, open_backend
 from ..model.errors import InputError, shown
 from ..model.instance import Instance
 from ..model.numbers import number, whole
@@ -31,6 +31,7 @@ ALGORITHMS = {
 }
 _ROWS_FOR_A_CORE = 16
 _MOST_ALTERNATIVES = 50
+_MOST_THREADS = 4096
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Job:
         if self.code is None and is_custom(self.algorithm):
             object.__setattr__(self, "code", code := UserCode.of(self.algorithm))
             object.__setattr__(self, "algorithm", code.name)
-        if self.code is None and self.algorithm not in list(ALGORITHMS):
+        if self.code is None and not (isinstance(self.algorithm, str) and self.algorithm in ALGORITHMS):
             known = f"{', '.join(ALGORITHMS)}, or your own as FILE.py:FUNCTION"
             raise InputError(f"the algorithm is one of {known}, not {shown(self.algorithm)}")
         object.__setattr__(self, "seed", whole(self.seed, "the seed", 0, 2**63 - 1))
@@ -62,6 +63,10 @@ class Job:
             object.__setattr__(self, "time_limit", number(self.time_limit, "the time limit"))
             if not self.time_limit:
                 raise InputError("the time limit must be above 0")
+        if self.threads is not None:
+            object.__setattr__(self, "threads", whole(self.threads, "threads", 1, _MOST_THREADS))
+        if not isinstance(self.backend, str) or self.backend not in BACKENDS:
+            raise InputError(f"the backend is 'auto', 'cuda' or 'cpu', not {shown(self.backend)}")
         if self.alternatives is not None:
             object.__setattr__(self, "alternatives", whole(self.alternatives, "alternatives", 1, _MOST_ALTERNATIVES))
             if not self.search_type.compares:

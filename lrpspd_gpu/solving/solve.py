@@ -4,14 +4,16 @@ import logging
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from ..io.checkpoint import read_checkpoint
-from ..io.files import StrPath, check_writable
-from ..model.errors import BackendError, InputError
+from ..io.files import StrPath, check_writable, located, path_of
+from ..model.errors import BackendError, InputError, shown
 from ..model.instance import Instance, with_depot_counts
 from ..model.numbers import number
+from ..model.parts import listed, site_id
 from ..model.result import Result
 from ..model.solution import Solution, solution_of
 from . import checkpoints
@@ -70,7 +72,7 @@ def solve(
         device=device,
         alternatives=alternatives,
     )
-    path = None if checkpoint is None else Path(checkpoint)
+    path = None if checkpoint is None else path_of(checkpoint, "checkpoint")
     instance = with_depot_counts(instance, min_depots, max_depots)
     return run_job(
         instance, job, initial, path, number(checkpoint_every, "the checkpoint interval"), progress, callback
@@ -85,11 +87,31 @@ def make_job(
     closed_depots: Iterable[str] = (),
     **settings: Any,
 ) -> Job:
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f"parameters must be a dict of names and values, not {shown(parameters)}")
     values = {**(parameters or {}), **({} if population is None else {"population": population})}
-    forced = [(ids,) if isinstance(ids, str) else tuple(dict.fromkeys(ids)) for ids in (open_depots, closed_depots)]
-    job = Job(algorithm, parameters=values, open_depots=forced[0], closed_depots=forced[1], **settings)
+    job = Job(
+        algorithm,
+        parameters=values,
+        open_depots=_depot_ids(open_depots, "open_depots"),
+        closed_depots=_depot_ids(closed_depots, "closed_depots"),
+        **settings,
+    )
     job.warn_of_retired_parameters()
     return job
+
+
+def _depot_ids(given: Any, name: str) -> tuple[str, ...]:
+    """One id stands for a list of it."""
+    if given is None:
+        return ()
+    ids = [given] if isinstance(given, str | Integral) else listed(given, name)
+    return tuple(dict.fromkeys(site_id(one, name) for one in ids))
+
+
+def initial_solution(initial: Any) -> Solution | None:
+    with located("initial"):
+        return None if initial is None else solution_of(initial)
 
 
 def run_job(
@@ -108,7 +130,7 @@ def run_job(
             raise InputError(f"{job.algorithm} cannot keep a checkpoint; restart it from its plan with --initial")
         if checkpoint.exists():
             job = job.as_stored(read_checkpoint(checkpoint)[0].get("parameters"))
-    initial = None if initial is None else solution_of(initial)
+    initial = initial_solution(initial)
     job.recipe()  # The result needs it, so it must not be the last step that fails.
     driver = Driver(instance, job)
     run, saved_at = driver.run, -float("inf")
