@@ -9,7 +9,7 @@ from tests.support import ROOT
 
 
 def test_the_report_names_each_failure_and_goes_on(emulate, lrpspd, tmp_path, monkeypatch):
-    emulate(edit=lambda source: source.replace("store_score(scores[r], index,", "store_score(scores[r], index ^ 1,"))
+    emulate(edit=lambda source: source.replace("index * count + number,", "index * count + (number ^ 1),"))
     monkeypatch.setattr(acceptance, "_PARITY_ROWS", 2)
     monkeypatch.setattr(acceptance, "_BATCHES", [2])
     some = {name: acceptance.WORKLOADS[name] for name in ("evaluate", "score-moves", "ruin-recreate", "mutate")}
