@@ -62,3 +62,11 @@ def test_a_part_that_is_absent_takes_no_scratch():
 def test_each_rule_has_a_part_that_reports_its_excess():
     assert [rule for rule in RULES if rule.excess not in PARTS[rule.part].excesses] == []
     assert sorted(EXCESSES) == sorted(name for part in PARTS.values() for name in part.excesses)
+
+
+def test_the_highest_penalty_cannot_overflow_where_only_further_rules_have_an_excess():
+    base = lrp.generate(100, 2)
+    customers = [replace(site, delivery=0, pickup=0) for site in base.customers]
+    fixed = fixed_point.to_fixed_point(replace(base, customers=customers, vehicle=lrp.Vehicle(10, max_stops=1)))
+    worst = fixed.excess(np.array([[0, 0, 0, 10**6]]))
+    assert 0 < int(fixed.penalty_units(worst)[0]) * fixed.max_weight <= 2**60
