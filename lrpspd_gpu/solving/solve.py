@@ -87,7 +87,8 @@ def make_job(
     closed_depots: Iterable[str] = (),
     **settings: Any,
 ) -> Job:
-    if not isinstance(parameters, Mapping | None):
+    is_empty = isinstance(parameters, list | tuple) and not parameters
+    if not isinstance(parameters, Mapping | None) and not is_empty:
         raise InputError(f"parameters must be a dict of names and values, not {shown(parameters)}")
     values = {**(parameters or {}), **({} if population is None else {"population": population})}
     job = Job(
