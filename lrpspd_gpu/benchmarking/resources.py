@@ -16,7 +16,7 @@ from .machine_code import compiled
 
 
 class Limits(NamedTuple):
-    """Of one multiprocessor, from NVIDIA's table of compute capabilities."""
+    """These are the limits of one multiprocessor, from NVIDIA's table of compute capabilities."""
 
     warps: int
     blocks: int
@@ -50,7 +50,7 @@ class Use(NamedTuple):
 
 
 def resource_report(targets: list[tuple[str, int]] | None = None, shape: Shape = TYPICAL) -> Iterator[Use]:
-    """Of these files on these architectures, or of all."""
+    """Compiles these files for these architectures, or all for all, and yields what each kernel uses."""
     targets = targets or list(product(kernel_files(), ARCHITECTURES))
     with ThreadPoolExecutor(usable_cores()) as pool:
         builds = pool.map(lambda target: compiled(kernel_source(target[0]), target[1], shape), targets)

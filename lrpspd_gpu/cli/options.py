@@ -74,7 +74,7 @@ def add_instance(parser: ArgumentParser) -> None:
 
 
 def read_instance(options: Namespace) -> Instance:
-    """Also shows how its tables were understood."""
+    """Reads the instance that the options name, and shows how its tables were understood."""
     chosen: dict[str, Any] = {
         "columns": _choices(options.column, "--column", "FIELD=HEADER"),
         "sheets": _choices(options.sheet, "--sheet", "TABLE=NAME"),

@@ -159,7 +159,7 @@ def node_numbers(instance: Instance) -> tuple[dict[str, int], dict[str, int]]:
 
 
 def largest_capacity(instance: Instance) -> float | None:
-    """Of a vehicle; None is no limit."""
+    """Returns the most that one vehicle carries. None is no limit."""
     return max((kind.capacity for kind in instance.vehicles), key=lambda room: math.inf if room is None else room)
 
 

@@ -71,22 +71,27 @@ class Run:
         self.draws += 1
         return np.random.default_rng([self.seed, self.draws])
 
-    def in_slices(self, rows: Array, launch: Callable[..., None], *args: Any) -> int:
+    def in_slices(self, rows: Array, launch: Callable[..., None], *args: Any, kind: str | None = None) -> int:
         """Calls launch(slice, *args) on all `rows`, in slices short enough to honour the time limit and Ctrl-C.
 
-        Returns how many rows were done, which is at least one. Slicing does not change the result.
+        Returns how many rows were done, which is at least one. Slicing does not change the result. The size of a
+        slice is learnt for each `kind` of work, which is by default the name of `launch`.
         """
-        count, done = rows.shape[0], 0
-        backend, batch = self.engine.backend, self.batch(count)
+        kind = kind or launch.__name__
+        count = rows.shape[0]
+        backend = self.engine.backend
+        batch = self.batch(count)
         self.engine.should_stop = self._gives_up
+        done = 0
         while done < count:
-            size = self._slice_sizes.get(launch.__name__, backend.threads)
-            part, compiled = batch._replace(first=done, last=min(count, done + size)), backend.compile_seconds
+            size = self._slice_sizes.get(kind, backend.threads)
+            part = batch._replace(first=done, last=min(count, done + size))
+            compiled = backend.compile_seconds
             took = backend.seconds(partial(launch, part, *args)) - (backend.compile_seconds - compiled)
             if took > 4 * _SLICE_SECONDS:
-                self._slice_sizes[launch.__name__] = max(size // 2, backend.threads)
+                self._slice_sizes[kind] = max(size // 2, backend.threads)
             elif took < _SLICE_SECONDS and part.last - done == size:
-                self._slice_sizes[launch.__name__] = size * 2
+                self._slice_sizes[kind] = size * 2
             done = part.last
             self.heartbeat()
             if done < count and self._gives_up():

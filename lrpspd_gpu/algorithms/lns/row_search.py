@@ -121,8 +121,17 @@ class RowSearch:
         order = np.argsort((sets.opening + 1) / np.maximum(sets.room, 1) * noise, kind="stable")
         # A depot without room may still serve customers without demand.
         room = np.where(limits.usable, np.clip(limits.room.astype(np.int64), 1, max(sets.needed, 1)), 0)
-        bounds = (0, 0, depots, 0) if extra is None else (sets.needed, limits.least, limits.most, extra)
-        widening = Widening(*bounds, order.astype(np.int32), room, limits.counted.astype(np.int32))
+        widening = Widening(
+            needed=0,
+            least=0,
+            most=depots,
+            extra=0,
+            order=order.astype(np.int32),
+            room=room,
+            counted=limits.counted.astype(np.int32),
+        )
+        if extra is not None:
+            widening = widening._replace(needed=sets.needed, least=limits.least, most=limits.most, extra=extra)
         return self.engine.upload_fields(widening)
 
     def _strict_state(self) -> np.ndarray:
@@ -136,7 +145,7 @@ class RowSearch:
         return state
 
     def _anneal(self, rows: Array, cooling: Cooling, widening: Widening, strict: bool) -> tuple[Array, int]:
-        """Also returns how many rows it reached before the run ended. The others come back as they were.
+        """Returns the annealed rows, and how many it reached before the run ended. The others are as they were.
 
         A `strict` anneal starts with high penalties, and first inserts the customers that a row lacks.
         """
@@ -150,8 +159,7 @@ class RowSearch:
                 engine.ruin_recreate(part, *arguments, build=True)
             engine.ruin_recreate(part, *arguments, build=False)
 
-        complete_and_anneal.__name__ += f" {cooling.steps}"  # the run sizes its slices by this name
-        done = self.run.in_slices(rows, complete_and_anneal)
+        done = self.run.in_slices(rows, complete_and_anneal, kind=f"anneal of {cooling.steps} steps")
         found = engine.leave_chains(arrays, self.nodes)
         if done < len(rows) and rows.shape[1] == found.shape[1]:
             unreached = np.arange(done, len(rows))

@@ -78,6 +78,12 @@ class _Announcer(event.Listener):
         pass
 
 
+class _ThreadState(threading.local):
+    def __init__(self) -> None:
+        self.sharing = False  # the thread works on its share of a launch, and so starts no further threads
+        self.scratch: dict[Any, tuple[Shape, Any]] = {}  # by struct
+
+
 class CpuBackend(Backend):
     name = "cpu"
 
@@ -88,7 +94,7 @@ class CpuBackend(Backend):
         self.code_path = f"running totals, compiled for {instruction_set()}"
         self.compile_seconds = 0.0
         self._ready: dict[tuple[Any, ...], Any] = {}
-        self._local = threading.local()
+        self._local = _ThreadState()
 
     def empty(self, shape: tuple[int, ...], dtype: type) -> Array:
         return np.empty(shape, dtype)
@@ -110,7 +116,7 @@ class CpuBackend(Backend):
         count = batch.last - batch.first
         pieces = min(self.threads * _PIECES_PER_THREAD, count, count * work // _LEAST_WORK_OF_A_PIECE)
         threads = min(self.threads, pieces)
-        if threads <= 1 or getattr(self._local, "sharing", False):
+        if threads <= 1 or self._local.sharing:
             function(batch, *self._with_scratch(function, shape, args))
             return
         size = -(-count // (pieces - pieces % threads))
@@ -174,7 +180,7 @@ class CpuBackend(Backend):
         return complete
 
     def _scratch(self, struct: Any, shape: Shape) -> Any:
-        kept = vars(self._local).setdefault("scratch", {})
+        kept = self._local.scratch
         if struct not in kept or kept[struct][0] != shape:
             wanted = spaces(struct, shape._replace(width=max(shape.width, 1)), lambda _: MOST_VALUE_BYTES)
             kept[struct] = shape, struct(*(_aligned(dtype, length) if length else ABSENT for dtype, length in wanted))
