@@ -38,6 +38,7 @@ class Driver:
         if self._compares and run.time_limit and run.iterations is None:
             run.time_limit /= 2  # the comparison takes as long as the search
         self.search = job.search_type(run, job.loaded_parameters())
+        self._has_stepped = False  # an exact model may search without finishing an iteration
         self._has_packed = False
         self._others: list[Any] = []
 
@@ -58,10 +59,15 @@ class Driver:
             return "iteration limit"
         return "interrupted" if run.interrupted else "time limit" if run.must_stop else None
 
+    @property
+    def ran_out_before_searching(self) -> bool:
+        return self.status == "time limit" and not self.run.iteration and not self._has_stepped
+
     def advance(self, share: float = np.inf, between: Callable[[], None] = lambda: None) -> None:
         """Iterates until the run is over, or `share` of it is done."""
         while self.status is None and self.run.progress < share:
             self.search.step()
+            self._has_stepped = True
             self.run.iteration += 1
             self._pack_if_stuck()
             between()

@@ -59,6 +59,14 @@ class Run:
     def must_stop(self) -> bool:
         return self.interrupted or (self.time_limit is not None and self.seconds >= self.time_limit)
 
+    def deadline(self, share: float) -> Callable[[], bool]:
+        """Returns a test of whether a stage that begins now has had its `share` of the time limit.
+
+        An iteration limit keeps the run repeatable, so then a stage is overdue only when the run must stop.
+        """
+        end = self.progress + share
+        return lambda: self.must_stop or (self.iterations is None and self.progress >= end)
+
     @property
     def feasible(self) -> bool:
         return self.best_rank[0] == 0

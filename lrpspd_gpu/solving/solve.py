@@ -181,4 +181,9 @@ def run_job(
                     None if run.best_row is None else replace(driver.result(initial), status="failed")
                 )
             raise
+    if driver.ran_out_before_searching:
+        logging.getLogger("lrpspd_gpu").warning(
+            "warning: the time limit ran out before the search began, so this is only a first plan. "
+            "Give it more time, or a machine that is less busy."
+        )
     return driver.result(initial)

@@ -77,9 +77,15 @@ def test_a_trial_replaces_a_depot_that_the_plan_should_not_have(monkeypatch):
     assert (result.history[0].cost, result.cost) == (104, 26)
 
 
+def proposed_for(instance, time_limit):
+    run = Run(instance, engine_on(CpuBackend(1), instance), 0, time_limit, None)
+    return DepotSets(run.engine.fixed).promising(16, 0.1, run)
+
+
 def test_proposed_depot_sets_are_large_enough_and_of_several_sizes():
-    p = (fixed := to_fixed_point(lrp.generate(80, 12))).problem
-    sets = DepotSets(fixed).promising(16, 0.1, np.random.default_rng(0))
+    instance = lrp.generate(80, 12)
+    p = to_fixed_point(instance).problem
+    sets = proposed_for(instance, time_limit=None)
     assert len(np.unique(sets, axis=0)) == 16 and len(set(sets.sum(axis=1))) >= 2
     assert (sets @ p.depot_capacity >= p.delivery.sum()).all()
 
@@ -96,8 +102,7 @@ def one_customer_to_a_depot(delivery):
 
 
 def test_sets_that_cannot_hold_whole_lots_are_not_proposed():
-    fixed = to_fixed_point(one_customer_to_a_depot([6, 6, 6]))
-    assert DepotSets(fixed).promising(16, 0.1, np.random.default_rng(0)).sum(axis=1).min() == 3
+    assert proposed_for(one_customer_to_a_depot([6, 6, 6]), time_limit=None).sum(axis=1).min() == 3
 
 
 def test_a_third_depot_opens_when_two_have_room_but_do_not_pack():

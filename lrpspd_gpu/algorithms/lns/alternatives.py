@@ -76,7 +76,7 @@ class Comparison:
         self._record([plan])
         self.tried = np.array([self._depots_of(plan)])
         wanted = max(count, _FEWEST_WANTED)
-        proposed = self.depot_sets.promising(_PROPOSED * wanted, _PROPOSING_SECONDS, self.run.random()) | self.kept
+        proposed = self.depot_sets.promising(_PROPOSED * wanted, _PROPOSING_SECONDS, self.run) | self.kept
         for rules in _ROUNDS:
             standings = self._standings()
             entrants = standings[: math.ceil(rules.staying * wanted)]

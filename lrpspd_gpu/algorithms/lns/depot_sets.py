@@ -3,6 +3,8 @@
 import numpy as np
 
 from ...backends.fixed_point import FixedPoint
+from ...solving.run import Run
+from .blas import one_blas_thread
 from .depot_limits import depot_limits
 from .transportation import Transportation
 
@@ -15,6 +17,7 @@ _MOST_SEED_NOISE = 0.6  # the deviation in the logarithm of a depot's price
 _SEED_ROOMS = (1, 1, 1, 1.1, 1.3, 1.6, 2, 3, 5)  # as multiples of the total demand
 _TRAVEL_SHARE = 0.1  # of the mean travel cost, in a depot's price
 _EXPANDED_AT_ONCE = 3
+_MOST_OF_THE_TIME = 0.1  # of a time limit, for a search on a slow or busy machine
 _OTHER_SIZES = (1, -1, 2)  # depots more than the best set has
 _PLACES_APART = 4  # of the sets of those sizes in a ranking
 
@@ -53,6 +56,7 @@ class DepotSets:
             return proposed[turn % len(proposed)]
         return self.usable
 
+    @one_blas_thread()
     def estimate(self, sets: np.ndarray) -> np.ndarray:
         """Guesses the cost of the best plan on each set."""
         travel, overflow = self.transportation.costs(sets)
@@ -70,8 +74,10 @@ class DepotSets:
         flips[np.arange(len(changes))[:, None], changes] = True
         return self._large_enough(flips ^ chosen)
 
-    def promising(self, count: int, effort: float, random: np.random.Generator) -> np.ndarray:
+    def promising(self, count: int, effort: float, run: Run) -> np.ndarray:
         """Returns the best sets, of several sizes, of a best-first search that takes about `effort` seconds."""
+        random = run.random()
+        is_overdue = run.deadline(_MOST_OF_THE_TIME)
         budget = max(_LEAST_ESTIMATES, self.transportation.sets_priced_in(effort))
         most_seeds = int(min(_MOST_SEEDS, budget / 4))
         most_at_once = int(budget / 6)
@@ -81,7 +87,7 @@ class DepotSets:
         known: Estimates = {}
         expanded: set[bytes] = set()
         self._add_estimates(known, self._seeds(most_seeds, random))
-        while len(known) < budget and len(expanded) < most_expanded:
+        while len(known) < budget and len(expanded) < most_expanded and not is_overdue():
             waiting = [key for key in _ranked(known)[:beam_width] if key not in expanded]
             if not waiting:
                 break
@@ -102,6 +108,7 @@ class DepotSets:
         best = [_mask(key) for key in _ranked(known)[:count]]
         return np.array(best, bool).reshape(-1, len(self.room))
 
+    @one_blas_thread()
     def _large_enough(self, sets: np.ndarray) -> np.ndarray:
         holds_the_demand = sets @ self.room >= self.needed * (1 - 1e-12)
         holds_each_customer = (sets & self.fits_any_customer).any(axis=1)

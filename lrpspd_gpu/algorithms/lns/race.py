@@ -47,7 +47,7 @@ class Race:
         """Lists the sets for the first round, starting with the one that has the best estimate."""
         seconds = _LEAST_PROPOSING_SECONDS + _PROPOSING_SECONDS_FOR_A_STEP * effort.budget * self.run.engine.customers
         seconds = min(seconds, _MOST_PROPOSING_SECONDS)
-        return self.depot_sets.promising(self._places(effort, 0), seconds, self.run.random())
+        return self.depot_sets.promising(self._places(effort, 0), seconds, self.run)
 
     def first_round(self, state: LnsState, initial: np.ndarray | None) -> Work | None:
         """Enters the proposed sets, whose plans are built from nothing, and the initial plan if there is one."""

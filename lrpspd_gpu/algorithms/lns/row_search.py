@@ -105,7 +105,7 @@ class RowSearch:
         """Holds the most promising sets, best first, each as a row that lists its depots."""
         sets = self.drawn.depot_sets
         if sets is None:
-            sets = self.depot_sets.promising(_SETS, _SECONDS_FOR_SETS, self.run.random())
+            sets = self.depot_sets.promising(_SETS, _SECONDS_FOR_SETS, self.run)
             self.drawn = self.drawn._replace(depot_sets=sets)
         return self.engine.upload([padded([np.flatnonzero(depots)], self.engine.depots) for depots in sets])
 
