@@ -40,7 +40,7 @@ class Evaluator:
         """On a search's backend, and on its arrays if they hold the instance's own numbers."""
         self, fixed = cls.__new__(cls), engine.fixed
         self._choice = engine.backend.name, None, getattr(engine.backend.device, "index", None)
-        is_true = fixed.exact_loads and not fixed.repriced
+        is_true = fixed.exact_loads and not fixed.repriced and not fixed.has_detours
         self._use(
             fixed.costs.instance, engine if is_true else Engine(to_fixed_point(fixed.costs.instance), engine.backend)
         )

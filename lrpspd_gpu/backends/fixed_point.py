@@ -10,6 +10,7 @@ import numpy as np
 from ..model.instance import Instance
 from ..model.rules import rules_of
 from .scaling.costs import Costs, Scale, choose_scale, finest_scale, scaled_arcs
+from .scaling.detours import distances_with_detours
 from .scaling.loads import ScaledLoads, scale_loads
 from .scaling.outliers import capped, layers, with_gaps_closed
 from .scaling.roads import Unit
@@ -49,6 +50,11 @@ class FixedPoint:
         return tuple(name for name in PARTS if getattr(self.problem, name))
 
     @property
+    def has_detours(self) -> bool:
+        """Tells whether a forbidden arc costs the way around it, where the checker counts the longest arc."""
+        return self.costs.distances is not None
+
+    @property
     def mean_demand(self) -> float:
         problem = self.problem
         return max(1, np.maximum(problem.delivery, problem.pickup).sum() / (problem.nodes - problem.depots))
@@ -81,8 +87,8 @@ class FixedPoint:
 
 def to_fixed_point(instance: Instance, known_cost: float | None = None, for_search: bool = False) -> FixedPoint:
     """`known_cost` is that of any feasible plan."""
-    given = costs = Costs(instance)
-    scale = choose_scale(costs)
+    given, scale = _costs_and_scale(instance, for_search)
+    costs = given
     largest = scale.largest
     if scale.blurred:
         costs = with_gaps_closed(costs if known_cost is None else capped(costs, known_cost))
@@ -97,6 +103,17 @@ def to_fixed_point(instance: Instance, known_cost: float | None = None, for_sear
         _warn_of_flaws(fixed)
     # Under windows a search saves a vehicle by taking one away, for which it must count them.
     return with_fleet(fixed) if for_search and instance.has_windows and fixed.problem.vehicle_cost else fixed
+
+
+def _costs_and_scale(instance: Instance, for_search: bool) -> tuple[Costs, Scale]:
+    """A search gets detours in place of forbidden arcs, unless they would take digits from the other costs."""
+    if for_search and (distances := distances_with_detours(instance)) is not None:
+        costs = Costs(instance, distances=distances)
+        scale = choose_scale(costs)
+        if not scale.blurred:
+            return costs, scale
+    costs = Costs(instance)
+    return costs, choose_scale(costs)
 
 
 def parts_for(instance: Instance) -> set[str]:

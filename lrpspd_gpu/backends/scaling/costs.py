@@ -33,11 +33,14 @@ def row_blocks(nodes: int) -> Iterator[slice]:
 
 
 class Costs:
-    """An instance's costs as floats, each passed through `reprice`."""
+    """An instance's costs as floats, each passed through `reprice`. `distances` replaces the instance's own."""
 
-    def __init__(self, instance: Instance, reprice: Repricing = lambda costs: costs) -> None:
+    def __init__(
+        self, instance: Instance, reprice: Repricing = lambda costs: costs, distances: np.ndarray | None = None
+    ) -> None:
         self.instance = instance
         self.reprice = reprice
+        self.distances = distances
         self.nodes = len(instance.sites)
         # A plan's cost has at most this many terms: two arcs and a vehicle for each customer, and every depot.
         self.terms = 3 * instance.num_customers + instance.num_depots
@@ -46,7 +49,7 @@ class Costs:
         self.rate = max(kind.cost_per_distance for kind in instance.vehicles)  # Arcs are priced at this rate.
 
     def arcs(self, rows: slice = slice(None)) -> np.ndarray:
-        block = finite_distances(self.instance, rows)
+        block = finite_distances(self.instance, rows) if self.distances is None else self.distances[rows].copy()
         block *= self.rate
         return self.reprice(block)
 
@@ -58,7 +61,7 @@ class Costs:
             yield self.arcs(rows)
 
     def repriced(self, reprice: Repricing) -> "Costs":
-        return Costs(self.instance, lambda costs: reprice(self.reprice(costs)))
+        return Costs(self.instance, lambda costs: reprice(self.reprice(costs)), self.distances)
 
     def least_positive(self) -> float:
         """Returns infinity if every cost is zero."""
