@@ -3,12 +3,14 @@
 import hashlib
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..backends.engine import Engine
 from ..backends.scaling.first_release import first_scaling
 from ..backends.structs.core import Problem
+from ..backends.structs.parts import PARTS
 from ..io.checkpoint import read_checkpoint, write_checkpoint
 from ..model.digest import instance_digest
 from ..model.errors import InputError
@@ -23,7 +25,7 @@ def save(driver: Driver, path: Path) -> None:
         return
     arrays = {f"search.{name}": np.asarray(value) for name, value in search.state().items()}
     arrays |= {"best_row": np.asarray(run.best_row), "history": np.array(run.history).reshape(-1, 3)}
-    header = driver.job.recipe() | {"instance": instance_digest(run.instance), "scaling": _scaling(engine)}
+    header = driver.job.recipe() | {"instance": instance_digest(run.instance), "scaling": _digest(engine.host)}
     outcome = None if run.cut_short else search.outcome
     clock = {"seconds": run.seconds, "iteration": run.iteration, "draws": run.draws, "outcome": outcome}
     write_checkpoint(path, header | clock, arrays)
@@ -45,7 +47,7 @@ def restore(driver: Driver, path: Path) -> None:
     run.iteration, run.draws = header["iteration"], header["draws"]
     run.set_clock(header["seconds"])
     state = {name: array if array.ndim else array.item() for name, array in stored.items()}
-    if header["scaling"] == _scaling(engine) and search.load_state(state):
+    if _is_scaled_alike(header, engine) and search.load_state(state):
         run.offer(engine.upload([arrays["best_row"]]))
     else:
         driver.start(arrays["best_row"])
@@ -54,13 +56,17 @@ def restore(driver: Driver, path: Path) -> None:
     run.history, search.outcome = history + [entry for entry in run.history if entry.cost < bar], header["outcome"]
 
 
-def _scaling(engine: Engine) -> str:
-    return _digest(engine.host)
+def _is_scaled_alike(header: dict[str, Any], engine: Engine) -> bool:
+    if header.get("version") == 2 and engine.has_rules:
+        # That digest took in tables that are gone. Costs and loads are scaled as they were, except in these cases.
+        return not engine.fixed.repriced and not engine.fixed.has_detours
+    return header["scaling"] == _digest(engine.host)
 
 
 def _digest(problem: Problem) -> str:
+    """Leaves out the tables of further rules, since no stored number depends on how those are scaled."""
     digest = hashlib.sha256()
-    for field in problem:
-        for table in field if isinstance(field, tuple) else [field]:
-            digest.update(np.ascontiguousarray(table).data)
+    for name, field in problem._asdict().items():
+        if name not in PARTS:
+            digest.update(np.ascontiguousarray(field).data)
     return digest.hexdigest()

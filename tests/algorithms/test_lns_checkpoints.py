@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lrpspd_gpu as lrp
+from lrpspd_gpu.backends.structs.lns import COST, Cooling
 from lrpspd_gpu.solving import checkpoints
 from lrpspd_gpu.solving.driver import Driver
 from lrpspd_gpu.solving.job import Job
@@ -40,6 +41,23 @@ def test_a_migrated_state_is_the_one_that_version_3_stores(stage):
     new = restored(instance, job, FROZEN / f"checkpoint-3-{stage}.npz").search.state()
     assert old["stage"] == stage
     np.testing.assert_equal(old, new)
+
+
+def test_a_version_2_checkpoint_with_further_rules_keeps_its_chains(one_variant, tmp_path):
+    """Release 0.1.0 wrote it in the middle of an anneal."""
+    instance = lrp.read(FROZEN / "ruled-instance.json")
+    path = FROZEN / "ruled-checkpoint-2.npz"
+    driver = restored(instance, Job("lns", **FROZEN_RUN), path)
+    chains = driver.search.search_state.annealing.chains
+    with np.load(path) as stored:
+        assert np.array_equal(chains.arrays.rows, stored["search.chains.0"])
+        costs = stored["search.chains.3"][:, COST]
+    chains.engine.ruin_recreate(driver.run.batch(len(chains)), *chains._arguments(Cooling(1, 0, 0, 0), build=True))
+    assert np.array_equal(chains.arrays.states[:, COST], costs)  # as the kernel prices those rows now
+
+    cost_so_far = driver.run.history[-1].cost
+    result = lrp.solve(instance, checkpoint=shutil.copy(path, tmp_path), **FROZEN_RUN)
+    assert result.feasible and result.iterations == 100 and result.cost <= cost_so_far
 
 
 @pytest.mark.parametrize("instance", [lrp.generate(30, 5), ruled(0, customers=12, depots=4)], ids=["plain", "ruled"])
