@@ -7,6 +7,7 @@ import numpy as np
 from ...solving.run import Run
 from .chains import Task
 from .depot_sets import DepotSets
+from .effort import Effort
 from .fleets import assign_vehicles, without_one_vehicle
 from .regions import MOST_STOPS, Region, cut, joined, whole_region
 from .rounds import moved_plan
@@ -16,17 +17,22 @@ from .settings import LnsParameters, Tuning
 from .stage import Work
 from .state import LnsState
 
+# On few roads a chain soon sticks with one last forbidden arc, so many short anneals do more than a few long ones.
+_STEPS_ON_FEW_ROADS = 280  # of an anneal, for each customer
+_MOST_ANNEALS = 50
+
 
 class RegionalAnneals:
     def __init__(
-        self, run: Run, parameters: LnsParameters, tuning: Tuning, depot_sets: DepotSets, population: int
+        self, run: Run, parameters: LnsParameters, tuning: Tuning, depot_sets: DepotSets, effort: Effort
     ) -> None:
         self.run = run
         self.problem = run.engine.host
         self.parameters = parameters
         self.tuning = tuning
         self.depot_sets = depot_sets
-        self.schedule = Schedule(parameters, run.engine.customers, population)
+        least_anneals = min(effort.budget / _STEPS_ON_FEW_ROADS, _MOST_ANNEALS) if tuning.has_few_roads else 0
+        self.schedule = Schedule(parameters, run.engine.customers, effort.population, least_anneals)
 
     def begin(self, state: LnsState) -> Work:
         """Cuts the best plan into regions, and returns their anneal."""

@@ -52,7 +52,7 @@ def first_state(engine: Engine, tuning: Tuning, region: Region, number: int, dep
     state[DEPOT_WEIGHT] = depot_weight
     state[BEST_COST] = state[COST] = NEVER
     if engine.has_rules:
-        state[STRAIN_WEIGHT] = tuning.fair_strain_weight
+        state[STRAIN_WEIGHT] = tuning.first_strain_weight
         state[FLEET_WEIGHT] = tuning.fair_fleet_weight
     return state
 

@@ -23,7 +23,6 @@ def migrated(stored: dict[str, Any]) -> dict[str, Any] | None:
         return stored
 
     state = {_NEW_NAMES.get(name, name): value for name, value in stored.items()}
-    state.setdefault("is_patient", False)  # the earliest files of version 2 lack it
     if stored["was_anneal"]:
         state["stage"] = Stage.ANNEAL.value
     elif stored["is_trial"]:

@@ -46,7 +46,8 @@ class RowSearch:
         self.drawn = Drawn(run.draws, None)
         self.engine = engine = run.engine
         self.parameters = LnsParameters()
-        self.tuning = tuning_for(engine.fixed, self.parameters)
+        tuning = tuning_for(engine.fixed, self.parameters)
+        self.tuning = tuning._replace(first_strain_weight=tuning.fair_strain_weight)  # too few steps to raise it
         self.depot_sets = DepotSets(engine.fixed)
         (region,) = assign_vehicles(run, padded([], 0), [whole_region(engine.host)])
         self.chains = Chains(run, self.tuning, [region], 1)

@@ -31,9 +31,10 @@ _POLISHES = (Kind(heat=0.2, length=0.25, region_size=1), Kind(heat=0.7, length=0
 class Schedule:
     """After the short first anneals, the kinds repeat in a cycle. Anneals are numbered from 0."""
 
-    def __init__(self, parameters: LnsParameters, customers: int, population: int) -> None:
+    def __init__(self, parameters: LnsParameters, customers: int, population: int, least_anneals: float = 0) -> None:
         self.count = parameters.anneals
         self.population = population
+        self.least_anneals = least_anneals  # thorough ones that would fill a run
         self.cycle = [THOROUGH]
         if not self.count and customers > _POLISHED_FROM * parameters.region_size:
             self.cycle += _POLISHES
@@ -45,7 +46,8 @@ class Schedule:
         """Returns the anneal's share of the run. `covered` is the regions' stops as a share of the customers."""
         if self.count:
             return (1 - progress) / max(1, self.count - number)
-        thorough_length = covered / (_ANNEALS_OF_REGIONS if regions > 1 else _ANNEALS_OF_A_WHOLE)
+        usual_anneals = _ANNEALS_OF_REGIONS if regions > 1 else _ANNEALS_OF_A_WHOLE
+        thorough_length = covered / max(usual_anneals, self.least_anneals)
         if number < SHORT_FIRST_ANNEALS:
             thorough_length /= 2 ** (SHORT_FIRST_ANNEALS - number)
 

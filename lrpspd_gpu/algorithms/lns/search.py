@@ -48,7 +48,7 @@ class Lns(Search):
 
         self.depot_sets = DepotSets(self.engine.fixed)
         self.race = Race(run, parameters, self.tuning, self.depot_sets)
-        self.anneals = RegionalAnneals(run, parameters, self.tuning, self.depot_sets, effort.population)
+        self.anneals = RegionalAnneals(run, parameters, self.tuning, self.depot_sets, effort)
         self.trials = Trials(run, parameters, self.tuning, self.depot_sets)
         self.search_state = LnsState.before_the_start(self.engine.depots, effort)
 
@@ -56,7 +56,9 @@ class Lns(Search):
         state = self.search_state
         state.tried = self.race.propose(state.effort)
         state.plan = self._first_plan(state.tried, initial)
-        self._enter(Stage.RACE, self.race.first_round(state, initial))
+        # On few roads a first feasible plan is hard to find, and easiest with every depot.
+        state.is_race_waiting = self.tuning.has_few_roads and not self.run.feasible
+        self._enter(Stage.RACE, None if state.is_race_waiting else self.race.first_round(state, initial))
 
     def step(self) -> None:
         state = self.search_state
@@ -75,7 +77,11 @@ class Lns(Search):
                 self._enter(Stage.RACE, self.race.next_round(state))
             case Stage.ANNEAL:
                 self.anneals.finish(state)
-                self._enter(Stage.TRIAL, self.trials.first_round(state))
+                if state.is_race_waiting and self.run.feasible:
+                    state.is_race_waiting = False
+                    self._enter(Stage.RACE, self.race.first_round(state, self.run.best_row))
+                else:
+                    self._enter(Stage.TRIAL, self.trials.first_round(state))
             case Stage.TRIAL:
                 self._enter(Stage.TRIAL, self.trials.next_round(state))
 

@@ -9,7 +9,7 @@ from ...backends.fixed_point import FixedPoint
 from ...backends.scaling.costs import row_blocks
 from ...backends.structs.core import ONE, Problem
 from ...backends.structs.lns import Penalty, Ruin
-from ...backends.structs.parts import MOST_STRAIN, STOP_STRAIN
+from ...backends.structs.parts import CLOSED_STRAIN, MOST_STRAIN, STOP_STRAIN
 from ...solving.parameters import Parameters, parameter
 
 _CLOSE = 8
@@ -18,6 +18,11 @@ _SAMPLED_CUSTOMERS = 200
 # How weights rise and fall. Both aim at about 80 % feasible steps.
 _SLOW = 64, 16
 _FAST = 320, 96  # depots and fleets fill up exactly, and need the faster swing to trade customers
+# Where most arcs are forbidden, good plans lie far apart, and the way between them leads over forbidden arcs.
+# So the penalty on strain starts low, and aims at only a tenth of feasible steps.
+_FEW_ROADS_FROM = 0.5  # the share of the arcs that are forbidden
+_LENIENT = 64, 512
+_FIRST_SHARE_OF_SPACING = 0.5  # that a forbidden arc costs
 _LEAST_SHARE_OF_SPACING = 0.05  # that a customer's worth of excess costs
 
 
@@ -43,8 +48,10 @@ class Tuning(NamedTuple):
     spacing: np.ndarray  # by node: the typical arc to close customers, which scales temperatures
     fair_weight: int  # a first guess at the penalty on loads
     fair_strain_weight: int
+    first_strain_weight: int  # of an anneal
     fair_fleet_weight: int
     sparsity: float  # windows let one in so many close customers follow another
+    has_few_roads: bool
 
 
 def tuning_for(fixed: FixedPoint, parameters: LnsParameters) -> Tuning:
@@ -64,6 +71,12 @@ def tuning_for(fixed: FixedPoint, parameters: LnsParameters) -> Tuning:
     new_route = int((problem.fleet.fixed_cost.max() if problem.fleet else problem.vehicle_cost) + 2 * spacing)
     most_on_strain = min(dearest_fix + new_route + 1, 2**59 // (MOST_STRAIN * customers))
     most_on_fleet = min(64 * (dearest_fix + new_route + 1), 2**58 // customers)
+    least_on_strain = min(most_on_strain, int(least_cost / STOP_STRAIN) + 1)
+    fair_strain_weight = first_strain_weight = min(most_on_strain, new_route // STOP_STRAIN + 1)
+    has_few_roads = bool(problem.closures) and problem.closures.roads.mean() > _FEW_ROADS_FROM
+    if has_few_roads:
+        first_strain_weight = min(most_on_strain, int(_FIRST_SHARE_OF_SPACING * spacing / CLOSED_STRAIN) + 1)
+
     ruin = Ruin(
         mean_removed=parameters.mean_removed,
         max_string=parameters.max_string,
@@ -72,16 +85,18 @@ def tuning_for(fixed: FixedPoint, parameters: LnsParameters) -> Tuning:
         reroot_rate=round(parameters.reroot_rate * ONE),
         load=Penalty(*_SLOW, least_on_loads, most_on_loads),
         depot=Penalty(*_FAST, least_on_loads, most_on_loads),
-        strain=Penalty(*_SLOW, min(most_on_strain, int(least_cost / STOP_STRAIN) + 1), most_on_strain),
+        strain=Penalty(*(_LENIENT if has_few_roads else _SLOW), least_on_strain, most_on_strain),
         fleet=Penalty(*_FAST, int(least_cost) + 1, most_on_fleet),
     )
     return Tuning(
         ruin=ruin,
         spacing=np.clip(spacings, spacing / 5, 5 * spacing),
         fair_weight=int(fair_weight),
-        fair_strain_weight=min(most_on_strain, new_route // STOP_STRAIN + 1),
+        fair_strain_weight=fair_strain_weight,
+        first_strain_weight=first_strain_weight,
         fair_fleet_weight=new_route + 1,
         sparsity=_sparsity(problem),
+        has_few_roads=has_few_roads,
     )
 
 

@@ -39,6 +39,7 @@ class LnsState:
 
     # The race
     explored_leaders: np.ndarray  # the sets whose neighbours have been invited
+    is_race_waiting: bool = False  # for a first feasible plan
 
     # The trials
     incumbent: np.ndarray  # the best plan's set when the last trial was due
@@ -73,13 +74,16 @@ class LnsState:
 
     @classmethod
     def restored(cls, run: Run, tuning: Tuning, stored: dict[str, Any]) -> "LnsState":
-        """Rebuilds a state from what `stored` made of it, and puts its chains on the run's device."""
+        """Rebuilds a state from what `stored` made of it, and puts its chains on the run's device.
+
+        A field that is newer than the checkpoint takes its default.
+        """
         entrants = zip(stored["entrants.depots"], stored["entrants.plan"], stored["entrants.focus"])
         state = cls(
             stage=Stage(stored["stage"]),
             effort=Effort(**{each.name: stored[each.name] for each in fields(Effort)}),
             entrants=[Entrant(depots, plan, focus) for depots, plan, focus in entrants],
-            **{name: stored[name] for name in _plain_fields()},
+            **{name: stored[name] for name in _plain_fields() if name in stored},
         )
         start, end, hot, cold = stored["annealing"].tolist()
         state.annealing = Annealing(Chains.from_state(run, tuning, stored), start, end, hot, cold)

@@ -22,6 +22,9 @@ _ROUNDS = (
     Round(sets=3, steps=1000, margin=0.006, hopefuls=1, heat=0.6),
     Round(sets=2, steps=2500, margin=0, heat=2),
 )
+# Where most arcs are forbidden, a short anneal finds a set's plan only by luck. So the likeliest sets take turns.
+_ROUNDS_ON_FEW_ROADS = (Round(sets=4, steps=250, margin=0, heat=1.5),)
+_SETS_ON_FEW_ROADS = 8
 _LONG_ROUNDS_FROM = 2  # by then a set has had the time to save a vehicle
 _MOST_RIVALS = 5
 _PLACES_FACTOR = 3  # times as many as the race could afford, since only parts of plans are annealed
@@ -43,6 +46,7 @@ class Trials:
         self.parameters = parameters
         self.tuning = tuning
         self.depot_sets = depot_sets
+        self.rounds = _ROUNDS_ON_FEW_ROADS if tuning.has_few_roads else _ROUNDS
 
     def first_round(self, state: LnsState) -> Work | None:
         """Moves the best plan to the sets that came close before, and to untried ones next to its own."""
@@ -51,7 +55,7 @@ class Trials:
         routes = Routes(self.problem, self.run.best_row)
         depots = routes.used_depots()
         state.is_patient = state.fruitless_anneals > 0
-        if (depots != state.incumbent).any():  # against a new incumbent, every set has a new chance
+        if (depots != state.incumbent).any() or self._starts_over(state):  # then every set has a new chance
             state.incumbent = depots
             state.tried = np.array([depots])
             state.is_settled = False
@@ -71,12 +75,19 @@ class Trials:
         challengers = self._challengers(state, standings)
         state.plan = standings[0].plan
         state.rivals = with_new_rivals(state.rivals, challengers, state.round)
-        state.is_settled = state.round == 0 and not challengers
+        state.is_settled = state.round == 0 and not challengers and not self.tuning.has_few_roads
 
         number = state.round + 1
-        if number == len(_ROUNDS):
+        if number == len(self.rounds):
             return None
-        return self._begin_round(state, number, challengers[: _ROUNDS[number].sets])
+        return self._begin_round(state, number, challengers[: self.rounds[number].sets])
+
+    def _starts_over(self, state: LnsState) -> bool:
+        """On few roads, the likeliest sets get another turn once they have all had one."""
+        if not self.tuning.has_few_roads:
+            return False
+        is_any_untried = len(self.depot_sets.untried_neighbours(state.incumbent, state.tried, 1)) > 0
+        return len(state.tried) > _SETS_ON_FEW_ROADS or not is_any_untried
 
     def _is_due(self, state: LnsState) -> bool:
         if state.is_settled or self.depot_sets.free.all():
@@ -90,7 +101,7 @@ class Trials:
         differs = (state.rivals != state.incumbent).any(axis=1)
         rivals = state.rivals[differs][:_MOST_RIVALS]
         known = np.vstack([state.tried, rivals])
-        places = _ROUNDS[0].places(_PLACES_FACTOR * state.effort.budget * self.parameters.race_share)
+        places = self.rounds[0].places(_PLACES_FACTOR * state.effort.budget * self.parameters.race_share)
         neighbours = self.depot_sets.untried_neighbours(state.incumbent, known, max(0, places - len(rivals)))
         sets = np.vstack([rivals, neighbours])
         state.tried = np.vstack([known, sets])
@@ -102,7 +113,7 @@ class Trials:
         others = [entrant for entrant in standings if (entrant.depots != state.incumbent).any()]
         if not others:
             return []
-        rules = _ROUNDS[state.round]
+        rules = self.rounds[state.round]
         _, best_cost = self.run.best_rank
         margin = rules.margin * (best_cost - self.problem.opening[state.incumbent].sum())
         may_trail_by_a_vehicle = state.is_patient or state.round < _LONG_ROUNDS_FROM
@@ -113,14 +124,14 @@ class Trials:
     def _begin_round(self, state: LnsState, number: int, candidates: list[Entrant]) -> Work | None:
         is_patient_and_long = state.is_patient and number >= _LONG_ROUNDS_FROM
         entrants, regions = self._with_regions(candidates, also_with_a_vehicle_less=is_patient_and_long)
-        length = _ROUNDS[number].length(self.problem, entrants, state.effort.budget)
+        length = self.rounds[number].length(self.problem, entrants, state.effort.budget)
         state.round = number
         state.entrants = entrants
         state.trial_share += max(length, state.effort.stride)
         if not entrants or self.run.progress + length > _END_BY:
             return None
         tasks = [Task(index, entrant.depots, entrant.plan) for index, entrant in enumerate(entrants)]
-        return Work(regions, tasks, length, _ROUNDS[number].heat)
+        return Work(regions, tasks, length, self.rounds[number].heat)
 
     def _with_regions(
         self, candidates: list[Entrant], also_with_a_vehicle_less: bool
