@@ -12,6 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from _tiny import parser_with_tiny, sized
 from peer import pyvrp_data
 
 import lrpspd_gpu as lrp
@@ -23,7 +24,8 @@ from lrpspd_gpu.backends.structs.core import Problem
 from lrpspd_gpu.benchmarking.ruled import with_all_rules, with_windows
 from lrpspd_gpu.model.encodings import Encoding
 
-ROWS, ROUNDS = 300_000, 9
+ROWS = sized(300_000, 12_000)
+ROUNDS = sized(9, 1)
 Contestants = dict[str, tuple[Callable[[], object], int]]
 
 
@@ -140,6 +142,7 @@ def race(title: str, unit: str, contestants: Contestants) -> None:
 
 
 def main() -> None:
+    parser_with_tiny(__doc__).parse_args()
     print(f"Code path: {CpuBackend(1).code_path}")
     instance, loop = lrp.generate(100, 10), compile_loop()
     fixed, rows = to_fixed_point(instance), sample(instance, ROWS)

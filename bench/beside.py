@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from _tiny import few, parser_with_tiny, sized
 
 HERE = Path(__file__).resolve().parent.parent
 SECONDS_OF_A_TURN = 0.03
@@ -50,7 +51,7 @@ def compare(options: argparse.Namespace) -> None:
         names = ours.stdout.readline().split()
         shared = theirs.stdout.readline().split()
         print(f"{'kernel':22} speed here, as times the other's (quartiles)")
-        for name in options.kernels or [name for name in names if name in shared]:
+        for name in options.kernels or few(name for name in names if name in shared):
             rows = 2
             while min(seconds(ours, name, rows) for _ in range(2)) < SECONDS_OF_A_TURN:
                 rows *= 2
@@ -61,11 +62,11 @@ def compare(options: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("checkout", type=Path)
+    parser = parser_with_tiny(__doc__)
+    parser.add_argument("checkout", type=Path, nargs="?", default=HERE, help="(default: this one, to see the noise)")
     parser.add_argument("--kernels", nargs="+")
     parser.add_argument("--customers", type=int, default=100)
-    parser.add_argument("--rounds", type=int, default=21)
+    parser.add_argument("--rounds", type=int, default=sized(21, 1))
     parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.serve:

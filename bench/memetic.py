@@ -1,11 +1,11 @@
 """The example GA: its gaps on the LRPSPD benchmarks of 100 customers, and its time outside kernels at 100,000 rows."""
 
-import argparse
 import runpy
 import time
 from pathlib import Path
 
 import numpy as np
+from _tiny import few, parser_with_tiny, sized, solve
 from quality import LRPSPD, load
 
 import lrpspd_gpu as lrp
@@ -16,15 +16,15 @@ memetic = runpy.run_path(str(Path(__file__).parent.parent / "examples/genetic.py
 
 def gaps(every: int) -> None:
     found = []
-    for name in [name for name in LRPSPD if name.startswith("prodhon/100-")][::every]:
+    for name in few([name for name in LRPSPD if name.startswith("prodhon/100-")][::every]):
         instance, reference = load(name)
-        result = lrp.solve(instance, memetic, time_limit=10, seed=1)
+        result = solve(instance, memetic, time_limit=10, seed=1)
         found.append(100 * (result.cost / reference - 1) if result.feasible else np.inf)
         print(f"{name:28} {found[-1]:+z7.3f} %", flush=True)
     print(f"== {len(found)} files, mean gap {np.mean(found):.3f} %, worst {max(found):.3f} %")
 
 
-def share_outside_kernels(rows: int = 100_000, steps: int = 5) -> None:
+def share_outside_kernels(rows: int, steps: int = 5) -> None:
     """One generation. Few steps make the kernels' part small, so this overstates the share of a real run."""
     launch, in_kernels = CpuBackend.launch, [0.0]
 
@@ -46,8 +46,11 @@ def share_outside_kernels(rows: int = 100_000, steps: int = 5) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["gaps", "share"])
+    parser = parser_with_tiny(__doc__)
+    parser.add_argument("part", nargs="?", choices=["gaps", "share"], help="(default: both)")
     parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th file")
     options = parser.parse_args()
-    gaps(options.every) if options.part == "gaps" else share_outside_kernels()
+    if options.part != "share":
+        gaps(options.every)
+    if options.part != "gaps":
+        share_outside_kernels(sized(100_000, 200))

@@ -3,11 +3,11 @@
 Each runs as printed, and with its remedies.
 """
 
-import argparse
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
+from _tiny import few, parser_with_tiny, solve
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.io.research.catalogue import best_known, reference_table
@@ -32,36 +32,33 @@ def gap(name: str, result: lrp.Result) -> float:
 
 
 def against_optima(algorithm: str, seeds: int) -> None:
-    for name in SMALL:
-        gaps = [gap(name, lrp.solve(lrp.read(name), algorithm, seed=seed)) for seed in range(1, seeds + 1)]
+    for name in few(SMALL):
+        gaps = [gap(name, solve(lrp.read(name), algorithm, seed=seed)) for seed in range(1, seeds + 1)]
         print(f"{algorithm} {name}: best of {seeds} seeds {min(gaps):z.4f} %, mean {np.mean(gaps):z.4f} %", flush=True)
 
 
 def large(algorithm: str) -> None:
-    for name, (label, parameters) in product(LARGE, variants(algorithm).items()):
-        result = lrp.solve(lrp.read(name), algorithm, seed=1, parameters=parameters)
+    for name, (label, parameters) in product(few(LARGE), variants(algorithm).items()):
+        result = solve(lrp.read(name), algorithm, seed=1, parameters=parameters)
         print(f"{algorithm} {name} {label}: {gap(name, result):.3f} % in {result.seconds:.1f} s", flush=True)
 
 
 def one_way() -> None:
     """`gails` beside `lns` in 4 s, where each arc is up to 60 % longer than the straight line."""
-    for seed in range(1, 5):
+    for seed in few(range(1, 5)):
         plain = lrp.generate(30, 4, seed=seed)
         detours = np.random.default_rng(seed).uniform(1, 1.6, (34, 34))
         instance = replace(plain, distance=lrp.Distance(matrix=np.round(plain.distances() * detours)))
-        best = lrp.solve(instance, time_limit=1, seed=1).cost
+        best = solve(instance, time_limit=1, seed=1).cost
         for label, parameters in variants("gails").items():
-            cost = lrp.solve(instance, "gails", time_limit=4, seed=1, parameters=parameters).cost
+            cost = solve(instance, "gails", time_limit=4, seed=1, parameters=parameters).cost
             print(f"gails one-way {seed} {label}: {100 * (cost / best - 1):z.2f} % above lns", flush=True)
 
 
 def gails() -> None:
-    for seed, (demand, cost) in enumerate((demand, cost) for demand in (0.3, 0.5, 0.7) for cost in (1.5, 3, 9)):
+    for seed, (demand, cost) in few(enumerate(product((0.3, 0.5, 0.7), (1.5, 3, 9)))):
         instance = lrp.generate_derbel("S1", seed=seed, demand_ratio=demand, cost_ratio=cost)
-        optimum, runs = (
-            lrp.solve(instance, "mip-flow"),
-            [lrp.solve(instance, "gails", seed=run) for run in range(1, 6)],
-        )
+        optimum, runs = (solve(instance, "mip-flow"), [solve(instance, "gails", seed=run) for run in range(1, 6)])
         hits = sum(run.feasible and run.cost <= optimum.cost + 1e-5 for run in runs)
         print(
             f"gails S1 {demand} {cost}: MIP {optimum.status}, reached by {hits} of 5 seeds, "
@@ -74,9 +71,9 @@ def gcm() -> None:
     """One batch of 256 restarts for each seed."""
     for prefix, (variant, parameters) in product(("prodhon/", "barreto/"), variants("gcm").items()):
         found = []
-        for row in (row for row in TABLE if row["instance"].startswith(prefix)):
+        for row in few(row for row in TABLE if row["instance"].startswith(prefix)):
             name, instance = row["instance"], lrp.read(row["instance"])
-            runs = [lrp.solve(instance, "gcm", seed=seed, iterations=1, parameters=parameters) for seed in range(1, 6)]
+            runs = [solve(instance, "gcm", seed=seed, iterations=1, parameters=parameters) for seed in range(1, 6)]
             theirs = 100 * (float(row["gcm_cost"]) / best_known(name) - 1)
             found.append((min(gap(name, run) for run in runs), theirs))
         gaps = np.array([pair for pair in found if np.isfinite(pair[0])])
@@ -95,7 +92,7 @@ def main() -> None:
         "one-way": one_way,
         "gcm": gcm,
     }
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_with_tiny(__doc__)
     parser.add_argument("methods", nargs="*", metavar="METHOD", help=f"{', '.join(methods)} (default: all)")
     for name in parser.parse_args().methods or methods:
         methods[name]()

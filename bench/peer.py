@@ -4,11 +4,11 @@ PyVRP is single-threaded, so it gets one process for each core and keeps the bet
 depots, so Farham's set is left out. The checker prices both sides' plans.
 """
 
-import argparse
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
+from _tiny import few, parser_with_tiny, sized
 from quality import SETS, load
 
 import lrpspd_gpu as lrp
@@ -84,17 +84,18 @@ def pyvrp_cost(instance: lrp.Instance, seconds: float, seed: int) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_with_tiny(__doc__)
     parser.add_argument("sets", nargs="*", metavar="SET", help=f"{', '.join(PEER_SETS)} (default: all)")
     parser.add_argument("--seed", type=int, default=1)
     options, cores = parser.parse_args(), usable_cores()
     print(f"{'gap %':28} {'lns':>8} {'PyVRP':>8} {f'best of {cores}':>10}")
     with ProcessPoolExecutor(cores) as pool:
-        for title in options.sets or PEER_SETS:
+        for title in options.sets or few(PEER_SETS):
             gaps = []
-            for name in PEER_SETS[title]:
+            for name in few(PEER_SETS[title]):
                 instance, reference = load(name)
-                seconds, seeds = instance.num_customers / 10, range(options.seed, options.seed + cores)
+                seconds = sized(instance.num_customers / 10, 0.1)
+                seeds = range(options.seed, options.seed + cores)
                 theirs = list(pool.map(pyvrp_cost, [instance] * cores, [seconds] * cores, seeds))
                 ours = lrp.solve(instance, time_limit=seconds, seed=options.seed, backend="cpu")
                 gaps.append(

@@ -9,6 +9,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from _tiny import few, parser_with_tiny, sized, solve
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.io.research.catalogue import benchmarks, best_known, reference_table
@@ -43,7 +44,7 @@ def run(name: str, seed: int, options: argparse.Namespace) -> np.ndarray:
     size = instance.num_customers
     seconds = min(max(1, size / 10), 120) * options.time
     limits = {"iterations": size, "population": 64} if options.wide else {"time_limit": seconds}
-    result = lrp.solve(instance, seed=seed, **limits)
+    result = solve(instance, options.algorithm, seed=seed, **limits)
     cost = result.cost if result.feasible else np.inf
     print(f"{name:36} seed {seed} {cost:14.4f} {100 * (cost / reference - 1):+z8.3f} %", flush=True)
     # Only the 148 have reference costs with all their digits.
@@ -56,8 +57,10 @@ def run(name: str, seed: int, options: argparse.Namespace) -> np.ndarray:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_with_tiny(__doc__)
     parser.add_argument("sets", nargs="*", metavar="SET", help=f"{', '.join(SETS)} (default: all)")
+    parser.add_argument("--algorithm", default="lns")
+    parser.add_argument("--only", default="", metavar="TEXT", help="take the files whose names contain it")
     parser.add_argument("--seed", type=int, default=1, help="the first")
     parser.add_argument("--seeds", type=int, default=1, help="how many")
     parser.add_argument("--every", type=int, default=1, metavar="K", help="take every K-th file of each set")
@@ -65,8 +68,9 @@ def main() -> None:
     parser.add_argument("--wide", action="store_true", help="shaped like a GPU: 64 chains, for n iterations")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="store the plans that beat a reference cost")
     options = parser.parse_args()
-    for title in options.sets or SETS:
-        seeds, names = range(options.seed, options.seed + options.seeds), SETS[title][:: options.every]
+    for title in options.sets or sized(list(SETS), ["lrpspd", "tuzun", "solomon"]):
+        seeds = range(options.seed, options.seed + options.seeds)
+        names = few([name for name in SETS[title] if options.only in name][:: options.every])
         gaps, early = np.mean([[run(name, seed, options) for seed in seeds] for name in names], axis=1).T
         print(f"== {title}: {len(names)} files, mean gap {gaps.mean():.4f} %, worst {gaps.max():.3f} %")
         print(f"== {early.mean():.4f} % halfway through")

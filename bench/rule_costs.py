@@ -1,12 +1,12 @@
 """What each rule costs: the speed with it, as a share of the speed of the same instance without it. One thread."""
 
-import argparse
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from _tiny import parser_with_tiny, sized
 
 import lrpspd_gpu as lrp
 
@@ -59,9 +59,9 @@ def seconds(job: Callable[[], object]) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rules", nargs="+", default=["stops", "two types", "windows", "all"])
-    parser.add_argument("--rounds", type=int, default=15)
+    parser = parser_with_tiny(__doc__)
+    parser.add_argument("--rules", nargs="+", default=sized(["stops", "two types", "windows", "all"], ["all"]))
+    parser.add_argument("--rounds", type=int, default=sized(15, 1))
     options = parser.parse_args()
     random = np.random.default_rng(3)
     cases = instances(random)

@@ -1,6 +1,5 @@
 """Start-up, huge instances, matrices and populations, and what a migration sends. Each runs in a fresh process."""
 
-import argparse
 import os
 import pickle
 import resource
@@ -12,6 +11,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+from _tiny import few, parser_with_tiny, sized, solve
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.experiments.islands import run_epoch
@@ -27,14 +27,14 @@ def peak_memory(whose: int = resource.RUSAGE_SELF) -> str:
 
 def startup() -> None:
     """A command with a search of almost no length. Its progress bar appears once the first plans are built."""
-    for algorithm in "lns", "hga", "msa", "gails", "gcm":
+    for algorithm in sized(["lns", "hga", "msa", "gails", "gcm"], ["gcm"]):
         command = [sys.executable, "-m", "lrpspd_gpu", "solve", "example", "--algorithm", algorithm, "--iterations=1"]
         with tempfile.TemporaryDirectory() as cache:
             options = {"env": os.environ | {"LRPSPD_CACHE": cache}, "stdout": subprocess.DEVNULL}
             began = time.perf_counter()
             subprocess.run(command, stderr=subprocess.DEVNULL, check=True, **options)
             first, waits = time.perf_counter() - began, []
-            for _ in range(5):
+            for _ in few(range(5)):
                 began = time.perf_counter()
                 with subprocess.Popen(command, stderr=subprocess.PIPE, **options) as process:
                     assert algorithm.encode() in process.stderr.read(len(algorithm) + 1)
@@ -46,18 +46,19 @@ def startup() -> None:
 
 
 def instance() -> None:
-    lrp.solve(lrp.generate(100, 10), iterations=1)  # compiles
-    large, began = lrp.generate(10_000, 100, seed=1), time.perf_counter()
-    result = lrp.solve(large, time_limit=120, seed=1)
+    solve(lrp.generate(100, 10), iterations=1)  # compiles
+    large, began = lrp.generate(sized(10_000, 200), 100, seed=1), time.perf_counter()
+    result = solve(large, time_limit=120, seed=1)
     before = time.perf_counter() - began - result.seconds
-    print(f"10,000 customers: feasible {before + result.history[0].seconds:.1f} s after the call, peak {peak_memory()}")
+    first = before + result.history[0].seconds
+    print(f"{large.num_customers:,} customers: feasible {first:.1f} s after the call, peak {peak_memory()}")
     for mark in 30, 60, 90, 110, 121:
         print(f"  by {min(mark, 120)} s: {min(entry.cost for entry in result.history if entry.seconds <= mark):,.0f}")
 
 
 def matrix() -> None:
     """`lrpspd convert` on tables with a square CSV matrix, from its start to its end."""
-    for sites in 1000, 5000:
+    for sites in sized([1000, 5000], [20]):
         names, random = [f"S{k}" for k in range(sites)], np.random.default_rng(0)
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
@@ -73,9 +74,11 @@ def matrix() -> None:
 
 
 def population() -> None:
-    lrp.solve(lrp.read(BENCHMARK), "hga", iterations=1)
-    for size in 100_000, 1_000_000:
-        driver = Driver(lrp.read(BENCHMARK), make_job("hga", size, {"offspring": 10_000}, iterations=1, backend="cpu"))
+    solve(lrp.read(BENCHMARK), "hga", iterations=1)
+    offspring = sized(10_000, 10)
+    for size in sized([100_000, 1_000_000], [100]):
+        job = make_job("hga", size, {"offspring": offspring}, iterations=1, backend="cpu")
+        driver = Driver(lrp.read(BENCHMARK), job)
         driver.start(None)
         set_up, backend, in_kernels = driver.run.seconds, driver.engine.backend, [0.0]
         launch = backend.launch
@@ -90,7 +93,7 @@ def population() -> None:
         generation = driver.run.seconds - set_up
         share = 1 - in_kernels[0] / generation
         print(
-            f"population {size:,}: set-up {set_up:.1f} s, 10,000 offspring {generation:.1f} s "
+            f"population {size:,}: set-up {set_up:.1f} s, {offspring:,} offspring {generation:.1f} s "
             f"({share:.2%} in Python), peak {peak_memory()}",
             flush=True,
         )
@@ -100,13 +103,13 @@ def migration() -> None:
     """The pickled arguments and result of an island's task, and the round trip on loopback."""
     from distributed import Client
 
-    for customers in 100, 1000, 10_000:
+    for customers in few([100, 1000, 10_000]):
         founding = lrp.generate(customers, 10), make_job(iterations=1, backend="cpu")
         envoy = run_epoch("island", (0, 0), None, founding)
         sizes = (len(pickle.dumps(message)) for message in (founding, ("island", (0.0, 1.0), envoy.row, None), envoy))
         print("{:,} customers: {:,} B once; each migration {:,} B out and {:,} B back".format(customers, *sizes))
     with Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
-        for islands in 1, 1, 20, 200:
+        for islands in few([1, 1, 20, 200]):
             began = time.perf_counter()
             client.gather(
                 [client.submit(run_epoch, "absent", (0, 1), envoy.row[:130], None, pure=False) for _ in range(islands)]
@@ -116,12 +119,12 @@ def migration() -> None:
 
 def main() -> None:
     parts = {part.__name__: part for part in (startup, instance, matrix, population, migration)}
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_with_tiny(__doc__)
     parser.add_argument("part", nargs="?", choices=list(parts), help="(default: all)")
     if chosen := parser.parse_args().part:
         parts[chosen]()
     for name in () if chosen else parts:
-        subprocess.run([sys.executable, __file__, name], check=True)
+        subprocess.run([sys.executable, __file__, name, *sys.argv[1:]], check=True)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
 """Does width help? `lns` with more and more chains, each of the same shallow depth. Both backends give these plans."""
 
-import argparse
 from pathlib import Path
 
 import numpy as np
+from _tiny import parser_with_tiny, sized
 from matplotlib.figure import Figure
 from quality import load
 
@@ -11,10 +11,10 @@ import lrpspd_gpu as lrp
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_with_tiny(__doc__)
     parser.add_argument("instances", nargs="*", default=["cvrp/X-n214-k11.vrp"])
-    parser.add_argument("--widths", nargs="+", type=int, default=[2, 16, 128, 1024])
-    parser.add_argument("--iterations", type=int, default=100)
+    parser.add_argument("--widths", nargs="+", type=int, default=sized([2, 16, 128, 1024], [2, 4]))
+    parser.add_argument("--iterations", type=int, default=sized(100, 2))
     parser.add_argument("--steps", type=int, default=300)
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--plot", type=Path, default=Path("width.png"))
