@@ -24,6 +24,15 @@ for variable in "LRPSPD_DATA", "LRPSPD_CACHE", "PYTHONPATH":
         os.environ[variable] = os.pathsep.join(map(os.path.abspath, paths.split(os.pathsep)))
 
 
+def pytest_addoption(parser):
+    parser.addoption("--mixes", type=int, default=10, help="how many random mixes of rules to compare with brute force")
+
+
+def pytest_generate_tests(metafunc):
+    if "mix" in metafunc.fixturenames:
+        metafunc.parametrize("mix", range(metafunc.config.getoption("mixes")))
+
+
 @pytest.fixture(autouse=True)
 def signals_arrive():
     """A background job ignores SIGINT, and a launcher may block signals. Child processes would inherit both."""
