@@ -44,11 +44,19 @@ class _Dated(NamedTuple):
 
 def settle_window_dates(tables: Sequence[Table]) -> None:
     """The windows of all tables count from the midnight before the earliest of them."""
+    cells = [cell for table in tables for cell in _cells(table, _WINDOW_FIELDS) if not is_blank(cell)]
+    has_excel_times = any(isinstance(cell, datetime.time) for cell in cells)
     dated = []
     for table in tables:
         found = _dated_cells(table, _WINDOW_FIELDS)
-        _drop_dummy_dates(table, _WINDOW_FIELDS, [entry for entry in found if entry.moments[0].has_dummy_date])
         dated += [entry for entry in found if not entry.moments[0].has_dummy_date]
+        if dummies := [entry for entry in found if entry.moments[0].has_dummy_date]:
+            zero = _drop_dummy_dates(dummies, has_excel_times or _is_beside_bare_times(dummies[0], _WINDOW_FIELDS))
+            if zero == _STRPTIME_DAY_ZERO and isinstance(dummies[0].cell, datetime.datetime):
+                table.reading.warn(
+                    f"{dummies[0].where}: {dummies[0].text} is read as a time of the first day, although Excel means "
+                    "one past 24:00 by it; text such as 08:00 or 32:00 leaves no doubt"
+                )
     if not dated:
         return
     order = _order_of(dated)
@@ -62,7 +70,8 @@ def settle_window_dates(tables: Sequence[Table]) -> None:
     zones = [moment.offset for moment in moments if moment.offset is not None]
     zone = max(zones, default=0)  # the most easterly, so that no time moves before the first midnight
     reading, midnight = first.table.reading, min(dates)
-    if zones and (len(set(zones)) > 1 or _count_times(tables) > sum(e.moments[0].offset is not None for e in dated)):
+    cells_with_a_zone = sum(entry.moments[0].offset is not None for entry in dated)
+    if zones and (len(set(zones)) > 1 or cells_with_a_zone < len(cells)):
         name = datetime.timezone(datetime.timedelta(minutes=zone))
         reading.warn(f"{first.where}: not all times state the same time zone; all are read as clock times in {name}")
     if len(dates) > 1:
@@ -82,8 +91,10 @@ def settle_window_dates(tables: Sequence[Table]) -> None:
 
 def settle_duration_dates(table: Table, field: str) -> None:
     found = [entry for entry in _dated_cells(table, (field,)) if entry.moments[0].has_dummy_date]
-    _drop_dummy_dates(table, (field,), found)
-    if found and field == "max_duration" and any(isinstance(entry.cell, datetime.datetime) for entry in found):
+    if not found:
+        return
+    _drop_dummy_dates(found, _is_beside_bare_times(found[0], (field,)))
+    if field == "max_duration" and any(isinstance(entry.cell, datetime.datetime) for entry in found):
         first = found[0]
         hours = table.cells(field)[first.row] / datetime.timedelta(hours=1)
         table.reading.warn(f"{first.where}: {first.text} is read as {hours:g} hours; write a longer time as 30:00")
@@ -113,25 +124,30 @@ def _dated_cells(table: Table, fields: Sequence[str]) -> list[_Dated]:
     return found
 
 
-def _count_times(tables: Sequence[Table]) -> int:
-    return sum(not is_blank(cell) for t in tables for field in _WINDOW_FIELDS if field in t for cell in t.cells(field))
+def _cells(table: Table, fields: Sequence[str]) -> list[Any]:
+    return [cell for field in fields if field in table for cell in table.cells(field)]
 
 
-def _drop_dummy_dates(table: Table, fields: Sequence[str], dummies: list[_Dated]) -> None:
-    """1900-01-01 08:00 is 08:00 to strptime, and 32:00 to Excel, which gives times below 24:00 no date at all."""
-    if not dummies:
-        return
+def _is_beside_bare_times(dummy: _Dated, fields: Sequence[str]) -> bool:
+    """Says whether its table also has times without a date, in the same form: as text, or as objects."""
+    form = str if isinstance(dummy.cell, str) else datetime.time
+    return any(isinstance(cell, form) and clock_minutes(cell) is not None for cell in _cells(dummy.table, fields))
+
+
+def _drop_dummy_dates(dummies: list[_Dated], is_excel: bool) -> datetime.date:
+    """Turns the cells into times, and returns the day that they count from.
+
+    1900-01-01 08:00 is 08:00 to strptime, and 32:00 to Excel, which gives times below 24:00 no date at all.
+    """
     first = dummies[0]
-    undated = str if isinstance(first.cell, str) else datetime.time
-    cells = (cell for field in fields if field in table for cell in table.cells(field))
-    is_excel = any(isinstance(cell, undated) and clock_minutes(cell) is not None for cell in cells)
     zero = _day_zero([moment for entry in dummies for moment in entry.moments], is_excel)
     if is_excel and min(first.moments[0].dates.values()) > zero:
-        table.reading.warn(
+        first.table.reading.warn(
             f"{first.where}: beside times without a date, {first.text} is read as past 24:00, as in Excel"
         )
     for entry in dummies:
         entry.count_from(zero)
+    return zero
 
 
 def _day_zero(dummies: list[Moment], is_excel: bool) -> datetime.date:

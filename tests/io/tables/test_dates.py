@@ -89,6 +89,7 @@ def test_all_dates_count_from_one_midnight(wrap):
         ("02.03.2026 22:00", "03.03.2026 00:00", (1320, 1440), "2 dates"),
         ("2026-03-02T08:00+01:00", "2026-03-02T09:00Z", (480, 600), "time zone.*UTC.01:00"),
         (time(22), datetime(1900, 1, 1, 8), (1320, 1920), "as in Excel"),
+        (clock("08:00"), clock("10:00"), (480, 600), "first day, although Excel"),
         (46083.25, 46083.5, (46083.25, 46083.5), "dates that are written as numbers"),
     ],
 )
@@ -114,13 +115,23 @@ def test_a_doubt_is_refused(opens, closes, cause):
         windows({"opens": [opens], "closes": [closes]})
 
 
+@pytest.mark.filterwarnings("ignore:.*a time of the first day")
 @pytest.mark.parametrize("form", [clock, lambda text: pd.to_datetime(text, format="%H:%M"), "1899-12-30 {}:00".format])
-@pytest.mark.parametrize("hours", [("06:00", "18:00"), (time(6), time(18)), ("2026-03-02 06:00", "2026-03-02 18:00")])
+@pytest.mark.parametrize("hours", [("06:00", "18:00"), ("2026-03-02 06:00", "2026-03-02 18:00")])
 def test_a_dummy_date_is_no_day(form, hours):
     columns = {"opens": [form("08:00")], "closes": [form("10:00")], "service": [form("00:10")]}
     found = instance(columns, {"opens": hours[:1], "closes": hours[1:]}, pd.DataFrame)
     assert [site.window for site in found.sites] == [(360, 1080), (480, 600)]
     assert found.customers[0].service_time == 10
+
+
+def test_a_bare_time_in_one_table_shows_excels_calendar_in_both():
+    second_day = {"opens": [datetime(1900, 1, 1, 8)], "closes": [datetime(1900, 1, 1, 10)]}
+    two_days = {"opens": [time(6)], "closes": [datetime(1900, 1, 1, 16)]}
+    with pytest.warns(UserWarning, match="as in Excel"):
+        assert windows(second_day, two_days, pd.DataFrame) == [(360, 2400), (1920, 2040)]
+    with pytest.warns(UserWarning, match="as in Excel"):
+        assert windows({"closes": [time(10)]}, {"closes": [datetime(1900, 1, 1, 6)]}) == [(0, 1800), (0, 600)]
 
 
 @pytest.mark.parametrize(
