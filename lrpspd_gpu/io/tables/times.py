@@ -14,8 +14,8 @@ from .table import Table
 from .vocabulary import UNITS, Unit
 
 _HOURS_OF_A_DAY = 24
-# The years 2000 to 2100 in Excel's days, and from 2001 on in the seconds or milliseconds since 1970.
-_DATES_AS_NUMBERS = (36_526, 73_051), (1e9, 1e13)
+_EXCEL_DATES = 36_526, 73_051  # the years 2000 to 2100, in days
+_UNIX_DATES = 1e9, 1e13  # from 2001 on, in seconds or milliseconds since 1970
 
 
 def minutes(table: Table, field: str, is_real: bool) -> list[float | None]:
@@ -43,9 +43,11 @@ def minutes(table: Table, field: str, is_real: bool) -> list[float | None]:
         table.reading.faults.append(f"{where}: it mixes clock times and plain numbers")
     elif 0 < max(given) <= 1 and not table.sheet.delimiter and any(value % 1 for value in given):
         table.reading.faults.append(f"{where}: these may be shares of a day; format the cells as times")
-    elif is_clock and any(low <= min(given) and max(given) < high for low, high in _DATES_AS_NUMBERS):
+    elif is_clock and (_all_within(given, *_EXCEL_DATES) or _all_within(given, *_UNIX_DATES)):
         text = f"{where}: values such as {given[0]} could be dates that are written as numbers"
-        if is_real:
+        # Seconds since midnight or since 1970 are right as they are, if the durations are in seconds too.
+        has_shares_of_days = _all_within(given, *_EXCEL_DATES) and any(value % 1 for value in given)
+        if is_real and has_shares_of_days:
             table.reading.faults.append(f"{text}; write them as 2026-03-02 08:00, or put their unit in the header")
         else:
             table.reading.warn(f"{text}, and are read as minutes")
@@ -74,6 +76,10 @@ def windows(table: Table, is_real: bool) -> list[Window | None]:
             )
         found.append(None if not opens and closes is None else (opens or 0, closes))
     return found
+
+
+def _all_within(values: list[float], low: float, high: float) -> bool:
+    return low <= min(values) and max(values) < high
 
 
 def _are_military(cells: list[Any]) -> bool:

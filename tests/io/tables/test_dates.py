@@ -196,3 +196,21 @@ def test_a_window_far_down_the_table_is_found():
     sites = {"x": range(300), "y": [1] * 300, "delivery": [1] * 300, "pickup": [0] * 300}
     sites["closes"] = [None] * 299 + ["2026-03-02 10:00"]
     assert lrp.from_frames(sites, DEPOT, vehicle=lrp.Vehicle(10), speed=50).customers[-1].window == (0, 600)
+
+
+def on_the_globe(opens, closes):
+    customers = {"id": ["A"], "lat": [52.1], "lon": [5], "delivery": [1], "pickup": [1]}
+    customers |= {"window start": [opens], "window end": [closes]}
+    depots = {"id": ["D"], "lat": [52], "lon": [5], "capacity": [5], "fixed_cost": [0]}
+    return lrp.from_frames(customers, depots, vehicle=lrp.Vehicle(10), durations=[[0, 600], [600, 0]])
+
+
+@pytest.mark.parametrize("window", [(28_800, 43_200), (1_767_225_600, 1_767_235_600)])
+def test_seconds_beside_durations_in_seconds_are_kept(window):
+    with pytest.warns(UserWarning, match="read as minutes"):
+        assert on_the_globe(*window).customers[0].window == window
+
+
+def test_excels_days_are_refused_on_the_globe():
+    with pytest.raises(lrp.InputError, match="dates that are written as numbers"):
+        on_the_globe(46083.25, 46083.5)
