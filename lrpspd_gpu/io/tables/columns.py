@@ -11,7 +11,7 @@ from .cells import clock_minutes, is_blank, is_numeric, is_unlimited, plain_span
 from .fields import FIELDS, Field
 from .header import Header
 from .meaning import meaning_of, plain_words
-from .moments import has_time_of_day, read_dated_span, read_moment
+from .moments import MOST_DAYS, has_time_of_day, read_dated_span, read_moment
 from .reading import Reading, as_list, listed, same_text
 from .sheets import Broken, Row, cell_text
 
@@ -25,6 +25,7 @@ _SAMPLE = 200
 _A_CLOCK = re.compile(r"\d\s*(:\d\d|[hu]\d\d|[ap]m\b|uhr)", re.IGNORECASE)
 _HARMLESS = {"other", "date", "description", "name", "id", "number", "type", "old", "day", "week", "month", "year"}
 _NOT_AMOUNTS = _HARMLESS - {"old"} | {"coordinate", "lat", "lon", "x", "y", "route", "time", "per_load", "per_time"}
+_OF_THE_VISIT = {"date", "day", "deliver", "pickup", "service"}  # concepts of a header such as "Delivery date"
 _OF_THE_RECORD = {"created", "updated", "since"}  # words for dates that say nothing of a visit
 
 
@@ -63,13 +64,7 @@ class Columns:
                 continue
             has_times = any(map(has_time_of_day, self._values(column)))
             is_an_end = any(self._means_without_date(name, column) for name in ("opens", "closes"))
-            is_the_day = not self.meanings[column].unknown and concepts <= {
-                "date",
-                "day",
-                "deliver",
-                "pickup",
-                "service",
-            }
+            is_the_day = not self.meanings[column].unknown and concepts <= _OF_THE_VISIT
             if has_times or is_an_end or "window" in concepts or (is_the_day and len(set(self._values(column))) > 1):
                 yield column
 
@@ -188,22 +183,35 @@ class Columns:
         if len(opens) != 1 or len(closes) != 1:
             return
         ends = {"opens": opens[0], "closes": closes[0]}
-        timed = [end for end in ends.values() if any(has_time_of_day(c) or _is_time(c) for c in self._values(end))]
+        if opens[0] not in self.index.values() and self._spans_years(opens[0]):  # such as the terms of contracts
+            return
+        timed = [end for end in ends.values() if self._has_times(end)]
         has_plain_end = "opens" in self.index or "closes" in self.index
         are_numbers = has_plain_end and all(self._mostly(end, is_numeric) for end in ends.values())
         for name, column in ends.items():
-            is_date = "date" in self.meanings[column].concepts
             if name in self.index:
                 continue
-            if are_numbers:
-                # Solomon's files have READY TIME and DUE DATE. Under "open", 0 and 1 are no and yes.
-                fits = name == "closes" if is_date else not set(map(cell_text, self._values(column))) <= {"0", "1"}
+            is_date = "date" in self.meanings[column].concepts
+            if are_numbers and is_date:
+                fits = name == "closes"  # Solomon's files have READY TIME and DUE DATE.
+            elif are_numbers:
+                is_yes_or_no = set(map(cell_text, self._values(column))) <= {"0", "1"}
+                fits = not is_yes_or_no
             elif is_date:
                 fits = len(timed) == 2
             else:
                 fits = bool(timed) and self._mostly(column, read_moment)
             if fits:
                 self._take(name, column)
+
+    def _has_times(self, column: int) -> bool:
+        return any(has_time_of_day(cell) or _is_time(cell) for cell in self._values(column))
+
+    def _spans_years(self, column: int) -> bool:
+        """Says whether its dates lie too far apart for one plan."""
+        moments = filter(None, map(read_moment, self._values(column)))
+        dates = [min(moment.dates.values()) for moment in moments if not moment.has_dummy_date]
+        return bool(dates) and (max(dates) - min(dates)).days > MOST_DAYS
 
     def _ends(self, name: str) -> list[int]:
         if name in self.index:

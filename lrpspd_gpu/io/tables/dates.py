@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 from ...model.errors import shown
 from .cells import DAY, clock_minutes, is_blank
-from .moments import ORDERS, Moment, read_dated_span, read_moment
+from .moments import MOST_DAYS, ORDERS, Moment, read_dated_span, read_moment
 from .sheets import Broken, cell_text
 from .table import Table
 
 _EXCEL_DAY_ZERO = datetime.date(1899, 12, 31)
 _STRPTIME_DAY_ZERO = datetime.date(1900, 1, 1)
 _WINDOW_FIELDS = "opens", "closes", "window"
-_MOST_DAYS = 366
 
 
 class _Dated(NamedTuple):
@@ -83,8 +82,12 @@ def settle_window_dates(tables: Sequence[Table]) -> None:
     for entry in dated:
         if are_mere_dates or any(moment.minutes is None for moment in entry.moments):
             entry.refuse("has no time of day; write it as 2026-03-02 08:00")
-        elif (entry.moments[-1].dates[order] - midnight).days > _MOST_DAYS:
-            entry.refuse(f"is more than a year after {first.text}; leave a cell empty for no limit")
+        elif (entry.moments[-1].dates[order] - midnight).days > MOST_DAYS:
+            ignore = entry.table.columns.option("ignore", entry.table.index[entry.field])
+            entry.refuse(
+                f"is more than a year after {first.text}; leave a cell empty for no limit, "
+                f"or the column out with {ignore}"
+            )
         else:
             entry.count_from(midnight, order, zone)
 

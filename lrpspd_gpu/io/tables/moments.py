@@ -11,6 +11,7 @@ import numpy as np
 from .cells import clock_minutes
 
 ORDERS = "day first", "month first"
+MOST_DAYS = 366  # between the dates of one plan
 # Excel, strptime and databases give a time of day a date before this one.
 _FIRST_REAL_DATE = datetime.date(1900, 3, 1)
 _CLOCK = r"\d{1,2}[:h.]\d\d(?::\d\d)?"

@@ -104,7 +104,7 @@ def test_an_assumption_is_said(opens, closes, window, warning):
     [
         ("02/03/2026 22:00", "03/03/2026 02:00", "day or the month first"),
         ("2026-03-02 08:00", "2026-03-03", "'closes': '2026-03-03' has no time of day"),
-        ("2026-03-02 08:00", "9999-12-31 23:59", "more than a year"),
+        ("2026-03-02 08:00", "9999-12-31 23:59", "more than a year.*--column ignore=closes"),
         ("2. März 2026 08:00", "2. März 2026 10:00", "'opens': '2. März"),
         ("Mon 08:00", "Tue 10:00", "'opens': 'Mon 08:00'"),
         ("2026-02-30 08:00", "2026-02-30 10:00", "'opens': '2026-02-30"),
@@ -190,6 +190,12 @@ def test_unused_dates_are_named(columns):
 @pytest.mark.parametrize("header", ["Created", "Last visit", "Customer since", "Updated"])
 def test_dates_of_the_record_are_harmless(header):
     assert not any(windows({header: ["2019-05-01 14:32", "2021-01-07 09:10"]}))
+
+
+def test_the_terms_of_contracts_are_no_windows():
+    terms = {"Start date": ["2019-05-01 14:32", "2021-01-07 09:10"], "End date": ["2029-05-01 14:32"] * 2}
+    with pytest.warns(UserWarning, match="are not used"):
+        assert not any(windows(terms))
 
 
 def test_a_window_far_down_the_table_is_found():
