@@ -76,3 +76,10 @@ def test_it_works_as_meant():
     assert lrp.Route(1, np.array([2, 3])) == lrp.Route("1", ["2", "3"])
     trials = lrp.Campaign(Path("example"), "lns", np.array([4, 7]), parameters=None).trials()
     assert [(trial.variant, trial.job.seed) for trial in trials] == [("lns", 4), ("lns", 7)]
+
+
+@pytest.mark.parametrize("text", ["AB", "123"])
+def test_text_may_stand_for_ids_of_one_character(text):
+    with pytest.warns(UserWarning, match=f"is read as {len(text)} ids") as said:
+        assert lrp.Route("D", text).customers == tuple(text)
+    assert said[0].filename == __file__

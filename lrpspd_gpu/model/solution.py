@@ -1,5 +1,7 @@
 """A plan, in the user's own ids."""
 
+import re
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -81,9 +83,13 @@ def _id(name: Any, where: str) -> str:
 
 
 def _ids(names: Any, where: str) -> tuple[str, ...]:
-    """Small letters, as in "pq", are short for ids of one letter each. Other text is an id that lacks its list."""
-    if isinstance(names, str) and (len(names) <= 1 or (names.isalpha() and names.islower())):
-        return tuple(names)
+    """Text such as "pq", "AB" or "12" is short for ids of one character each. "C12" is an id that lacks its list."""
+    if isinstance(names, str):
+        if len(names) <= 1 or re.fullmatch("[a-z]+", names):
+            return tuple(names)
+        if re.fullmatch("[A-Z]+|[0-9]+", names):  # These are also common as one id.
+            warnings.warn(f"{where}: {shown(names)} is read as {len(names)} ids; write a list", stacklevel=4)
+            return tuple(names)
     return tuple(_id(name, where) for name in listed(names, where))
 
 
