@@ -10,6 +10,7 @@ import numpy as np
 from ..model.distance import Distance, TravelTime
 from ..model.errors import InputError, shown
 from ..model.instance import Instance
+from ..model.narrow_floats import as_printed
 from ..model.numbers import check_size
 from ..model.parts import Customer, Depot, Vehicle, listed, refuse_clock_types
 from .draft import known_of
@@ -52,7 +53,7 @@ def from_arrays(
     def each(values: Any, label: str, *shape: int) -> list[Any]:
         if _shape(values, label) not in ((), shape):
             raise InputError(f"{label} must have the shape {shape}, not {np.shape(values)}")
-        return list(np.broadcast_to(values, shape))
+        return list(np.broadcast_to(as_printed(values), shape))
 
     depots = zip(
         each(depot_points, "depot_points", m, 2),

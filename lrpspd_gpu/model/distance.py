@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, shown
+from .narrow_floats import as_printed, is_frame
 from .numbers import MAX_MAGNITUDE, number, whole
 
 EARTH_RADIUS_KM = 6371.0088
 # A product that should be whole can land just above it in floating point.
 ROUNDING_SLACK = 1e-9
-_POWERS_OF_TEN = np.array([float(10**exponent) for exponent in range(23)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ class TravelTime:
 
 def _checked_matrix(values: Any, name: str) -> np.ndarray:
     if hasattr(values, "__array__"):
-        values = np.asarray(values)
+        values = np.asarray(as_printed(values) if is_frame(values) else values)
     if not isinstance(values, list | tuple | np.ndarray) or getattr(values, "ndim", 2) != 2:
         raise InputError(f"{name}: expected a list of rows")
     for i, row in enumerate(values):
@@ -96,31 +96,6 @@ def _checked_matrix(values: Any, name: str) -> np.ndarray:
                 np.inf if cell is None or cell == np.inf else number(cell, f"{name}, row {i + 1}, column {j + 1}")
                 for j, cell in enumerate(row)
             ]
-        is_narrow = isinstance(row, np.ndarray) and row.dtype.kind == "f" and row.dtype.itemsize < 8
-        matrix[i] = _as_printed(row) if is_narrow else row
+        matrix[i] = as_printed(row) if isinstance(row, np.ndarray) else row
     matrix.flags.writeable = False
     return matrix
-
-
-def _as_printed(narrow: np.ndarray) -> np.ndarray:
-    """Widens each float to the shortest decimal that stands for it, so that a float32 0.1 stays 0.1.
-
-    That is what `number` gets through text, which would take minutes for a large matrix.
-    """
-    wide, kind = narrow.astype(float), np.finfo(narrow.dtype)
-    pending = np.isfinite(wide) & (wide != 0)
-    # In this range the powers of ten below are exact, and no number is subnormal.
-    is_usual = (wide >= max(1e-12, float(kind.tiny))) & (wide < 10**kind.precision)
-    # A power of two has a nearer neighbour below than above, so its nearest decimal need not be its shortest.
-    is_lopsided = (wide < 1) & (np.frexp(wide)[0] == 0.5)
-    places = np.flatnonzero(is_usual & ~is_lopsided)
-    exponents = np.floor(np.log10(wide[places])).astype(int)
-    for digits in range(kind.precision, kind.precision + 4):
-        scales = _POWERS_OF_TEN[digits - 1 - exponents]
-        decimals = np.rint(wide[places] * scales) / scales
-        fits = decimals.astype(narrow.dtype) == narrow[places]
-        wide[places[fits]] = decimals[fits]
-        pending[places[fits]] = False
-        places, exponents = places[~fits], exponents[~fits]
-    wide[pending] = narrow[pending].astype(str).astype(float)
-    return wide
