@@ -12,7 +12,10 @@ INSTANCE = rectangle()
 VAN = lrp.Vehicle(500)
 SITES = INSTANCE.depots, INSTANCE.customers
 ONE = {"delivery": [1], "depot_costs": [0], "distances": [[0, 1], [1, 0]], "vehicle": VAN}
-FRAMES = {"id": ["c"], "x": [1], "y": [1], "delivery": [1]}, {"id": ["d"], "x": [0], "y": [0], "fixed_cost": [1]}
+FRAMES = (
+    {"id": ["c"], "x": [1], "y": [1], "delivery": [1], "pickup": [1]},
+    {"id": ["d"], "x": [0], "y": [0], "capacity": [5], "fixed_cost": [1]},
+)
 PLAN = lrp.Solution([lrp.Route("B", ["p", "q", "r"])])
 REFUSED = [
     ("instance must be", lambda: lrp.solve("example")),
