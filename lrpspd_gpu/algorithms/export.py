@@ -5,7 +5,7 @@ import warnings
 from ..backends.scaling.costs import Costs
 from ..io.files import StrPath, check_writable, replacing
 from ..model.errors import InputError, shown
-from ..model.instance import Instance
+from ..model.instance import Instance, require_instance
 from ..model.rules import further_rules
 
 
@@ -15,6 +15,7 @@ def write_mip(instance: Instance, path: StrPath, formulation: str = "flow") -> N
     from .mip.formulations import require_small
     from .mip.ruled import FORMULATIONS
 
+    require_instance(instance)
     check_writable(path, (".lp", ".mps"))
     if formulation not in FORMULATIONS:
         raise InputError(f"the formulation is 'flow' or 'node', not {shown(formulation)}")

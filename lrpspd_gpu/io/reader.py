@@ -17,7 +17,7 @@ from ..model.numbers import number
 from ..model.paths import bundled
 from ..model.separation import RULES, separate_demands
 from .draft import Draft
-from .files import StrPath, decode, located, parse_json, read_bytes, read_text
+from .files import StrPath, decode, located, parse_json, path_of, read_bytes, read_text
 from .instance_json import parse_instance
 from .number_lines import first_line_widths
 from .research.akca import parse_akca
@@ -73,6 +73,9 @@ def read(
     times are in minutes. `columns` maps fields to headers, and `sheets` tables to sheets. The instance's `notes`
     say how tables were understood.
     """
+    for name, path in ("source", source), ("customers", customers), ("depots", depots), ("vehicles", vehicles):
+        if path is not None:
+            path_of(path, name)
     reading, where = Reading(decimal, encoding, columns or {}, sheets or {}), source or customers
     given = {
         "customers": customers,

@@ -29,7 +29,7 @@ class Distance:
     decimals: int = 0
 
     def __post_init__(self) -> None:
-        if self.metric not in ("euclidean", "haversine"):
+        if not isinstance(self.metric, str) or self.metric not in ("euclidean", "haversine"):
             raise InputError(f"distance: the metric is 'euclidean' or 'haversine', not {shown(self.metric)}")
         if self.rounding not in ("none", "up", "nearest"):
             raise InputError(f"distance: rounding is 'none', 'up' or 'nearest', not {shown(self.rounding)}")

@@ -5,6 +5,8 @@ from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
 
+import numpy as np
+
 from .errors import InputError, shown
 
 MAX_CUSTOMERS = 25_000
@@ -29,6 +31,8 @@ def number(value: object, where: str, *, signed: bool = False) -> float:
         raise InputError(f"{where}: the value is missing")
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{where}: {shown(value)} is not a number")
+    if isinstance(value, np.timedelta64):  # NumPy counts these among the integers, whatever their unit.
+        raise InputError(f"{where}: expected a plain number, not {value.dtype}")
     # Going through text keeps a float32 0.1 at 0.1.
     found = int(value) if isinstance(value, Integral) else float(value if "/" in str(value) else str(value))
     if isinstance(found, float) and not math.isfinite(found):
