@@ -50,7 +50,7 @@ class Clocks(NamedTuple):
 
 
 def lengths_on_grid(amounts: np.ndarray, limits: np.ndarray, depots: int, rounded: Rounding) -> Lengths:
-    """The checker forgives far less than a step of these."""
+    """Rounds distances or stops. They need no slack, since the checker forgives far less than a step."""
     hopeless = amounts > _loosest(limits) * (1 + _SURELY)
     amounts = np.where(hopeless, 0, amounts)
     limits = within_reach(limits, longest_route(amounts.max(axis=1), depots))

@@ -35,8 +35,9 @@ def read_nodes(data: VrplibText, size: int, depots: list[int], name: str) -> Nod
     def agreed(what: str, *sections: str) -> np.ndarray:
         column = _agreed(what, columns(what, *sections), size, depots)
         # A key's one value is meant for the customers.
-        for depot in depots if column.section.endswith("_SECTION") else ():
-            warn_of_depot_value(name, column.section, depot + 1, what, column.values[depot])
+        if column.section.endswith("_SECTION"):
+            for depot in depots:
+                warn_of_depot_value(name, column.section, depot + 1, what, column.values[depot])
         return column.values
 
     if not combined and "LINEHAUL" not in data and "DEMAND" not in data:

@@ -159,7 +159,7 @@ def span_ends(cell: Any) -> list[str]:
 
 def read_span(cell: Any) -> tuple[float | None, float | None] | None:
     """Of clock times, such as 8:00-10:00, 8-10 or "before 12:00"."""
-    if isinstance(cell, tuple):  # whose dates are settled
+    if isinstance(cell, tuple):  # `dates.py` turns a window with dates into a pair of times
         return clock_minutes(cell[0]), clock_minutes(cell[-1])
     if not isinstance(cell, str):
         return None

@@ -55,8 +55,10 @@ class Columns:
         return f"--column {shlex.quote(f'{self.kind}.' * is_shared + f'{name}={header}')}"
 
     def unused_dates(self) -> Iterator[int]:
-        """The columns of dates that may say when a site is to be served."""
-        for column in self.free if self.kind != "distances" and not self.faults else ():
+        """Yields the unused columns of dates that may say when a site is to be served."""
+        if self.kind == "distances" or self.faults:
+            return
+        for column in self.free:
             concepts = self.meanings[column].concepts
             if column in self.settled or concepts & {"old", "other"} or self._is_of_the_record(column):
                 continue
@@ -322,13 +324,13 @@ def _is_span(cell: Any) -> bool:
 
 
 def _is_dummy(cell: Any) -> bool:
-    """A time of day with the date that a program gave it."""
+    """Says whether it is a time of day with a date that a program made up, such as 1900-01-01."""
     moment = read_moment(cell)
     return bool(moment and moment.has_dummy_date and moment.minutes is not None)
 
 
 def _mentions_a_clock(cell: Any) -> bool:
-    """Also beside a weekday, or a date in a form that is not read."""
+    """Finds a clock time in text, even beside a weekday or a date in a form that is not read."""
     return isinstance(cell, str) and bool(_A_CLOCK.search(cell)) and read_moment(cell) is None
 
 

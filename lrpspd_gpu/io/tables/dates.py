@@ -104,7 +104,7 @@ def settle_duration_dates(table: Table, field: str) -> None:
 
 
 def without_dummy_dates(cells: list[Any]) -> list[Any]:
-    """For the durations of a matrix."""
+    """Turns the cells of a matrix that have a dummy date into durations."""
     moments = {index: read_moment(cell) for index, cell in enumerate(cells) if isinstance(cell, datetime.datetime)}
     dummies = {index: moment for index, moment in moments.items() if moment and moment.has_dummy_date}
     if not dummies:
@@ -159,7 +159,7 @@ def _day_zero(dummies: list[Moment], is_excel: bool) -> datetime.date:
 
 
 def _order_of(dated: list[_Dated]) -> str | None:
-    """Whether the day or the month comes first. It may stay open where both put the dates equally far apart."""
+    """Says whether the day or the month comes first. Either will do where both put the dates equally far apart."""
     moments = [moment for entry in dated for moment in entry.moments]
     orders = [order for order in ORDERS if all(order in moment.dates for moment in moments)]
     spacings = {tuple(moment.dates[order] - moments[0].dates[order] for moment in moments) for order in orders}

@@ -59,19 +59,21 @@ def matrix_from_reply(reply: Any, kind: str, sites: Sites, name: str, reading: R
 
 
 def _signed_matrix(rows: list[Any]) -> np.ndarray:
-    """Negative entries are judged later, when it is known whose they are."""
-    signs = []
-    for index, row in enumerate(rows := list(rows)):
-        cells = enumerate(row) if isinstance(row, list) else ()
-        if columns := [column for column, cell in cells if type(cell) in (int, float) and -math.inf < cell < 0]:
-            rows[index] = list(row)
-            for column in columns:
-                rows[index][column] = -row[column]
-            signs.append((index, columns))
-    matrix = Distance(matrix=rows).matrix.copy()
-    for index, columns in signs:
+    """Checks the rows as any matrix, but keeps negative entries, to be judged when it is known whose they are."""
+    unsigned = list(rows)
+    negative_columns = {}
+    for index, row in enumerate(rows):
+        if isinstance(row, list) and (columns := [column for column, cell in enumerate(row) if _is_negative(cell)]):
+            unsigned[index] = [-cell if _is_negative(cell) else cell for cell in row]
+            negative_columns[index] = columns
+    matrix = Distance(matrix=unsigned).matrix.copy()
+    for index, columns in negative_columns.items():
         matrix[index, columns] *= -1
     return matrix
+
+
+def _is_negative(cell: Any) -> bool:
+    return type(cell) in (int, float) and -math.inf < cell < 0
 
 
 def _clear_negatives(
@@ -83,7 +85,9 @@ def _clear_negatives(
     is_driven = ~np.eye(len(matrix), dtype=bool)
     is_driven[:m, :m] = False
     little = _NEXT_DOOR_KM if kind == "distances" else _NEXT_DOOR_MINUTES
-    points, globe, arcs = _degrees(sites), Distance("haversine"), list[str]()
+    points = _degrees(sites)
+    globe = Distance("haversine")
+    arcs: list[str] = []
     for origin, target in np.argwhere(negative & is_driven).tolist():
         arc = f"the {kind[:-1]} from {shown(everyone[origin].id)} to {shown(everyone[target].id)}"
         arcs.append(f"{arc} is {given[origin, target]:g}")
@@ -98,7 +102,7 @@ def _clear_negatives(
 
 
 def _degrees(sites: Sites) -> np.ndarray:
-    """Each site's longitude and latitude, or NaN."""
+    """Returns each site's longitude and latitude, or NaN."""
     if sites.metric != "haversine":
         return np.full((len(sites.all), 2), np.nan)
     return np.array([(site.x, site.y) for site in sites.all], float)
