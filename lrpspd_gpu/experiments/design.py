@@ -107,7 +107,7 @@ class Campaign:
 
 
 def _matches(patterns: Any) -> list[str]:
-    names = []
+    names: list[str] = []
     for given in [patterns] if isinstance(patterns, str | os.PathLike) else listed(patterns, "instances"):
         path_of(given, "each of the instances")
         pattern = os.fspath(given)
