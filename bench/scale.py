@@ -28,7 +28,8 @@ def peak_memory(whose: int = resource.RUSAGE_SELF) -> str:
 def startup() -> None:
     """A command with a search of almost no length. Its progress bar appears once the first plans are built."""
     for algorithm in sized(["lns", "hga", "msa", "gails", "gcm"], ["gcm"]):
-        command = [sys.executable, "-m", "lrpspd_gpu", "solve", "example", "--algorithm", algorithm, "--iterations=1"]
+        command = [sys.executable, "-m", "lrpspd_gpu", "solve", "example", "--algorithm", algorithm]
+        command += ["--iterations=1", "--backend=cpu"]
         with tempfile.TemporaryDirectory() as cache:
             options = {"env": os.environ | {"LRPSPD_CACHE": cache}, "stdout": subprocess.DEVNULL}
             began = time.perf_counter()
