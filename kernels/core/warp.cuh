@@ -20,7 +20,6 @@ DEVICE i64 warp_in_grid() { return (i64)blockIdx.x * (blockDim.x / LANES) + thre
 DEVICE i64 warps_in_grid() { return (i64)gridDim.x * (blockDim.x / LANES); }
 
 #define FOR_ROWS(r, batch) for (i64 r = batch.first + warp_in_grid(); r < batch.last; r += warps_in_grid())
-// A loop's `turns` are those of a typical row or step, for the estimate of `lrpspd info --kernels`.
 // These loops make few turns, so unrolling them would only cost registers.
 #define FOR_LANES(i, first, last) _Pragma("unroll 1") for (int i = (first) + lane(); i < (int)(last); i += LANES)
 #define EACH(i, first, last) _Pragma("unroll 1") for (int i = (first); i < (int)(last); ++i)

@@ -5,7 +5,7 @@
 
 // Returns the first position after `at` where a route starts, or the end of the draft.
 DEVICE int route_end(const Area& area, int at, int length) {
-    FOR_TILES(next, at + 1, length) {  // turns: 1
+    FOR_TILES(next, at + 1, length) {
         unsigned starts = vote(next >= length || area.chain.node[next] < area.depots);
         if (starts) return next - lane() + first_lane(starts);
     }
@@ -13,7 +13,7 @@ DEVICE int route_end(const Area& area, int at, int length) {
 }
 
 DEVICE int route_start(const Area& area, int at) {
-    FOR_TILES(back, 0, at + 1) {  // turns: 1
+    FOR_TILES(back, 0, at + 1) {
         unsigned starts = vote(back <= at && area.chain.node[at - back] < area.depots);
         if (starts) return at - (back - lane() + first_lane(starts));
     }
@@ -56,7 +56,7 @@ DEVICE Draft draft_near_routes(const Area& area, int centre) {
     const WarpChain& chain = area.chain;
     Draft draft = {0, 0};
     int count = min(NEIGHBOURS, area.nodes - area.depots);
-    FOR_TILES(index, 0, count) {  // turns: 2
+    FOR_TILES(index, 0, count) {
         __syncwarp();
         int stop = index < count ? __ldg(area.neighbours + centre * NEIGHBOURS + index) : 0;
         int leader = index < count ? chain.leader[stop] : -1;
@@ -79,7 +79,7 @@ DEVICE Draft draft_near_routes(const Area& area, int centre) {
 DEVICE void accept(const Area& area, int length) {
     const WarpChain& chain = area.chain;
     int carried = 0;
-    FOR_TILES(at, 0, length) {  // turns: 2
+    FOR_TILES(at, 0, length) {
         int node = at < length ? chain.node[at] : 0;
         int start = latest(at, node < area.depots, carried);
         if (node < area.depots) continue;

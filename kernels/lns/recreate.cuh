@@ -63,7 +63,7 @@ DEVICE Place best_place(const Area& area, const Ruin& settings, const Weights& w
     Choice best;
     Place mine = {0, 0};
     int carried = 0;
-    FOR_TILES(at, -open, length) {  // turns: 3
+    FOR_TILES(at, -open, length) {
         bool is_new = at < 0;
         int start = HAS_RULES ? latest(at, is_new || (at < length && chain.node[at] < area.depots), carried) : 0;
         if (at >= length) continue;
@@ -98,7 +98,7 @@ DEVICE Place best_place(const Area& area, const Ruin& settings, const Weights& w
 
 // Moves the entries of the draft after `at` on by one.
 DEVICE void make_room(const WarpChain& chain, int at, int length) {
-    FOR_TILES(back, 0, length - at - 1) {  // turns: 2
+    FOR_TILES(back, 0, length - at - 1) {
         int from = max(length - 1 - back, at);
         int node = chain.node[from];
         int depot = chain.depot[from];
@@ -122,7 +122,7 @@ DEVICE void insert(const Area& area, int stop, Place place, int depot, int& leng
         at = length++;
         ++counts.routes;
         if (!HAS_FLEET) counts.routing += area.problem.vehicle_cost;
-        alone([&] {  // share: 0.1
+        alone([&] {
             chain.node[at] = chain.depot[at] = depot;
             chain.head[at] = chain.tail[at] = 0;
             ++totals_of(area, depot)[ROUTES];
@@ -171,14 +171,13 @@ DEVICE void sort_removed(const Area& area, int count, i64 key) {
     place_t* sorted = chain.depot;  // which is free until the next survey
     int draw = below(key, 0, ORDERS);
     __syncwarp();
-    FOR_TILES(index, 0, count) {  // turns: 1
+    FOR_TILES(index, 0, count) {
         int stop = chain.removed[min(index, count - 1)];
         i64 own = order_of(area, stop, draw, key);
         int place = 0;
-        FOR_TILES(other, 0, count) {  // turns: 1
+        FOR_TILES(other, 0, count) {
             i64 theirs = order_of(area, chain.removed[min(other, count - 1)], draw, key);
-            EACH(source, 0, min(LANES, count - (other - lane())))
-                place += from_lane(theirs, source) < own;  // turns: 10
+            EACH(source, 0, min(LANES, count - (other - lane()))) place += from_lane(theirs, source) < own;
         }
         if (index < count) sorted[place] = stop;
     }

@@ -24,7 +24,7 @@ DEVICE int mark_string(const Area& area, int start, int seed, int longest, i64 k
     int latest = min((int)chain.rank[seed], size - length - kept);
     int first = earliest + below(key, 3, latest - earliest + 1);
     int gap = 1 + below(key, 4, length - 1);
-    FOR_LANES(index, 0, length) {  // turns: 1
+    FOR_LANES(index, 0, length) {
         int at = start + 1 + first + index + (index < gap ? 0 : kept);
         chain.node[at] = ~chain.node[at];
     }
@@ -36,7 +36,7 @@ DEVICE Ruined take_out_marked(const Area& area, int length, int changed) {
     const WarpChain& chain = area.chain;
     Ruined left = {0, 0, 0};
     __syncwarp();
-    FOR_TILES(at, 0, length) {  // turns: 2
+    FOR_TILES(at, 0, length) {
         int node = at < length ? chain.node[at] : area.depots;
         bool is_marked = node < 0;
         bool is_emptied = !is_marked && node < area.depots && at < changed && chain.depot[at] == EMPTIED;
@@ -63,10 +63,10 @@ DEVICE Ruined ruin(const Area& area, const Ruin& settings, Draft draft, Counts& 
     int most_strings = 4 * SIXTEENTHS * (int)settings.mean_removed / (1 + longest) - SIXTEENTHS;
     int strings = min(1 + below(key, 0, max(SIXTEENTHS, most_strings)) / SIXTEENTHS, draft.near);
     int changed = 0;
-    EACH(near, 0, strings) changed += 1 + chain.size[chain.leader[chain.seeds[near]]];  // turns: 3
+    EACH(near, 0, strings) changed += 1 + chain.size[chain.leader[chain.seeds[near]]];
     survey(area, 0, changed, -1, counts);
     int start = 0;
-    EACH(near, 0, strings) {  // turns: 3
+    EACH(near, 0, strings) {
         int seed = chain.seeds[near];
         int size = chain.size[chain.leader[seed]];
         int length = mark_string(area, start, seed, longest, mix(key, near + 1));
@@ -80,15 +80,15 @@ DEVICE Ruined ruin(const Area& area, const Ruin& settings, Draft draft, Counts& 
 DEVICE void rotate(const Area& area, int size, int depot, bool backwards) {
     const WarpChain& chain = area.chain;
     place_t* stops = chain.removed;  // which is empty in such a step
-    FOR_LANES(rank, 0, size) stops[rank] = chain.node[backwards ? size - rank : rank + 1];  // turns: 1
+    FOR_LANES(rank, 0, size) stops[rank] = chain.node[backwards ? size - rank : rank + 1];
     __syncwarp();
     Choice best;
-    FOR_LANES(rank, 0, size) {  // turns: 1
+    FOR_LANES(rank, 0, size) {
         int before = stops[rank ? rank - 1 : size - 1];
         best.consider(leg(area, before, depot) + leg(area, depot, stops[rank]) - leg(area, before, stops[rank]), rank);
     }
     int first = warp_best(best).index;
-    FOR_LANES(rank, 0, size) chain.node[1 + rank] = stops[(first + rank) % size];  // turns: 1
+    FOR_LANES(rank, 0, size) chain.node[1 + rank] = stops[(first + rank) % size];
 }
 
 // Moves the nearest route to a random depot of the chain.

@@ -17,7 +17,7 @@ DEVICE Ruined take_apart(const Area& area, const Step& step, Draft draft, int& f
     if (HAS_RULES && heads(key, 10)) return trade_tails(area, step.weights, draft, counts, mix(key, 11));
     if (chance(key, 2, step.settings.reroot_rate)) {
         bool keeps_order = HAS_RULES && heads(key, 8);
-        return reroot(area, draft, step.open, keeps_order, counts, mix(key, 3));  // share: 0.05
+        return reroot(area, draft, step.open, keeps_order, counts, mix(key, 3));
     }
     Ruined left = ruin(area, step.settings, draft, counts, mix(key, 3));
     sort_removed(area, left.removed, mix(key, 4));
@@ -29,7 +29,7 @@ DEVICE Ruined take_apart(const Area& area, const Step& step, Draft draft, int& f
 DEVICE bool recreate(const Area& area, const Step& step, Ruined& left, int first_depot, i64 limit, Counts& counts) {
     const WarpChain& chain = area.chain;
     i64 key = mix(step.key, 7);
-    EACH(index, 0, left.removed) {  // turns: 8
+    EACH(index, 0, left.removed) {
         int stop = chain.removed[index];
         int depot = first_depot;
         Place place;
@@ -55,7 +55,7 @@ DEVICE int propose(const Area& area, const Step& step, int missing, i64 limit, C
     Ruined left = {draft.length, 1, 0};
     int first_depot = -1;
     if (is_building)
-        alone([&] { area.chain.removed[0] = missing; });  // share: 0
+        alone([&] { area.chain.removed[0] = missing; });
     else
         left = take_apart(area, step, draft, first_depot, counts);
     survey(area, 0, left.changed, 1, counts);
@@ -138,21 +138,21 @@ KERNEL ruin_recreate(Batch batch, Problem problem, WarpChain chain, Stage stage,
     chain = placed(batch, chain);
     FOR_ROWS(index, batch) {
         i64* state = states[index];
-        i64 chain_key = row_key(batch, index);                               // share: 0
-        Area area = area_of(problem, regions, rules, chain, state[REGION]);  // share: 0
-        int open = list_open_depots(area, allowed[index]);                   // share: 0
-        Counts counts = read_chain(area, rows[index], rows.width);           // share: 0
-        int missing = first_missing(area, area.depots);                      // share: 0
+        i64 chain_key = row_key(batch, index);
+        Area area = area_of(problem, regions, rules, chain, state[REGION]);
+        int open = list_open_depots(area, allowed[index]);
+        Counts counts = read_chain(area, rows[index], rows.width);
+        int missing = first_missing(area, area.depots);
         Weights weights = read_weights(state);
         i64 best_cost = state[BEST_COST];
-        i64 fall = share(state[HEAT], cooling.hot - cooling.cold) / cooling.steps;  // share: 0
-        bool has_record = is_record(area, open, counts, best_cost);                 // share: 0
+        i64 fall = share(state[HEAT], cooling.hot - cooling.cold) / cooling.steps;
+        bool has_record = is_record(area, open, counts, best_cost);
         for (int number = stage.first;; ++number) {
             if (missing == area.nodes) {
                 number = max(number, 0);
                 if (has_record) {
-                    best_cost = true_cost(area, counts);           // share: 0.01
-                    write_chain(area, bests[index], bests.width);  // share: 0.01
+                    best_cost = true_cost(area, counts);
+                    write_chain(area, bests[index], bests.width);
                 }
             }
             if (number >= stage.last) break;
@@ -171,16 +171,16 @@ KERNEL ruin_recreate(Batch batch, Problem problem, WarpChain chain, Stage stage,
             has_record = length >= 0 && is_record(area, open, changed, best_cost);
             if (has_record || (length >= 0 && objective(area, open, changed, step.weights) <= limit)) {
                 counts = changed;
-                accept(area, length);  // share: 0.3
+                accept(area, length);
             } else {
                 undo(area);
             }
             if (is_building)
-                missing = first_missing(area, missing);  // share: 0
+                missing = first_missing(area, missing);
             else
                 adapt_weights(area, step, counts, state[SLACK], cooling.leniency, weights);
         }
-        write_chain(area, rows[index], rows.width);                  // share: 0
-        write_state(area, open, counts, weights, best_cost, state);  // share: 0
+        write_chain(area, rows[index], rows.width);
+        write_state(area, open, counts, weights, best_cost, state);
     }
 }

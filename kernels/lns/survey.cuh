@@ -26,7 +26,7 @@ DEVICE i64 overfill(const Area& area, int depot, Load more) {
 
 DEVICE i64 total_overfill(const Area& area) {
     i64 excess = 0;
-    FOR_LANES(depot, 0, area.depots) {  // turns: 1
+    FOR_LANES(depot, 0, area.depots) {
         excess += above(totals_of(area, depot)[DELIVERY], __ldg(area.delivery + depot));
         excess += above(totals_of(area, depot)[PICKUP], __ldg(area.pickup + depot));
     }
@@ -82,7 +82,7 @@ DEVICE void survey_heads(const Area& area, int first, int end) {
     const WarpChain& chain = area.chain;
     RouteScan<Load, false> loads;
     RouteScan<Further, false> further;
-    FOR_TILES(at, first, end) {  // turns: 1
+    FOR_TILES(at, first, end) {
         int node = at < end ? chain.node[at] : 0;
         bool is_depot = node < area.depots;
         loads.advance(demand(area, node), is_depot, node);
@@ -105,7 +105,7 @@ DEVICE Counts survey_tails(const Area& area, int first, int end, int sign) {
     RouteScan<Further, true> further;
     RouteScan<Travel, true> travel;
     Counts mine;
-    FOR_TILES(from_end, 0, end - first) {  // turns: 1
+    FOR_TILES(from_end, 0, end - first) {
         int at = end - 1 - from_end;
         bool is_inside = at >= first;
         int node = is_inside ? chain.node[at] : 0;
@@ -162,7 +162,7 @@ DEVICE void survey(const Area& area, int first, int end, int sign, Counts& count
 
 DEVICE i64 true_cost(const Area& area, const Counts& counts) {
     i64 opening = 0;
-    FOR_LANES(depot, 0, area.depots)  // turns: 1
+    FOR_LANES(depot, 0, area.depots)
         if (totals_of(area, depot)[ROUTES]) opening += __ldg(area.opening + depot);
     return counts.routing + warp_sum(opening);
 }

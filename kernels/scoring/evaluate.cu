@@ -48,7 +48,7 @@ DEVICE void visit(const Problem& problem, const Tally& tally, Progress& progress
 DEVICE Score score_depots(const Problem& problem, const Tally& tally) {
     Score score;
     int counted = 0;
-    EACH(depot, 0, problem.depots) {  // turns: 10
+    EACH(depot, 0, problem.depots) {
         if (mark(tally, depot)) {
             score.cost += problem.opening[depot];
             counted += is_counted(problem, depot);
@@ -65,10 +65,10 @@ DEVICE Score score_rows(const Problem& problem, const Tally& tally, const int* r
     clear_tally(problem, tally);
     Progress progress = {home(problem, 0)};
     const int* own = tally.tile + lane() * (TILE_WIDTH + 1);
-    EACH(tile, 0, width / TILE_WIDTH + 1) {  // turns: 8
+    EACH(tile, 0, width / TILE_WIDTH + 1) {
         stage(tally, rows, count, width, tile * TILE_WIDTH);
         progress.is_wrong |= tile == 0 && !starts_route(problem, own[0]);
-        EACH(column, 0, TILE_WIDTH) visit(problem, tally, progress, own[column]);  // turns: 16
+        EACH(column, 0, TILE_WIDTH) visit(problem, tally, progress, own[column]);
     }
     if (progress.is_wrong || progress.visits != customer_count(problem)) return {MALFORMED};
     return progress.score + score_depots(problem, tally);

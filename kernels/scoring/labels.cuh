@@ -67,7 +67,7 @@ DEVICE Start best_known_start(const Problem& problem, const Tours& tours, int la
         if ((best.earliest <= known) & (label <= best.label)) best = {label, best.earliest, best.earliest};
         delivery += tours.delivery[best.earliest];
         peak = max(peak + (wider_load_t)tours.pickup[best.earliest], delivery);
-    } while (peak <= (wider_load_t)problem.capacity);  // turns: 5
+    } while (peak <= (wider_load_t)problem.capacity);
     return best;
 }
 
@@ -109,10 +109,10 @@ DEVICE void label_by_sums(const Problem& problem, const Tours& tours) {
 #pragma unroll
         for (int source = 0; source < LANES - 1; ++source) {
             if (source % 8 == 7 && tile + source + 1 >= customers) break;
-            i64 label = from_lane(least + cut, source);       // share: 0.81
-            if ((sources >> source & 1) & (label < least)) {  // share: 0.81
-                least = label;                                // share: 0.81
-                after_lane = source;                          // share: 0.81
+            i64 label = from_lane(least + cut, source);
+            if ((sources >> source & 1) & (label < least)) {
+                least = label;
+                after_lane = source;
             }
         }
         if (last < customers) {

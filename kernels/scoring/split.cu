@@ -24,7 +24,7 @@ KERNEL split_chromosomes(Batch batch, Problem problem, Tours tours, OpenRoutes o
         if (read_chromosome(problem, tours, rows[index]))
             split(problem, tours, open, results[index], results.width);
         else
-            fill(results[index], 0, results.width, -1);  // share: 0
+            fill(results[index], 0, results.width, -1);
     }
 }
 

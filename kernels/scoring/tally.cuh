@@ -28,8 +28,8 @@ DEVICE void stage(const Tally& tally, const int* rows, int count, int width, int
 }
 
 DEVICE void clear_tally(const Problem& problem, const Tally& tally) {
-    EACH(word, 0, problem.nodes / 32 + 1) tally.seen[mine(word)] = 0;  // turns: 4
-    EACH(depot, 0, problem.depots) {                                   // turns: 10
+    EACH(word, 0, problem.nodes / 32 + 1) tally.seen[mine(word)] = 0;
+    EACH(depot, 0, problem.depots) {
         tally.depot_delivery[mine(depot)] = 0;
         tally.depot_pickup[mine(depot)] = 0;
     }

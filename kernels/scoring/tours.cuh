@@ -37,7 +37,7 @@ DEVICE void spread_owners(const Problem& problem, const Tours& tours) {
 DEVICE bool read_chromosome(const Problem& problem, const Tours& tours, const int* row) {
     fill(tours.owner, 0, customer_count(problem), -1);
     bool is_wrong = false;
-    FOR_LANES(depot, 0, problem.depots) {  // turns: 1
+    FOR_LANES(depot, 0, problem.depots) {
         int start = row[depot];
         if (start < 0 || start > customer_count(problem)) {
             is_wrong = true;
@@ -162,7 +162,7 @@ DEVICE void write_split(const Problem& problem, const Tours& tours, int* row, in
     alone([&] {
         int end = customer_count(problem);
 #pragma unroll 1
-        while (end != 0) {  // turns: 29
+        while (end != 0) {
             int start = tours.link[end];
             tours.link[end] = STARTS;
             end = start;

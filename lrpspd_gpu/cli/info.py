@@ -4,8 +4,6 @@ from argparse import ArgumentParser, Namespace
 
 from ..backends.choice import open_backend
 from ..benchmarking.environment import environment
-from ..benchmarking.estimate import ARCHITECTURE, SUBJECTS, estimate
-from ..benchmarking.machine_code import find_disassembler
 from ..benchmarking.parity import SHORT_RUNS, agrees_with_cpu
 from ..benchmarking.resources import resource_report
 from ..io.research.download import download_folder
@@ -17,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     shared.add_backend(parser)
     parser.add_argument("--full", action="store_true", help="run every heuristic on the GPU and the CPU, and compare")
     parser.add_argument(
-        "--kernels", action="store_true", help="registers, occupancy and estimated instructions; needs no GPU"
+        "--kernels", action="store_true", help="registers, spills, shared memory and occupancy; needs no GPU"
     )
 
 
@@ -29,14 +27,6 @@ def run(options: Namespace) -> int:
                 f"{use.kernel:34} sm_{use.architecture:<3} {use.registers:9} {use.spills:6} "
                 f"{use.stack:5} {use.shared:6} {use.occupancy:9.0%}"
             )
-        if not find_disassembler():
-            print("\nAn estimate of instructions needs nvdisasm, from a CUDA toolkit or the nvrtc extra under CUDA 13.")
-            return shared.OK
-        print(f"\nAn estimate from the machine code for sm_{ARCHITECTURE}, not a measurement. See docs/gpu.md.")
-        print(f"{'kernel':34} {'warp instructions':>17} {'stall cycles':>12} {'on one lane':>11}  for each")
-        for found in map(estimate, SUBJECTS):
-            counts = f"{found.instructions:17.1f} {found.stalls:12.1f} {found.serial_share:11.0%}"
-            print(f"{found.kernel:34} {counts}  {found.unit}")
         return shared.OK
     for part in environment().values():
         for name, value in part.items():

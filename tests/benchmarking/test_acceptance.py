@@ -1,10 +1,6 @@
 import json
 
-import pytest
-
-from lrpspd_gpu.benchmarking import acceptance, estimate
-from lrpspd_gpu.benchmarking.machine_code import find_disassembler
-from tests.backends.cuda.test_cuda import needs_nvrtc
+from lrpspd_gpu.benchmarking import acceptance
 from tests.support import ROOT
 
 
@@ -31,16 +27,3 @@ def test_an_error_loses_its_folders():
         raise OSError("cannot open '/home/jo doe/kernels/a.cubin' or C:\\Users\\jo\\b.dll")
 
     assert acceptance.outcome("x", fail)["error"] == "OSError: cannot open 'a.cubin' or b.dll"
-
-
-def test_nested_loops_multiply_and_shares_scale():
-    source = ["", "void f() {", "    for (;;) {  // turns: 3", "        FOR_LANES(i, 0, n)", "    g();  // share: 0.5"]
-    code = [estimate.Instruction("", 1, (line,)) for line in (2, 3, 3, 2, 4)]
-    assert estimate.executions(code, {0: 3, 1: 2}, source).tolist() == [3, 12, 12, 3, 0.5]
-
-
-@needs_nvrtc
-@pytest.mark.skipif(not find_disassembler(), reason="needs nvdisasm")
-def test_the_estimate_reads_real_machine_code():
-    found = estimate.estimate(estimate.SUBJECTS[0])
-    assert 1 < found.instructions < 6 and found.stalls > found.instructions and found.serial_share == 0
