@@ -8,7 +8,10 @@
 #ifndef RESIDENT_BLOCKS
 #define RESIDENT_BLOCKS 1
 #endif
-#define KERNEL extern "C" __global__ void __launch_bounds__(128, RESIDENT_BLOCKS)
+#ifndef MOST_THREADS
+#define MOST_THREADS 128
+#endif
+#define KERNEL extern "C" __global__ void __launch_bounds__(MOST_THREADS, RESIDENT_BLOCKS)
 
 constexpr int LANES = 32;
 constexpr unsigned ALL_LANES = 0xffffffffu;

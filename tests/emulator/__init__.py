@@ -29,6 +29,7 @@ _RUNTIME, _RACES = (
 _ENTRY = """
 extern "C" __attribute__((visibility("default")))
 int launch_{0}(void** args, unsigned blocks, unsigned threads, unsigned shared, int reverse) {{
+    if (threads > MOST_THREADS) abort();  // the block is outside the kernel's launch bounds
     return emulator::launch({0}, args, blocks, threads, shared, reverse);
 }}"""
 
@@ -42,6 +43,7 @@ class DeviceArray(np.ndarray):
 class EmulatedDevice:
     name = "emulator"
     multiprocessors = 1
+    most_shared_bytes = 163 * 1024
     xp = np
 
     def __init__(self, index=None, reverse=False, sanitize=(), memory=2**30, edit=lambda source: source):
@@ -98,8 +100,8 @@ class EmulatedDevice:
     def launch(self, kernel, blocks, threads, shared_bytes, args):
         function, entry, source, options = kernel
         assert 1 <= blocks < 2**31, "the grid is outside CUDA's limits"
-        assert threads % 32 == 0 and 32 <= threads <= 128, "the block is outside the kernels' launch bounds"
-        assert shared_bytes <= 48 * 1024, "more shared memory than CUDA grants"
+        assert threads % 32 == 0 and threads >= 32, "the block is not made of warps"
+        assert shared_bytes <= self.most_shared_bytes, "more shared memory than CUDA grants"
         assert sum(arg.nbytes for arg in args) <= 4096, "more parameters than CUDA takes"
         check_arguments(source, function, options, tuple(arg.dtype.names for arg in args))
         self.launched.append(function)

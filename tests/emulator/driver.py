@@ -35,6 +35,7 @@ _libc, _handles, _kept, _emulated, _events = ctypes.CDLL(None), itertools.count(
 _libc.aligned_alloc.restype, _libc.aligned_alloc.argtypes, _libc.free.argtypes = c_ssize_t, [c_size_t] * 2, [c_ssize_t]
 ctypes.pythonapi.PyCapsule_SetPointer.argtypes = [py_object, ctypes.c_void_p]
 POINTER = c_ssize_t
+_granted = {}  # the shared bytes that each kernel has asked for
 
 
 def _replace(module, name, result, arguments, function):
@@ -72,7 +73,13 @@ def _launch(function, blocks, _y, _z, threads, _ty, _tz, shared_bytes, stream, a
         gpu.foreign_launches += 1
 
 
-_PROPERTIES = {"major": 8, "minor": 0, "name": b"stand-in", "multiProcessorCount": 2}
+_PROPERTIES = {
+    "major": 8,
+    "minor": 0,
+    "name": b"stand-in",
+    "multiProcessorCount": 2,
+    "sharedMemPerBlockOptin": 99 << 10,
+}
 for _call in (
     ("getDevice", c_int, [], lambda: 0),
     ("getDeviceCount", c_int, [], lambda: 1),
@@ -106,6 +113,7 @@ for _call in (
 for _call in (
     ("moduleLoadData", POINTER, [py_object], _handle),
     ("moduleGetFunction", POINTER, [POINTER, py_object], _handle),
+    ("funcSetAttribute", py_object, [POINTER, c_int, c_int], lambda kernel, _, size: _granted.update({kernel: size})),
     ("moduleUnload", py_object, [POINTER], _nothing),
     ("occupancyMaxActiveBlocksPerMultiprocessor", c_int, [POINTER, c_int, c_size_t], lambda *_: 2),
     ("launchKernel", py_object, [POINTER, *[c_uint] * 7, POINTER, POINTER, POINTER], _launch),
@@ -121,12 +129,16 @@ class _Kernel:
     """An exception cannot leave a ctypes callback, so a launch fails here, with the error that CuPy would raise."""
 
     def __init__(self, real):
-        self.real, self.kernel = real, real.kernel
+        vars(self).update(real=real, kernel=real.kernel)
+
+    def __setattr__(self, name, value):
+        setattr(self.real, name, value)
 
     def __call__(self, *args, **keywords):
         gpu.launches_left -= 1
         if gpu.launches_left < 0:
             raise _driver_error(gpu.fault)
+        assert keywords["shared_mem"] <= _granted.get(self.kernel.ptr, 48 << 10), "the kernel did not ask for that much"
         self.real(*args, **keywords)
 
 

@@ -10,6 +10,7 @@ from ...model.errors import BackendError, DeviceMemoryError
 
 _OUT_OF_MEMORY = 2  # It has the same number in the runtime's errors and in the driver's.
 _LEAST_COMPUTE_CAPABILITY = 7  # The kernels use `__match_any_sync`, which older GPUs lack.
+_SHARED_BYTES_WITHOUT_ASKING = 48 * 1024
 _LONGEST_QUOTE = 300  # A message quotes this many characters of CuPy's own.
 
 
@@ -39,6 +40,7 @@ class Device:
         self.index: int = self._device.id
         self.name = f"{properties['name'].decode()} (device {self._device.id})"
         self.multiprocessors: int = properties["multiProcessorCount"]
+        self.most_shared_bytes: int = properties["sharedMemPerBlockOptin"]  # for a block
 
     def owns(self, array: object) -> bool:
         return isinstance(array, self._cupy.ndarray) and array.device.id == self._device.id
@@ -88,8 +90,10 @@ class Device:
             return free + pool.free_bytes() // 2
 
     def resident_blocks(self, kernel: Any, threads: int, shared_bytes: int) -> int:
-        """Returns how many blocks of a kernel the whole device runs at once."""
+        """Returns how many blocks of a kernel the whole device runs at once, and lets each have that much memory."""
         with self.current():
+            if shared_bytes > _SHARED_BYTES_WITHOUT_ASKING:
+                kernel.max_dynamic_shared_size_bytes = self.most_shared_bytes
             occupancy = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
             on_a_multiprocessor = max(1, occupancy(kernel.kernel.ptr, threads, shared_bytes))
             return on_a_multiprocessor * self.multiprocessors
