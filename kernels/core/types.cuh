@@ -1,6 +1,9 @@
 // The types of the kernels' arguments. No structs.cuh is on disk: each is generated from backends/structs/FOLDER.py.
 #pragma once
 
+typedef signed char i8;
+typedef unsigned char u8;
+typedef unsigned short u16;
 typedef long long i64;
 typedef unsigned long long u64;
 // 32 bits where the instance allows it, which saves bandwidth and shared memory.
@@ -8,6 +11,7 @@ typedef ARC_TYPE arc_t;
 typedef LOAD_TYPE load_t;
 typedef PLACE_TYPE place_t;
 typedef ENTRY_TYPE entry_t;
+typedef ROW_TYPE row_t;  // of the rows that `evaluate` reads
 typedef decltype(load_t() + 0u) wider_load_t;  // unsigned if 32 bits, so that twice the total load fits
 
 template <class T>

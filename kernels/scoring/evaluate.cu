@@ -61,7 +61,7 @@ DEVICE Score score_depots(const Problem& problem, const Tally& tally) {
 }
 
 // Each lane scores one of the `count` rows.
-DEVICE Score score_rows(const Problem& problem, const Tally& tally, const int* rows, int count, int width) {
+DEVICE Score score_rows(const Problem& problem, const Tally& tally, const row_t* rows, int count, int width) {
     clear_tally(problem, tally);
     Progress progress = {home(problem, 0)};
     const int* own = tally.tile + lane() * (TILE_WIDTH + 1);
@@ -74,7 +74,7 @@ DEVICE Score score_rows(const Problem& problem, const Tally& tally, const int* r
     return progress.score + score_depots(problem, tally);
 }
 
-KERNEL evaluate(Batch batch, Problem problem, Tally tally, Matrix<const int> rows, Matrix<i64> scores) {
+KERNEL evaluate(Batch batch, Problem problem, Tally tally, Matrix<const row_t> rows, Matrix<i64> scores) {
     tally = placed(batch, tally);
     for (i64 first = batch.first + warp_in_grid() * LANES; first < batch.last; first += warps_in_grid() * LANES) {
         int count = min(batch.last - first, (i64)LANES);

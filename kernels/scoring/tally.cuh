@@ -15,7 +15,7 @@ DEVICE bool mark(const Tally& tally, int node) {
 }
 
 // Copies the columns from `first` on of `count` rows to the tile, and pads the rest of it.
-DEVICE void stage(const Tally& tally, const int* rows, int count, int width, int first) {
+DEVICE void stage(const Tally& tally, const row_t* rows, int count, int width, int first) {
     int column = lane() % TILE_WIDTH;
     __syncwarp();
 #pragma unroll

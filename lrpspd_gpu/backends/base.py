@@ -32,6 +32,7 @@ class Backend(ABC):
     reason: str  # This says why the backend is the one in use.
     code_path: str  # This says which of its ways to score rows it takes.
     threads: int
+    row_types: tuple[str, ...]  # `evaluate` reads rows of these types as they are.
     xp: Any = np  # This is the module of its arrays, NumPy or CuPy.
     device: Any = None  # This is its GPU, if it has one.
     compile_seconds: float  # This time has gone into compiling or loading kernels so far.

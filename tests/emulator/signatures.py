@@ -4,6 +4,7 @@ import re
 from functools import cache
 
 TYPES = {"int": "int32", "i64": "int64", "signed char": "int8", "short": "int16", "double": "float64", "bool": "bool"}
+TYPES |= {"i8": "int8", "u8": "uint8", "u16": "uint16"}
 
 
 @cache

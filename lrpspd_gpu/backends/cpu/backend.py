@@ -86,6 +86,7 @@ class _ThreadState(threading.local):
 
 class CpuBackend(Backend):
     name = "cpu"
+    row_types = "int32", "int64"
 
     def __init__(self, threads: int, reason: str = "it was asked for") -> None:
         self.threads = threads

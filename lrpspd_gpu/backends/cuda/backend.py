@@ -57,6 +57,7 @@ def block_shape(scratch_bytes: int) -> tuple[int, int]:
 
 class CudaBackend(Backend):
     name = "cuda"
+    row_types = "int8", "uint8", "int16", "uint16", "int32"
     code_path = "CUDA kernels"
     reason = "the GPU passed its self-test"
 

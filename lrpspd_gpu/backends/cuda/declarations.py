@@ -18,7 +18,7 @@ _C_TYPES = {
 }
 # A warp's Batch has its scratch too, and is in core/types.cuh. Part is for the host alone.
 _NOT_GENERATED = "Batch", "Part"
-_MODULES = {"core": ("parts", "core")}  # other folders have one, of their own name
+_MODULES = {"core": ("parts", "core"), "scoring": ("scoring", "tally")}  # other folders have one, of their own name
 
 
 def declared(folder: str) -> dict[str, Any]:

@@ -12,14 +12,14 @@ from .arguments import value_bytes
 from .declarations import declarations, declared
 
 _GENERATED = "structs.cuh"
+_ONE_WORD_TYPES = {"int8": "i8", "uint8": "u8", "int16": "short", "uint16": "u16", "int32": "int", "int64": "i64"}
 
 
 def compile_options(shape: Shape, shared: bool) -> tuple[str, ...]:
-    names = {"int16": "short", "int32": "int", "int64": "i64"}
-    types = {"ARC": shape.arc_type, "LOAD": shape.load_type, "PLACE": shape.place_type, "ENTRY": shape.entry_type}
+    types = {name: getattr(shape, f"{name}_type") for name in ("arc", "load", "place", "entry", "row")}
     return (
         "--std=c++17",
-        *(f"-D{name}_TYPE={names[kind]}" for name, kind in types.items()),
+        *(f"-D{name.upper()}_TYPE={_ONE_WORD_TYPES[kind]}" for name, kind in types.items()),
         *(f"-D{part.switch}={int(name in shape.parts)}" for name, part in PARTS.items()),
         *(f"-D{name.upper()}_BYTES={size}" for name, size in value_bytes(shape).items()),
         f"-DSCRATCH_IS_SHARED={int(shared)}",

@@ -13,9 +13,11 @@ class ScoringKernels(Launcher):
     """On the backend, scores are a matrix with a row for each number: the cost, the excesses of load, the others."""
 
     def evaluate(self, rows: Array) -> Array:
+        """The rows may have any of the backend's `row_types`."""
         count, width = rows.shape
         scores = self.backend.empty((self.score_size, count), np.int64)
-        self._launch("scoring.evaluate.evaluate", every(rows), rows, scores, work=5 * self._effort * width, width=width)
+        sizes = {"width": width, "row_type": rows.dtype.name}
+        self._launch("scoring.evaluate.evaluate", every(rows), rows, scores, work=5 * self._effort * width, **sizes)
         return scores
 
     def scores(self, rows: Array) -> np.ndarray:

@@ -40,6 +40,7 @@ class Shape(NamedTuple):
     load_type: str = "int32"
     types: int = 1  # of vehicle
     parts: tuple[str, ...] = ()
+    row_type: str = "int32"  # of the rows that `evaluate` reads
 
     @property
     def place_type(self) -> str:

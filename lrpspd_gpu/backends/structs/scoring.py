@@ -21,18 +21,7 @@ from .fields import (
 INSERT, SWAP, OPT, MERGE = range(4)  # model.encodings.Move
 ROUTES, CHROMOSOME, ASSIGNMENT, STRING, TOURS = range(5)  # model.encodings.Encoding
 DUMMY = -1  # in a string. Within `msa`, DUMMY - 1 - k is a dummy that gives the next route a vehicle of type k
-TILE_WIDTH = 16
 TOUR_BLOCK = 8  # a sequence and its owners may be read and written this far past their end
-
-
-class Tally(NamedTuple):
-    """Scratch of CUDA alone, where a thread scores a row. Each item has an entry for each of the 32 lanes."""
-
-    tile: Ints = 32 * (TILE_WIDTH + 1)  # the odd stride keeps the lanes in different banks
-    seen: Ints = 32 * (NODES // 32 + 1)  # a bit for each customer, and for each depot in use
-    depot_delivery: Loads = 32 * DEPOTS
-    depot_pickup: Loads = 32 * DEPOTS
-    used: Ints = WITH_FLEET * 32 * TYPES
 
 
 class Tours(NamedTuple):

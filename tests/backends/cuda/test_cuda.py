@@ -111,7 +111,7 @@ def test_wrong_argument_types_and_strides_are_caught(emulate):
     device = emulate()
     engine = engine_on(CudaBackend(device), awkward(0, 1, 1))
     with pytest.raises(AssertionError, match="was given"):
-        engine.evaluate(device.upload(np.array([[0, 1]], np.int64)))
+        engine.compacted(device.upload(np.array([[0, 1]], np.int64)))
     with pytest.raises(ValueError, match="not contiguous"):
         engine.evaluate(engine.upload([[0, 0, 1, 1]])[:, ::2])
 
