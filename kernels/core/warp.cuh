@@ -8,9 +8,6 @@
 #ifndef RESIDENT_BLOCKS
 #define RESIDENT_BLOCKS 1
 #endif
-#ifndef MOST_THREADS
-#define MOST_THREADS 128
-#endif
 #define KERNEL extern "C" __global__ void __launch_bounds__(MOST_THREADS, RESIDENT_BLOCKS)
 
 constexpr int LANES = 32;
@@ -34,6 +31,11 @@ DEVICE i64 warps_in_grid() { return (i64)gridDim.x * (blockDim.x / LANES); }
 DEVICE signed char* warp_scratch(const Batch& batch) {
     if (!SCRATCH_IS_SHARED) return batch.scratch + warp_in_grid() * batch.scratch_bytes;
     return (signed char*)shared_scratch + threadIdx.x / LANES * (unsigned)batch.scratch_bytes;
+}
+
+// A block's own scratch follows that of its warps.
+DEVICE signed char* block_scratch(const Batch& batch) {
+    return (signed char*)shared_scratch + (SCRATCH_IS_SHARED ? blockDim.x / LANES * (unsigned)batch.scratch_bytes : 0);
 }
 
 // Runs serial work on one lane, between barriers.

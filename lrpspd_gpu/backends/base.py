@@ -33,6 +33,7 @@ class Backend(ABC):
     code_path: str  # This says which of its ways to score rows it takes.
     threads: int
     row_types: tuple[str, ...]  # `evaluate` reads rows of these types as they are.
+    few_rows: int = 0  # Fewer rows than this cannot fill the hardware with a thread for each.
     xp: Any = np  # This is the module of its arrays, NumPy or CuPy.
     device: Any = None  # This is its GPU, if it has one.
     compile_seconds: float  # This time has gone into compiling or loading kernels so far.

@@ -7,9 +7,8 @@ from itertools import product
 from typing import NamedTuple
 
 from ..backends.base import usable_cores
-from ..backends.cuda.arguments import lay_out
-from ..backends.cuda.backend import LANES, block_shape
-from ..backends.cuda.source import kernel_files, kernel_source, scratch_parameters
+from ..backends.cuda.blocks import Block, block_for
+from ..backends.cuda.source import LANES, kernel_files, kernel_parameters, kernel_source
 from ..backends.structs.fields import Shape
 from ..backends.structs.parts import PARTS
 from .machine_code import compiled
@@ -53,14 +52,22 @@ def resource_report(targets: list[tuple[str, int]] | None = None, shape: Shape =
     """Compiles these files for these architectures, or all for all, and yields what each kernel uses."""
     targets = targets or list(product(kernel_files(), ARCHITECTURES))
     with ThreadPoolExecutor(usable_cores()) as pool:
-        builds = pool.map(lambda target: compiled(kernel_source(target[0]), target[1], shape), targets)
-        for (file, architecture), build in zip(targets, builds):
-            for function, *numbers in _REPORT.findall(build.log):
-                stack, stores, loads, registers = map(int, numbers)
-                structs = tuple(struct for _, struct in scratch_parameters(file, function))
-                warps, shared = block_shape(lay_out(structs, shape)[1])
-                share = _occupancy(ARCHITECTURES[architecture], registers, warps, shared)
-                yield Use(function, architecture, registers, stores + loads, stack, shared, share)
+        for uses in pool.map(lambda target: _uses(target[0], target[1], shape), targets):
+            yield from uses
+
+
+def _uses(file: str, architecture: int, shape: Shape) -> list[Use]:
+    limits = ARCHITECTURES[architecture]
+    room = limits.shared_bytes - limits.reserved_bytes
+    blocks: dict[str, Block] = {name: block_for(file, name, shape, room) for name in kernel_parameters(file)}
+    first_block = next(iter(blocks.values()))  # A kernel with tables for its block has a file to itself.
+    uses = []
+    for function, *numbers in _REPORT.findall(compiled(kernel_source(file), architecture, first_block.shape).log):
+        stack, stores, loads, registers = map(int, numbers)
+        block = blocks[function]
+        share = _occupancy(limits, registers, block.warps, block.shared_bytes)
+        uses.append(Use(function, architecture, registers, stores + loads, stack, block.shared_bytes, share))
+    return uses
 
 
 def _occupancy(limits: Limits, registers: int, warps: int, shared: int) -> float:

@@ -9,7 +9,7 @@ import pytest
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import engine
-from lrpspd_gpu.backends.cuda import backend
+from lrpspd_gpu.backends.cuda import backend, blocks
 from lrpspd_gpu.backends.cuda.source import kernel_files, kernel_parameters, scratch_parameters
 from lrpspd_gpu.backends.structs.fields import is_scratch
 from lrpspd_gpu.benchmarking.parity import SHORT_RUNS
@@ -57,7 +57,7 @@ def test_a_whole_run_is_the_same(cuda, algorithm, name):
 
 @pytest.mark.parametrize("algorithm", HEURISTICS)
 def test_scratch_in_global_memory_gives_the_same(cuda, algorithm, monkeypatch):
-    monkeypatch.setattr(backend, "_MOST_SHARED_FOR_A_WARP", 0)
+    monkeypatch.setattr(blocks, "_MOST_SHARED_FOR_A_WARP", 0)
     assert_same_on_both(awkward(7, 14, 3), algorithm)
     assert not any(getattr(cuda, "shared_bytes", []))
 

@@ -160,6 +160,7 @@ template <class T> UNINSTRUMENTED T atomic_read(T* at) { return note_access(at, 
 template <class T> UNINSTRUMENTED T atomicExch(T* at, T value) { T old = atomic_read(at); return *at = value, old; }
 template <class T> T atomicAdd(T* at, T value) { return atomicExch(at, T(atomic_read(at) + value)); }
 template <class T> T atomicMin(T* at, T value) { return atomicExch(at, min(atomic_read(at), value)); }
+template <class T> T atomicOr(T* at, T value) { return atomicExch(at, T(atomic_read(at) | value)); }
 inline double sqrt(double square) { return __builtin_sqrt(square); }  // <cmath> takes longer to compile than a kernel
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __ffs(unsigned bits) { return __builtin_ffs(bits); }

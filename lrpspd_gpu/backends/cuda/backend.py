@@ -12,14 +12,12 @@ from ...model.errors import DeviceMemoryError
 from ..base import DEFAULT_WORK, Backend, announce_compilation
 from ..structs.core import Array, Batch
 from ..structs.fields import Shape
-from .arguments import Pointer, lay_out, pack
-from .source import compile_options, kernel_source, rows_in_a_warp, scratch_parameters
+from .arguments import Pointer, pack
+from .blocks import WARPS_IN_A_BLOCK, Block, block_for
+from .source import LANES, compile_options, kernel_source, rows_in_a_warp
 
-LANES = 32
-WARPS_IN_A_BLOCK = 4
-SHARED_BYTES = 48 * 1024  # Every architecture gives a block this much without opting in.
+_FEW_ROWS_FOR_A_MULTIPROCESSOR = 56  # By the estimate, a thread for each of so few takes as long as a warp for each.
 _WORK_OF_A_LAUNCH = 10**7  # This is for each resident warp, and takes about 0.1 s on a full multiprocessor.
-_MOST_SHARED_FOR_A_WARP = SHARED_BYTES // 2  # Beyond this, too few warps would be resident.
 _FREE_BYTES_FOR_A_SCRATCH_BYTE = 4  # Global scratch leaves most of the free memory to the rows.
 _LONGEST_LOAD_FROM_THE_CACHE = 0.5  # CuPy does not say whether its cache had a kernel, so the seconds must tell.
 
@@ -39,20 +37,9 @@ class Grid(NamedTuple):
     """How a kernel runs on one shape of problem."""
 
     kernel: Any
-    scratch: dict[int, Any]  # It maps a place among the arguments to that scratch struct's offsets.
-    scratch_bytes: int  # Each warp takes this many.
-    warps: int  # Each block has this many.
-    shared_bytes: int
-    rows_in_a_block: int
+    block: Block
+    rows_in_a_warp: int
     blocks: int  # The device runs this many at once.
-
-
-def block_shape(scratch_bytes: int) -> tuple[int, int]:
-    """Returns the warps in a block, and its shared bytes. None are shared if the scratch goes to global memory."""
-    if scratch_bytes > _MOST_SHARED_FOR_A_WARP:
-        return WARPS_IN_A_BLOCK, 0
-    warps = min(WARPS_IN_A_BLOCK, SHARED_BYTES // max(scratch_bytes, 1))
-    return warps, warps * scratch_bytes
 
 
 class CudaBackend(Backend):
@@ -66,6 +53,7 @@ class CudaBackend(Backend):
         self.description = device.name
         self.xp = device.xp
         self.threads = device.multiprocessors * WARPS_IN_A_BLOCK  # This guesses at a useful batch; `width` knows.
+        self.few_rows = device.multiprocessors * _FEW_ROWS_FOR_A_MULTIPROCESSOR
         self.compile_seconds = 0.0
         self._kernels: dict[tuple[str, tuple[str, ...]], Any] = {}
         self._grids: dict[tuple[str, Shape], Grid] = {}
@@ -90,7 +78,7 @@ class CudaBackend(Backend):
 
     def width(self, name: str, shape: Shape) -> int:
         grid = self._grid(name, shape)
-        return grid.blocks * grid.rows_in_a_block
+        return grid.blocks * grid.block.warps * grid.rows_in_a_warp
 
     def launch(self, name: str, batch: Batch, shape: Shape, *args: Any, work: int = DEFAULT_WORK) -> None:
         """A long batch takes several launches. Rows do not depend on each other, so that changes no result."""
@@ -99,26 +87,27 @@ class CudaBackend(Backend):
             return
         grid = self._grid(name, shape)
         with_scratch = list(args)
-        for place, offsets in grid.scratch.items():
+        for place, offsets in grid.block.scratch.items():
             with_scratch.insert(place, offsets)
-        # Warps stride over the rows, so the grid need only fill the device.
-        useful_blocks = min(math.ceil(rows / grid.rows_in_a_block), grid.blocks)
-        blocks, scratch = self._scratch(grid, useful_blocks)
+        # Warps stride over the rows, so the grid need only fill the device. Large blocks shrink until each gets rows.
+        useful_warps = math.ceil(rows / grid.rows_in_a_warp)
+        warps = min(grid.block.warps, max(WARPS_IN_A_BLOCK, math.ceil(useful_warps / grid.blocks)))
+        blocks, scratch = self._scratch(grid.block, min(math.ceil(useful_warps / warps), grid.blocks))
         packed = [pack(argument, shape, self.device.address) for argument in with_scratch]
 
         strides = max(1, _WORK_OF_A_LAUNCH // max(work, 1))
-        rows_in_a_launch = blocks * grid.rows_in_a_block * strides
+        rows_in_a_launch = blocks * warps * grid.rows_in_a_warp * strides
         for first in range(batch.first, batch.last, rows_in_a_launch):
             last = min(first + rows_in_a_launch, batch.last)
-            part = DeviceBatch(first, last, batch.seed, batch.step, scratch, grid.scratch_bytes)
+            part = DeviceBatch(first, last, batch.seed, batch.step, scratch, grid.block.warp_bytes)
             arguments = [pack(part, shape, self.device.address), *packed]
-            self.device.launch(grid.kernel, blocks, grid.warps * LANES, grid.shared_bytes, arguments)
+            self.device.launch(grid.kernel, blocks, warps * LANES, grid.block.shared_bytes, arguments)
 
-    def _scratch(self, grid: Grid, blocks: int) -> tuple[int, Any]:
+    def _scratch(self, block: Block, blocks: int) -> tuple[int, Any]:
         """Returns how many of the blocks there is room for, and their scratch in global memory if they need any."""
-        if grid.shared_bytes or not grid.scratch_bytes:
+        if block.shared_bytes or not block.warp_bytes:
             return blocks, Pointer(0, np.int8)
-        block_bytes = grid.warps * grid.scratch_bytes
+        block_bytes = block.warps * block.warp_bytes
         affordable = self.free_memory() // _FREE_BYTES_FOR_A_SCRATCH_BYTE // block_bytes
         blocks = min(blocks, affordable)
         # Free memory is no promise, so the blocks are halved until they fit. Only the last attempt may fail.
@@ -135,19 +124,10 @@ class CudaBackend(Backend):
 
     def _new_grid(self, name: str, shape: Shape) -> Grid:
         file, function = name.rsplit(".", 1)
-        structs_by_place = dict(scratch_parameters(file, function))
-        offsets, scratch_bytes = lay_out(tuple(structs_by_place.values()), shape)
-        warps, shared_bytes = block_shape(scratch_bytes)
-        kernel = self._kernel(name, compile_options(shape, shared=shared_bytes > 0))
-        return Grid(
-            kernel=kernel,
-            scratch=dict(zip(structs_by_place, offsets)),
-            scratch_bytes=scratch_bytes,
-            warps=warps,
-            shared_bytes=shared_bytes,
-            rows_in_a_block=warps * rows_in_a_warp(file),
-            blocks=self.device.resident_blocks(kernel, warps * LANES, shared_bytes),
-        )
+        block = block_for(file, function, shape, self.device.most_shared_bytes)
+        kernel = self._kernel(name, compile_options(block.shape, shared=block.shared_bytes > 0))
+        blocks = self.device.resident_blocks(kernel, block.warps * LANES, block.shared_bytes)
+        return Grid(kernel, block, rows_in_a_warp(file, shape.has_few_rows), blocks)
 
     def _kernel(self, name: str, options: tuple[str, ...]) -> Any:
         if (name, options) not in self._kernels:

@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from ..structs.fields import element_types, is_scratch, is_struct, is_value
+from ..structs.fields import element_types, is_for_a_block, is_scratch, is_struct, is_value
 
 _C_TYPES = {
     "bool": "bool",
@@ -49,10 +49,11 @@ def _struct(name: str, struct: Any) -> str:
     text = "".join(f"struct {value};\n" for value in dict.fromkeys(filter(is_value, elements.values())))
     text += f"struct {name} {{\n" + "".join(f"    {kind} {field};\n" for field, kind in types.items()) + "};\n"
     if is_scratch(struct):
-        # The host sends scratch as byte offsets, which this turns into pointers to the warp's own memory.
+        # The host sends scratch as byte offsets, which this turns into pointers.
         pointers = ", ".join(f"({kind})(base + (unsigned)(u64)offsets.{field})" for field, kind in types.items())
         text += f"DEVICE {name} placed(const Batch& batch, {name} offsets) {{\n"
-        text += f"    signed char* base = warp_scratch(batch);\n    return {{{pointers}}};\n}}\n"
+        owner = "block" if is_for_a_block(struct) else "warp"
+        text += f"    signed char* base = {owner}_scratch(batch);\n    return {{{pointers}}};\n}}\n"
     return text
 
 

@@ -11,6 +11,7 @@ from ..structs.parts import PARTS
 from .arguments import value_bytes
 from .declarations import declarations, declared
 
+LANES = 32
 _GENERATED = "structs.cuh"
 _ONE_WORD_TYPES = {"int8": "i8", "uint8": "u8", "int16": "short", "uint16": "u16", "int32": "int", "int64": "i64"}
 
@@ -22,14 +23,28 @@ def compile_options(shape: Shape, shared: bool) -> tuple[str, ...]:
         *(f"-D{name.upper()}_TYPE={_ONE_WORD_TYPES[kind]}" for name, kind in types.items()),
         *(f"-D{part.switch}={int(name in shape.parts)}" for name, part in PARTS.items()),
         *(f"-D{name.upper()}_BYTES={size}" for name, size in value_bytes(shape).items()),
+        *(
+            f"-D{name.upper()}={int(getattr(shape, name))}"
+            for name in ("has_few_rows", "shares_demands", "shares_arcs")
+        ),
+        f"-DMOST_THREADS={most_threads(shape)}",
         f"-DSCRATCH_IS_SHARED={int(shared)}",
     )
 
 
+def most_threads(shape: Shape) -> int:
+    """A block with tables of its own is large, so that few copies are made. Parts and wide numbers need registers."""
+    if not shape.shares_demands:
+        return 128
+    is_lean = not shape.parts and shape.arc_type == shape.load_type == "int32"
+    return 640 if is_lean else 512
+
+
 @cache
-def rows_in_a_warp(file: str) -> int:
+def rows_in_a_warp(file: str, has_few_rows: bool) -> int:
     """Returns 1, or 32 where a thread takes a row."""
-    return 32 if "#define A_THREAD_FOR_EACH_ROW" in _path(file).read_text(encoding="utf-8") else 1
+    takes_threads = "#define A_THREAD_FOR_EACH_ROW" in _path(file).read_text(encoding="utf-8")
+    return LANES if takes_threads and not has_few_rows else 1
 
 
 def kernel_files() -> list[str]:

@@ -16,7 +16,7 @@ class ScoringKernels(Launcher):
         """The rows may have any of the backend's `row_types`."""
         count, width = rows.shape
         scores = self.backend.empty((self.score_size, count), np.int64)
-        sizes = {"width": width, "row_type": rows.dtype.name}
+        sizes = {"width": width, "row_type": rows.dtype.name, "has_few_rows": count < self.backend.few_rows}
         self._launch("scoring.evaluate.evaluate", every(rows), rows, scores, work=5 * self._effort * width, **sizes)
         return scores
 

@@ -41,6 +41,10 @@ class Shape(NamedTuple):
     types: int = 1  # of vehicle
     parts: tuple[str, ...] = ()
     row_type: str = "int32"  # of the rows that `evaluate` reads
+    # These are for `evaluate` on CUDA alone.
+    has_few_rows: bool = False  # so a warp takes each, and not a thread
+    shares_demands: bool = False  # a block keeps a copy in shared memory
+    shares_arcs: bool = False
 
     @property
     def place_type(self) -> str:
@@ -100,6 +104,11 @@ def is_value(element_type: Any) -> bool:
 
 def is_scratch(struct: Any) -> bool:
     return bool(getattr(struct, "_field_defaults", None))
+
+
+def is_for_a_block(struct: Any) -> bool:
+    """On CUDA, scratch whose name begins with "Block" belongs to all the warps of a block."""
+    return struct.__name__.startswith("Block")
 
 
 def dtype_of(element_type: Any, shape: Shape) -> np.dtype:

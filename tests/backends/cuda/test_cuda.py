@@ -25,6 +25,7 @@ from tests.emulator.sanitized import run_every_kernel
 from tests.support import ROOT, awkward, engine_on, loose_rows, table
 
 needs_nvrtc = pytest.mark.skipif(not importlib.util.find_spec("cuda"), reason="needs the nvrtc extra")
+BARRIER = "row, rows.width);\n            __syncwarp();"  # between the marks of a row and their count
 
 
 def replacing(old, new):
@@ -58,7 +59,7 @@ def test_every_kernel_is_clean_under_the_sanitizers(emulate):
 
 
 def test_the_sanitizer_catches_a_planted_write_out_of_bounds(emulate):
-    done = sanitized("scores, first + lane(), score", "scores, first + lane() + 1, score")
+    done = sanitized("(scores, index, score)", "(scores, index + 1, score)")
     assert done.returncode and "heap-buffer-overflow" in done.stderr and "WRITE" in done.stderr
 
 
@@ -69,8 +70,7 @@ def test_the_public_calls_run_every_kernel_and_none_has_a_race(emulate):
 
 
 def test_a_planted_race_is_caught_although_no_order_of_the_lanes_shows_it(emulate):
-    barrier = "    }\n    __syncwarp();\n}\n\nDEVICE void clear_tally"
-    edit, instance = replacing(barrier, barrier.replace("__syncwarp()", "vote(true)")), awkward(1, 20, 4)
+    edit, instance = replacing(BARRIER, BARRIER.replace("__syncwarp()", "vote(true)")), awkward(1, 20, 4)
     rows = loose_rows(np.random.default_rng(0), instance, 20)
     emulate(edit=edit)
     assert np.array_equal(*(table(lrp.Evaluator(instance, name).evaluate(rows)) for name in ("cuda", "cpu")))
@@ -82,13 +82,14 @@ def test_a_planted_race_is_caught_although_no_order_of_the_lanes_shows_it(emulat
 def test_a_planted_missing_barrier_changes_the_result(emulate):
     instance = awkward(1, 20, 4)
     rows = loose_rows(np.random.default_rng(0), instance, 20)
-    barrier = "    }\n    __syncwarp();\n}\n\nDEVICE void clear_tally"
-    engine = engine_on(CudaBackend(emulate(edit=replacing(barrier, barrier.replace("__syncwarp();", "")))), instance)
+    engine = engine_on(CudaBackend(emulate(edit=replacing(BARRIER, BARRIER.replace("__syncwarp();", "")))), instance)
     assert not np.array_equal(engine.scores(engine.upload(rows)), engine_on(CpuBackend(1), instance).scores(rows))
 
 
 def test_a_barrier_that_only_some_lanes_reach_is_caught(emulate):
-    emulate(edit=replacing("if (lane() < count) store_score", "if (lane()) __syncwarp(); else store_score"))
+    emulate(
+        edit=replacing("if (!HAS_FEW_ROWS || lane() == 0) store_score", "if (lane()) __syncwarp(); else store_score")
+    )
     with pytest.raises(AssertionError, match="not all threads reached"):
         lrp.Evaluator(awkward(0, 1, 1), "cuda").evaluate([[0, 1]])
 
@@ -129,6 +130,14 @@ def test_no_kernel_spills_with_all_parts_where_registers_are_tightest():
     files = [file for file in kernel_files() if "struct Further " in kernel_source(file)]
     uses = list(resource_report([(file, max(ARCHITECTURES)) for file in files], WITH_ALL_PARTS))
     assert len(uses) > 8 and [use for use in uses if use.spills] == []
+
+
+@needs_nvrtc
+@pytest.mark.parametrize("variant", [{"has_few_rows": True}, {"row_type": "int8"}, {"load_type": "int64"}], ids=str)
+def test_the_variants_of_evaluate_do_not_spill(variant):
+    for shape in TYPICAL, WITH_ALL_PARTS:
+        (use,) = resource_report([("scoring.evaluate", max(ARCHITECTURES))], shape._replace(**variant))
+        assert not use.spills
 
 
 @needs_nvrtc

@@ -1,0 +1,49 @@
+"""How many warps a kernel's blocks have, and where their scratch lies."""
+
+from typing import Any, NamedTuple
+
+from ..structs.fields import Shape, is_for_a_block
+from .arguments import lay_out
+from .source import LANES, most_threads, scratch_parameters
+
+WARPS_IN_A_BLOCK = 4  # unless it has tables of its own
+_SHARED_BYTES = 48 * 1024  # Every architecture gives a block this much without being asked.
+_MOST_SHARED_FOR_A_WARP = _SHARED_BYTES // 2  # Beyond this, too few warps would be resident.
+_FEWEST_WARPS_BESIDE_ARCS = 8
+
+
+class Block(NamedTuple):
+    shape: Shape  # It says which tables the block has.
+    scratch: dict[int, Any]  # It maps a place among the arguments to that scratch struct's offsets.
+    warps: int
+    warp_bytes: int
+    shared_bytes: int  # There are none if the warps' scratch goes to global memory.
+
+
+def block_for(file: str, function: str, shape: Shape, most_shared_bytes: int) -> Block:
+    """A kernel that takes tables for its block gets as many of them as leave room for enough warps."""
+    structs = dict(scratch_parameters(file, function))
+    if any(map(is_for_a_block, structs.values())) and not shape.has_few_rows:
+        with_demands = shape._replace(shares_demands=True)
+        with_arcs = with_demands._replace(shares_arcs=True)
+        for wanted, fewest_warps in (with_arcs, _FEWEST_WARPS_BESIDE_ARCS), (with_demands, 1):
+            block = _fitted(structs, wanted, most_shared_bytes)
+            if block.shared_bytes and block.warps >= fewest_warps:
+                return block
+    return _fitted(structs, shape, _SHARED_BYTES)
+
+
+def _fitted(structs: dict[int, Any], shape: Shape, room: int) -> Block:
+    """Makes the largest block that has room in shared memory, or else one that uses global memory."""
+    of_warps, warp_bytes = _placed({at: kind for at, kind in structs.items() if not is_for_a_block(kind)}, shape)
+    of_block, block_bytes = _placed({at: kind for at, kind in structs.items() if is_for_a_block(kind)}, shape)
+    scratch = dict(sorted((of_warps | of_block).items()))
+    warps = min(most_threads(shape) // LANES, (room - block_bytes) // max(warp_bytes, 1))
+    if warp_bytes > _MOST_SHARED_FOR_A_WARP or warps < 1:
+        return Block(shape, scratch, WARPS_IN_A_BLOCK, warp_bytes, 0)
+    return Block(shape, scratch, warps, warp_bytes, warps * warp_bytes + block_bytes)
+
+
+def _placed(structs: dict[int, Any], shape: Shape) -> tuple[dict[int, Any], int]:
+    offsets, size = lay_out(tuple(structs.values()), shape)
+    return dict(zip(structs, offsets)), size
