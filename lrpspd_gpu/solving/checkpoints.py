@@ -64,7 +64,7 @@ def _is_scaled_alike(header: dict[str, Any], engine: Engine) -> bool:
 
 
 def _digest(problem: Problem) -> str:
-    """Leaves out the tables of further rules, since no stored number depends on how those are scaled."""
+    """Leaves out the tables of further rules, whose scale only affects penalties, and those adapt."""
     digest = hashlib.sha256()
     for name, field in problem._asdict().items():
         if name not in PARTS:

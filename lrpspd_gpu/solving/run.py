@@ -65,7 +65,7 @@ class Run:
         An iteration limit keeps the run repeatable, so then a stage is overdue only when the run must stop.
         """
         end = self.progress + share
-        return lambda: self.must_stop or (self.iterations is None and self.progress >= end)
+        return lambda: self._gives_up() or (self.iterations is None and self.progress >= end)
 
     @property
     def feasible(self) -> bool:

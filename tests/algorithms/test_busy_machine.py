@@ -1,12 +1,13 @@
 """What keeps a plan good where other programs take most of the processor."""
 
 import itertools
+import signal
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from threadpoolctl import threadpool_info, threadpool_limits
+from threadpoolctl import threadpool_info
 
 import lrpspd_gpu as lrp
-from lrpspd_gpu.algorithms.lns.blas import one_blas_thread
 from lrpspd_gpu.algorithms.lns.depot_sets import DepotSets
 from lrpspd_gpu.algorithms.lns.transportation import Transportation
 from lrpspd_gpu.backends.cpu.backend import CpuBackend
@@ -18,24 +19,35 @@ def numpys_threads():
     return min(library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas")
 
 
-def test_the_estimate_has_one_blas_thread_and_the_host_gets_its_own_back(monkeypatch):
+def test_the_estimate_has_one_blas_thread_in_any_thread_and_the_host_gets_its_own_back(monkeypatch):
     costs = Transportation.costs
     seen = set()
     monkeypatch.setattr(Transportation, "costs", lambda *arguments: seen.add(numpys_threads()) or costs(*arguments))
-    with threadpool_limits(3, "blas"):
-        lrp.solve(lrp.generate(20, 5), iterations=1, backend="cpu")
-        assert seen == {1} and numpys_threads() == 3
+    before = threadpool_info()
+
+    def solve(seed):
+        return lrp.solve(lrp.generate(20, 5), iterations=1, seed=seed, backend="cpu").feasible
+
+    assert solve(0)
+    with ThreadPoolExecutor(3) as pool:
+        assert all(pool.map(solve, range(6)))
+    assert seen == {1} and [library for library in before if library not in threadpool_info()] == []
 
 
-def test_of_two_searches_side_by_side_the_last_restores_the_threads():
-    first, second = one_blas_thread(), one_blas_thread()
-    with threadpool_limits(3, "blas"):
-        first.__enter__()
-        second.__enter__()
-        first.__exit__(None, None, None)
-        assert numpys_threads() == 1
-        second.__exit__(None, None, None)
-        assert numpys_threads() == 3
+def test_a_repeatable_run_that_is_stopped_while_it_proposes_resumes_to_the_same_plan(monkeypatch, tmp_path):
+    instance = lrp.generate(80, 20)
+    settings = {"iterations": 4, "backend": "cpu"}
+    whole = lrp.solve(instance, **settings)
+    estimate = DepotSets.estimate
+
+    def interrupt_once(*arguments):
+        monkeypatch.setattr(DepotSets, "estimate", estimate)
+        signal.raise_signal(signal.SIGINT)
+        return estimate(*arguments)
+
+    monkeypatch.setattr(DepotSets, "estimate", interrupt_once)
+    assert lrp.solve(instance, checkpoint=tmp_path / "state.npz", **settings).status == "interrupted"
+    assert lrp.solve(instance, checkpoint=tmp_path / "state.npz", **settings).solution == whole.solution
 
 
 @pytest.mark.parametrize(("iterations", "is_cut"), [(None, True), (10, False)])
