@@ -28,7 +28,7 @@ def test_an_arc_of_no_length_is_a_road_and_no_way_around_counts_as_the_longest()
 
 
 def test_a_network_that_is_too_large_gets_no_detours(monkeypatch):
-    monkeypatch.setattr(detours, "_MOST_WORK", 100)
+    monkeypatch.setattr(detours, "_MOST_SITES", 3)
     assert not to_fixed_point(RING, for_search=True).has_detours
 
 

@@ -8,35 +8,35 @@ import numpy as np
 from ...model.instance import Instance
 from ...model.roads import finite_distances, roads_of
 
-_MOST_WORK = 2 * 10**8  # origins times arcs, which takes a few seconds
-_FEWEST_WAYS_OUT = 8
+_LEAST_CLOSED_SHARE = 0.05  # of the arcs. Fewer hide nothing
+_MOST_SITES = 3000
+_MOST_WORK = 2 * 10**8  # sites times arcs, which takes a few seconds
 
 
 def distances_with_detours(instance: Instance) -> np.ndarray | None:
-    """Returns None if no arc is forbidden, or if the network is too large."""
+    """Returns None if few arcs are forbidden, or if the network is too large."""
     closed = roads_of(instance).closed
-    if closed is None:
+    if closed is None or len(closed) > _MOST_SITES or closed.mean() < _LEAST_CLOSED_SHARE:
         return None
-    distances = instance.distances()
-    missing = closed | np.isinf(distances)  # the second adds the arcs between depots
-    origins = np.flatnonzero(missing.any(axis=1))
-    ways_out = _MOST_WORK // (len(origins) * len(distances))
-    if ways_out < _FEWEST_WAYS_OUT:
-        return None
-
-    detours = _shortest_ways(np.where(missing, np.inf, distances), origins, ways_out)
+    arcs = instance.distances()
+    arcs[closed] = np.inf
+    is_missing = np.isinf(arcs)  # between depots too
+    detours = _shortest_ways(arcs)
     distances = finite_distances(instance)
     longest = max(distances.max(), detours.max(where=detours < np.inf, initial=0))
-    distances[origins] = np.where(missing[origins], np.minimum(detours, longest), distances[origins])
+    np.minimum(detours, longest, out=distances, where=is_missing)
     return distances
 
 
-def _shortest_ways(arcs: np.ndarray, origins: np.ndarray, ways_out: int) -> np.ndarray:
-    """Returns a row for each origin. A way may leave each site by its `ways_out` shortest arcs."""
+def _shortest_ways(arcs: np.ndarray) -> np.ndarray:
+    """In a large network, a way leaves each site by one of its shortest arcs."""
     from scipy.sparse import csr_matrix  # slow to import, and seldom needed
     from scipy.sparse.csgraph import dijkstra
 
-    rank = min(ways_out, len(arcs) - 1)
-    longest_used = np.partition(arcs, rank, axis=1)[:, [rank]]
-    used = np.nonzero((arcs <= longest_used) & (arcs < np.inf))
-    return dijkstra(csr_matrix((arcs[used], used), arcs.shape), indices=origins)
+    sites = len(arcs)
+    ways_out = min(sites, _MOST_WORK // sites**2)
+    origins = np.repeat(np.arange(sites), ways_out)
+    targets = np.argsort(arcs, axis=1, kind="stable")[:, :ways_out].ravel()
+    lengths = arcs[origins, targets]
+    is_open = lengths < np.inf
+    return dijkstra(csr_matrix((lengths[is_open], (origins[is_open], targets[is_open])), arcs.shape))
