@@ -96,7 +96,7 @@ DEVICE Findings walk_row(const Problem& problem, const BlockTables& tables, cons
             for (int k = AT_ONCE; k < TILE; ++k) tile.entry[k - AT_ONCE] = tile.entry[k];  // Registers have no index.
         }
     }
-    int any_depot = 0;
+    int any_depot = 0;  // Visiting it ends the last route.
     visit<1>(problem, tables, tally, &any_depot, walk);
     while (reader.has_more()) {
         Tile tile = reader.next();
@@ -142,7 +142,7 @@ KERNEL evaluate(Batch batch, Problem problem, Tally tally, BlockTables tables, M
     tally = placed(batch, tally);
     tables = placed(batch, tables);
     fill_tables(problem, tables);
-    i64 first = batch.first + warp_in_grid() * ROWS_IN_A_WARP + lane() % ROWS_IN_A_WARP;
+    i64 first = batch.first + warp_in_grid() * ROWS_IN_A_WARP + (HAS_FEW_ROWS ? 0 : lane());
     for (i64 index = first; index < batch.last; index += warps_in_grid() * ROWS_IN_A_WARP) {
         const row_t* row = rows[index];
         clear_tally(problem, tally);

@@ -54,14 +54,15 @@ DEVICE Score finished(const Problem& problem, const Tally& tally, Findings found
     FOR_ITEMS(word, words_of_marks(problem)) customers += __popc(tally.seen[mine(word)]);
     FOR_ITEMS(depot, problem.depots) {
         if (!is_marked(tally, depot)) continue;
-        --customers;
+        --customers;  // The depots in use have marks too.
         counted_depots += is_counted(problem, depot);
         score.cost += __ldg(problem.opening + depot);
         score.depot_excess +=
             depot_excess(problem, depot, tally.depot_delivery[mine(depot)], tally.depot_pickup[mine(depot)]);
     }
-    if (HAS_FLEET) FOR_ITEMS(vehicle, problem.fleet.types)
-    score.fleet_excess += above(tally.used[mine(vehicle)], problem.fleet.available[vehicle]);
+    FOR_ITEMS(vehicle, HAS_FLEET ? problem.fleet.types : 0) {
+        score.fleet_excess += above(tally.used[mine(vehicle)], problem.fleet.available[vehicle]);
+    }
     if (HAS_FEW_ROWS) {
         score = warp_sum(score);
         customers = warp_count(customers);

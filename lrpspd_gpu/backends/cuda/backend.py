@@ -13,8 +13,8 @@ from ..base import DEFAULT_WORK, Backend, announce_compilation
 from ..structs.core import Array, Batch
 from ..structs.fields import Shape
 from .arguments import Pointer, pack
-from .blocks import WARPS_IN_A_BLOCK, Block, block_for
-from .source import LANES, compile_options, kernel_source, rows_in_a_warp
+from .blocks import Block, block_for
+from .source import LANES, WARPS_IN_A_BLOCK, compile_options, kernel_source, rows_in_a_warp
 
 _FEW_ROWS_FOR_A_MULTIPROCESSOR = 56  # By the estimate, a thread for each of so few takes as long as a warp for each.
 _WORK_OF_A_LAUNCH = 10**7  # This is for each resident warp, and takes about 0.1 s on a full multiprocessor.

@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 from ..structs.fields import Shape, is_for_a_block
 from .arguments import lay_out
-from .source import LANES, most_threads, scratch_parameters
+from .source import LANES, WARPS_IN_A_BLOCK, most_threads, scratch_parameters
 
-WARPS_IN_A_BLOCK = 4  # unless it has tables of its own
 _SHARED_BYTES = 48 * 1024  # Every architecture gives a block this much without being asked.
 _MOST_SHARED_FOR_A_WARP = _SHARED_BYTES // 2  # Beyond this, too few warps would be resident.
 _FEWEST_WARPS_BESIDE_ARCS = 8
@@ -25,11 +24,12 @@ def block_for(file: str, function: str, shape: Shape, most_shared_bytes: int) ->
     structs = dict(scratch_parameters(file, function))
     if any(map(is_for_a_block, structs.values())) and not shape.has_few_rows:
         with_demands = shape._replace(shares_demands=True)
-        with_arcs = with_demands._replace(shares_arcs=True)
-        for wanted, fewest_warps in (with_arcs, _FEWEST_WARPS_BESIDE_ARCS), (with_demands, 1):
-            block = _fitted(structs, wanted, most_shared_bytes)
-            if block.shared_bytes and block.warps >= fewest_warps:
-                return block
+        block = _fitted(structs, with_demands._replace(shares_arcs=True), most_shared_bytes)
+        if block.shared_bytes and block.warps >= _FEWEST_WARPS_BESIDE_ARCS:
+            return block
+        block = _fitted(structs, with_demands, most_shared_bytes)
+        if block.shared_bytes:
+            return block
     return _fitted(structs, shape, _SHARED_BYTES)
 
 

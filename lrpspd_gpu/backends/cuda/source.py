@@ -12,6 +12,9 @@ from .arguments import value_bytes
 from .declarations import declarations, declared
 
 LANES = 32
+WARPS_IN_A_BLOCK = 4  # unless it has tables of its own
+_WARPS_BESIDE_TABLES = 16  # which leaves a thread 128 registers
+_LEAN_WARPS_BESIDE_TABLES = 20  # and this 96
 _GENERATED = "structs.cuh"
 _ONE_WORD_TYPES = {"int8": "i8", "uint8": "u8", "int16": "short", "uint16": "u16", "int32": "int", "int64": "i64"}
 
@@ -35,9 +38,9 @@ def compile_options(shape: Shape, shared: bool) -> tuple[str, ...]:
 def most_threads(shape: Shape) -> int:
     """A block with tables of its own is large, so that few copies are made. Parts and wide numbers need registers."""
     if not shape.shares_demands:
-        return 128
+        return WARPS_IN_A_BLOCK * LANES
     is_lean = not shape.parts and shape.arc_type == shape.load_type == "int32"
-    return 640 if is_lean else 512
+    return (_LEAN_WARPS_BESIDE_TABLES if is_lean else _WARPS_BESIDE_TABLES) * LANES
 
 
 @cache
