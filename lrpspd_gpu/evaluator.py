@@ -11,17 +11,21 @@ from .backends.choice import open_backend
 from .backends.engine import Engine
 from .backends.fixed_point import priced_layers, to_fixed_point
 from .backends.structs.core import MALFORMED, Array
-from .backends.user_batch import UserBatch, integer_array
+from .backends.user_arrays import integer_array
+from .backends.user_batch import Part, UserBatch
 from .model.encodings import Encoding, explain_fault, explain_move_fault
 from .model.errors import InputError, shown
 from .model.instance import Instance
-from .model.scores import Scores, device_of
+from .model.scores import Scores
 
 _ENCODINGS = {kind.name.lower(): kind for kind in Encoding if kind != Encoding.TOURS}
 
 
 class Evaluator:
-    """Scores whole batches of plans for one instance. NumPy in gives NumPy out, and CuPy in gives CuPy out.
+    """Scores whole batches of plans for one instance.
+
+    It takes arrays of any library with DLPack or the CUDA Array Interface. Rows on its own GPU give CuPy arrays, and
+    all others NumPy arrays.
 
     Depots are 0..m-1 and customers m..m+n-1. docs/evaluator.md describes the encodings and the moves.
     """
@@ -77,19 +81,20 @@ class Evaluator:
         array of the shape (count, width), and each score has the shape (count,).
         """
         batch, kind = self._batch(rows, encoding)
-        return self._scores(
-            batch,
-            (),
-            lambda engine, part: engine.evaluate(self._route_rows(batch, part, kind, split, wide=True)),
-            lambda index: self._row_fault(batch, kind, index),
-        )
+
+        def score(engine: Engine, part: Part) -> Array:
+            if kind == Encoding.ROUTES:
+                return engine.evaluate(part.rows_to_evaluate())
+            return engine.evaluate(self._route_rows(part, kind, split))
+
+        return self._scores(batch, (), score, partial(self._row_fault, batch, kind))
 
     def decode(self, rows: Any, encoding: str, *, split: bool = True) -> Any:
         """The route rows that `evaluate` scores, padded with -1: 2n wide for n customers, unless they were routes."""
         batch, kind = self._batch(rows, encoding)
         width = batch.array.shape[1] if kind == Encoding.ROUTES else self._engine.width
         output = batch.empty((len(batch.array), width), np.int32)
-        batch.in_parts(lambda part: output.__setitem__(part, batch.receive(self._checked(batch, part, kind, split))))
+        batch.in_parts(lambda part: part.deliver(self._checked(part, kind, split), output[part.span]))
         return output
 
     def encode(self, rows: Any, encoding: str) -> Any:
@@ -101,8 +106,8 @@ class Evaluator:
         (batch, _), kind, engine = self._batch(rows, "routes"), encoding_named(encoding), self._engine
         output = batch.empty((len(batch.array), engine.width_of(kind)), np.int32)
 
-        def write(part: slice) -> None:
-            output[part] = batch.receive(engine.encoded(engine.compacted(self._checked(batch, part)), kind))
+        def write(part: Part) -> None:
+            part.deliver(engine.encoded(engine.compacted(self._checked(part)), kind), output[part.span])
 
         batch.in_parts(write)
         return output
@@ -113,57 +118,53 @@ class Evaluator:
         `moves` has the shape (rows, candidates, 4): the `Move` kind, two positions in the row, and a
         depot, which only Merge reads. The scores have the shape (rows, candidates).
         """
-        batch, listed = self._with_moves(rows, moves, 3)
-        return self._scores(
-            batch,
-            (listed.array.shape[1] // 4,),
-            lambda engine, part: engine.score_moves(self._checked(batch, part), listed.send(part)),
-            lambda index: self._move_fault(batch, listed, index),
-        )
+        batch = self._with_moves(rows, moves, 3)
+
+        def score(engine: Engine, part: Part) -> Array:
+            return engine.score_moves(self._checked(part), part.moves())
+
+        return self._scores(batch, (batch.moves.shape[1],), score, partial(self._move_fault, batch))
 
     def apply_moves(self, rows: Any, moves: Any) -> Any:
         """Each route row after its own move. `moves` has the shape (rows, 4)."""
-        batch, listed = self._with_moves(rows, moves, 2)
+        batch = self._with_moves(rows, moves, 2)
         output = batch.empty(batch.array.shape, np.int32)
 
-        def apply(part: slice) -> None:
-            with batch.writing([output[part]]) as (moved,):
-                self._engine.apply_moves(self._checked(batch, part), listed.send(part), moved)
-                if (index := _first_malformed(moved[:, 0])) is not None:
-                    raise self._move_fault(batch, listed, part.start + index)
+        def apply(part: Part) -> None:
+            self._engine.apply_moves(self._checked(part), part.moves(), part.place_for(output[part.span]))
 
         batch.in_parts(apply)
+        with batch.backend.current():
+            if (index := _first_malformed(output[:, :1])) is not None:
+                raise self._move_fault(batch, index)
         return output
 
     def _batch(self, rows: Any, encoding: str, name: str = "rows") -> tuple[UserBatch, Encoding]:
         engine, kind = self._engine, encoding_named(encoding)
-        batch = UserBatch(engine, integer_array(rows, name, 2), decoded=kind != Encoding.ROUTES)
+        batch = UserBatch(engine, integer_array(engine.backend, rows, name, 2), decoded=kind != Encoding.ROUTES)
         width = engine.width_of(kind)
         if kind in (Encoding.CHROMOSOME, Encoding.ASSIGNMENT) and batch.array.shape[1] != width:
             raise InputError(f"{encoding} rows of this instance have {width} entries, not {batch.array.shape[1]}")
         return batch, kind
 
-    def _with_moves(self, rows: Any, moves: Any, dimensions: int) -> tuple[UserBatch, UserBatch]:
-        rows, moves = integer_array(rows, "rows", 2), integer_array(moves, "moves", dimensions)
+    def _with_moves(self, rows: Any, moves: Any, dimensions: int) -> UserBatch:
+        rows = integer_array(self._engine.backend, rows, "rows", 2)
+        moves = integer_array(self._engine.backend, moves, "moves", dimensions)
         if len(moves) != len(rows) or moves.shape[-1] != 4:
             wanted = f"({len(rows)}, {'candidates, ' * (dimensions == 3)}4)"
             raise InputError(f"moves must have the shape {wanted}, not {moves.shape}")
-        with device_of(moves):  # reshaping a view copies it
-            flat = moves.reshape(len(moves), 4 * (moves.shape[1] if dimensions == 3 else 1))
-        return UserBatch(
-            self._engine, rows, extra_bytes=(4 + 4 * self._engine.score_size) * flat.shape[1] + 4 * rows.shape[1]
-        ), UserBatch(self._engine, flat)
+        return UserBatch(self._engine, rows, moves)
 
-    def _route_rows(self, batch: UserBatch, part: slice, kind: Encoding, split: bool, wide: bool = False) -> Array:
+    def _route_rows(self, part: Part, kind: Encoding, split: bool) -> Array:
         if kind == Encoding.ROUTES:
-            return batch.send(part, allow_wide=wide)
-        return self._engine.recode(batch.send(part), kind, Encoding.ROUTES if split else Encoding.TOURS)
+            return part.rows()
+        return self._engine.recode(part.rows(), kind, Encoding.ROUTES if split else Encoding.TOURS)
 
-    def _checked(self, batch: UserBatch, part: slice, kind: Encoding = Encoding.ROUTES, split: bool = True) -> Array:
-        """The well-formed route rows of a part of the batch."""
-        rows = self._route_rows(batch, part, kind, split)
+    def _checked(self, part: Part, kind: Encoding = Encoding.ROUTES, split: bool = True) -> Array:
+        """Returns a part's route rows. It waits for their check, since later kernels index with their entries."""
+        rows = self._route_rows(part, kind, split)
         if (index := _first_malformed(self._engine.evaluate(rows)[0])) is not None:
-            raise self._row_fault(batch, kind, part.start + index)
+            raise self._row_fault(part.batch, kind, part.span.start + index)
         return rows
 
     def _row_fault(self, batch: UserBatch, kind: Encoding, row: int) -> InputError:
@@ -171,40 +172,42 @@ class Evaluator:
         fault = explain_fault(kind, batch.array[row].tolist(), engine.depots, engine.customers, types * (types > 1))
         return InputError(f"row {row} is malformed: {fault}")
 
-    def _move_fault(self, batch: UserBatch, listed: UserBatch, index: int) -> InputError:
-        row, move = divmod(index, listed.array.shape[1] // 4)
-        given = listed.array[row, 4 * move : 4 * move + 4].tolist()
-        fault = explain_move_fault(given, batch.array[row].tolist(), self._engine.depots)
+    def _move_fault(self, batch: UserBatch, index: int) -> InputError:
+        candidates = batch.moves if batch.moves.ndim == 3 else batch.moves[:, np.newaxis]
+        row, move = divmod(index, candidates.shape[1])
+        fault = explain_move_fault(candidates[row, move].tolist(), batch.array[row].tolist(), self._engine.depots)
         return InputError(f"move {move} of row {row} is malformed: {fault}")
 
     def _scores(
         self,
         batch: UserBatch,
         shape: tuple[int, ...],
-        work: Callable[[Engine, slice], Array],
+        work: Callable[[Engine, Part], Array],
         fault: Callable[[int], InputError],
     ) -> Scores:
         """Converts each part to the user's units while it is still in the cache."""
-        names = self._pricing[0].amount_names
+        first_layer, *other_layers = self._pricing
+        names = first_layer.amount_names
         each = math.prod(shape)
         # One allocation, which the allocator reuses from call to call. Fresh pages cost as much as scoring a move.
         amounts = batch.empty((len(names), len(batch.array) * each), float)
         feasible = batch.empty((1, amounts.shape[1]), bool)
+        faults = first_layer.upload([[0]])  # All parts share the flag, so that the host waits for none of them.
 
-        def score(part: slice) -> None:
-            columns = slice(part.start * each, min(part.stop, len(batch.array)) * each)
-            costs_so_far = None
-            for engine in self._pricing:
-                scores = work(engine, part)
-                with batch.writing_columns([amounts, feasible], columns) as (targets, offset):
-                    if not engine.to_units(scores, targets[0], targets[1], offset):
-                        raise fault(columns.start + int(scores[0].argmin()))
-                if costs_so_far is not None:
-                    amounts[0, columns] += costs_so_far
-                if engine is not self._pricing[-1]:
-                    costs_so_far = amounts[0, columns].copy()
+        def score(part: Part) -> None:
+            columns = slice(part.span.start * each, part.span.stop * each)
+            (part_amounts, part_feasible), offset = part.places_for_columns([amounts, feasible], columns)
+            first_layer.to_units(work(first_layer, part), part_amounts, part_feasible, offset, faults)
+            for layer in other_layers:
+                costs = part_amounts[0, offset : offset + columns.stop - columns.start]
+                costs_so_far = costs.copy()
+                layer.to_units(work(layer, part), part_amounts, part_feasible, offset, faults)
+                costs += costs_so_far
 
         batch.in_parts(score)
+        if batch.backend.download(faults)[0, 0]:
+            with batch.backend.current():
+                raise fault(int(amounts[0].argmin()))
         cost, load_excess, depot_excess, *further = amounts.reshape(len(names), len(batch.array), *shape)
         return Scores(cost, load_excess, depot_excess, feasible.reshape(cost.shape), dict(zip(names[3:], further)))
 

@@ -1,7 +1,9 @@
 import dataclasses
 import itertools
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,9 +11,11 @@ import pytest
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import user_batch
 from lrpspd_gpu.backends.choice import open_backend
+from lrpspd_gpu.backends.cuda import streaming
+from lrpspd_gpu.backends.cuda.device import Device
 from lrpspd_gpu.backends.engine import Engine
 from lrpspd_gpu.backends.fixed_point import to_fixed_point
-from lrpspd_gpu.backends.samples import random_rows
+from lrpspd_gpu.backends.samples import moves_between_routes, random_rows
 from lrpspd_gpu.model.encodings import Encoding
 from tests.support import awkward, checked, loose_rows, rectangle, table
 
@@ -52,14 +56,136 @@ def test_rows_agree_with_the_checker(seed):
     )
 
 
-@pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u4", "i8", "u8", ">i4"])
-def test_any_dtype_and_stride(dtype):
+def layouts(array):
+    """Yields the same numbers as they may lie in memory."""
+    yield array
+    yield np.asfortranarray(array)
+    yield array.repeat(2, axis=1)[:, ::2]
+    yield array[::-1].copy()[::-1]
+    yield array.astype(array.dtype.newbyteorder())
+    yield np.frombuffer(array.tobytes(), array.dtype).reshape(array.shape)  # read-only
+    yield np.frombuffer(b"0" + array.tobytes(), array.dtype, offset=1).reshape(array.shape)  # not aligned
+
+
+@pytest.fixture(params=["cpu", "emulator", "streamed emulator", pytest.param("streamed gpu", marks=pytest.mark.gpu)])
+def path(request, monkeypatch):
+    """Names a backend. On a streamed path any batch has several parts, and a row may exceed a buffer."""
+    if "streamed" in request.param:
+        monkeypatch.setattr(user_batch, "_LEAST_STREAMED_BYTES", 0)
+        monkeypatch.setattr(user_batch, "BYTES_IN_A_STREAMED_PART", 600)
+        monkeypatch.setattr(streaming, "BUFFER_BYTES", 64)
+        monkeypatch.setattr(streaming, "_pipelines", {})
+    if "emulator" in request.param:
+        request.getfixturevalue("emulate")()
+    if "gpu" in request.param:
+        try:
+            Device()
+        except lrp.BackendError:
+            pytest.skip("needs CuPy and an NVIDIA GPU")
+    return "cpu" if request.param == "cpu" else "cuda"
+
+
+@pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"])
+def test_any_dtype_and_layout(path, dtype):
     instance = awkward(1, 9, 3)
-    evaluator, rows = lrp.Evaluator(instance, "cpu"), encoded(instance, "routes", 30)
-    expected, typed = evaluator.evaluate(rows).cost, rows.astype(dtype)
-    for view in typed, np.asfortranarray(typed), typed.repeat(2, axis=1)[:, ::2], typed[::-1].copy()[::-1]:
-        assert np.array_equal(evaluator.evaluate(view).cost, expected)
-    assert evaluator.evaluate(typed[:0]).cost.shape == (0,)
+    evaluator, reference = lrp.Evaluator(instance, path), lrp.Evaluator(instance, "cpu")
+    rows = encoded(instance, "routes", 13)
+    moves = moves_between_routes(np.random.default_rng(0), rows, 3, instance.num_depots)
+
+    def answers(evaluator, rows, moves):
+        scores = table(evaluator.evaluate(rows)), table(evaluator.score_moves(rows, moves))
+        return *scores, evaluator.apply_moves(rows, moves[:, 0]), lrp.Operators(evaluator).distance(rows, rows[::-1])
+
+    expected = answers(reference, rows, moves)
+    for some_rows, some_moves in zip(layouts(rows.astype(dtype)), layouts(moves.astype(dtype))):
+        np.testing.assert_equal(answers(evaluator, some_rows, some_moves), expected)
+    no_rows, no_moves = rows[:0].astype(dtype), moves[:0].astype(dtype)
+    np.testing.assert_equal(answers(evaluator, no_rows, no_moves), [answer[:0] for answer in expected])
+    assert evaluator.score_moves(rows, moves[:, :0].astype(dtype)).cost.shape == (13, 0)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "value"),
+    [
+        *((dtype, np.iinfo(dtype).max) for dtype in ("u1", "u2", "u4", "u8", "i8")),  # These would wrap to -1.
+        *(("i8", value) for value in (2**32, -(2**32), -(2**63))),  # These would wrap to 0.
+        *(("u8", value) for value in (2**32, 2**63)),
+    ],
+)
+def test_no_entry_wraps_into_a_valid_one(path, dtype, value):
+    evaluator = lrp.Evaluator(rectangle(), path)
+    good = np.array([[0, 2, 3, 4, 1]] * 20, dtype)
+    rows = good.copy()
+    rows[[17, 19], 4] = value
+    for call in evaluator.evaluate, evaluator.decode, lrp.Operators(evaluator).distance:
+        with pytest.raises(lrp.InputError, match=f"row 17 is malformed: {value} in column 4 is out of range"):
+            call(rows, "routes" if call.__self__ is evaluator else good)
+    moves = np.array([[lrp.Move.INSERT, 1, 2, 0]] * 20, dtype)
+    moves[[17, 19], 2] = value
+    for call, given in (evaluator.apply_moves, moves), (evaluator.score_moves, moves[:, None]):
+        with pytest.raises(lrp.InputError, match=f"move 0 of row 17 is malformed: the positions 1 and {value} "):
+            call(good, given)
+
+
+def test_rows_cross_the_bus_in_their_own_type(emulate):
+    device, instance = emulate(), awkward(1, 9, 3)
+    evaluator, rows = lrp.Evaluator(instance, "cuda"), encoded(instance, "routes", 50)
+    evaluator.evaluate(rows)
+    beside_the_rows = set()
+    for typed in map(rows.astype, ("i1", "i4", "u8")):
+        device.transferred = 0
+        evaluator.evaluate(typed)
+        beside_the_rows.add(device.transferred - typed.nbytes)
+    assert len(beside_the_rows) == 1 and device.launched.count("narrow_entries") == 1
+
+
+class Exported:
+    """Stands for another library's array, which has nothing but DLPack."""
+
+    def __init__(self, array, kind=1):
+        self.array, self.kind = array, kind
+
+    def __dlpack_device__(self):
+        return self.kind, 0
+
+    def __dlpack__(self, *, dl_device=None, **request):
+        if self.kind not in (1, 3) and dl_device != (1, 0):
+            raise BufferError("it is not on the host")
+        return self.array.__dlpack__(**request)
+
+
+@pytest.mark.parametrize("kind", [1, 3, 8], ids=["host", "pinned", "Metal"])
+def test_an_array_with_only_dlpack_is_taken(path, kind):
+    instance = awkward(1, 9, 3)
+    evaluator, rows = lrp.Evaluator(instance, path), encoded(instance, "routes", 6)
+    moves = moves_between_routes(np.random.default_rng(0), rows, 3, instance.num_depots)
+    found = evaluator.score_moves(Exported(rows[::2], kind), Exported(moves[::2], kind))
+    assert np.array_equal(table(found), table(evaluator.score_moves(rows, moves))[::2])
+    assert not lrp.Operators(evaluator).distance(Exported(rows, kind), rows).any()
+
+
+def test_the_cpu_reads_another_librarys_array_in_place(monkeypatch):
+    evaluator, rows = lrp.Evaluator(rectangle(), "cpu"), np.array([[0, 2, 3, 4]], np.int32)
+    evaluate, given = Engine.evaluate, []
+    monkeypatch.setattr(Engine, "evaluate", lambda engine, rows: given.append(rows) or evaluate(engine, rows))
+    evaluator.evaluate(Exported(rows))
+    assert np.shares_memory(given[0], rows)
+
+
+def test_an_array_that_its_library_will_not_export_is_converted_or_refused(monkeypatch):
+    evaluator, swapped = lrp.Evaluator(rectangle(), "cpu"), np.array([[0, 2, 3, 4]], ">i4")
+    with pytest.raises(lrp.InputError, match="rows cannot be read.*byte order"):
+        evaluator.evaluate(Exported(swapped))
+    monkeypatch.setattr(Exported, "__array__", lambda self, **_: self.array, raising=False)
+    assert evaluator.evaluate(Exported(swapped)).cost == evaluator.evaluate(swapped).cost
+
+
+def test_without_cupy_an_array_on_a_gpu_is_copied_by_its_library_or_refused(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    evaluator, rows = lrp.Evaluator(rectangle(), "cpu"), np.array([[0, 2, 3, 4]])
+    assert evaluator.evaluate(Exported(rows, kind=2)).cost == evaluator.evaluate(rows).cost
+    with pytest.raises(lrp.InputError, match="on a GPU, and CuPy is not installed"):
+        evaluator.evaluate(SimpleNamespace(__cuda_array_interface__={}))
 
 
 MALFORMED = [
@@ -207,15 +333,16 @@ def test_a_batch_larger_than_device_memory_runs_in_chunks(emulate):
         evaluator.evaluate(rows)
 
 
-def test_prohibitive_arcs_do_not_blur_the_others(cuda):
+def test_prohibitive_arcs_do_not_blur_the_others(path):
     matrix = np.random.default_rng(0).integers(1, 999, (8, 8)) / 100
     matrix[2, 1] = matrix[5, 3] = 1e9
     instance = lrp.from_arrays(delivery=[1] * 7, depot_costs=[0], distances=matrix, vehicle=lrp.Vehicle(9))
     rows = encoded(instance, "routes", 30)
-    for backend in "cpu", "cuda":
-        np.testing.assert_allclose(
-            table(lrp.Evaluator(instance, backend).evaluate(rows)), [checked(instance, r) for r in rows], 1e-12
-        )
+    evaluator = lrp.Evaluator(instance, path)
+    np.testing.assert_allclose(table(evaluator.evaluate(rows)), [checked(instance, row) for row in rows], 1e-12)
+    rows[[21, 29], 2] = 99
+    with pytest.raises(lrp.InputError, match="row 21 "):
+        evaluator.evaluate(rows)
 
 
 @pytest.mark.filterwarnings("ignore:This process")
@@ -250,5 +377,7 @@ def test_both_twins_convert_to_units_exactly_as_numpy_divides(cuda, count, load_
     expected = [*(scores / [1e7, load_scale, load_scale]).T, ~scores[:, 1:].any(axis=1)]
     for backend in open_backend("cpu", 1, None), open_backend("cuda", None, None):
         amounts, feasible = backend.empty((3, 2 + count), float), backend.empty((1, 2 + count), bool)
-        assert Engine(fixed, backend).to_units(backend.upload(scores.T), amounts, feasible, 2)
+        faults = backend.upload(np.zeros((1, 1), np.int32))
+        Engine(fixed, backend).to_units(backend.upload(scores.T), amounts, feasible, 2, faults)
+        assert not backend.download(faults).any()
         np.testing.assert_equal([*backend.download(amounts)[:, 2:], backend.download(feasible)[0, 2:]], expected)

@@ -50,8 +50,8 @@ class Custom(Search):
             batch, kind = self.operators._batch(rows, encoding)
             if len(batch.array) == 0:
                 return
-            for part in self.operators._parts(len(batch.array)):
-                self.run.offer(self.operators._routes(batch, part, kind))
+            for span in self.operators._parts(len(batch.array)):
+                self.run.offer(self.operators._routes(batch.part(span), kind))
 
     def adopt(self, row: np.ndarray) -> None:
         """The run keeps the row, and the generator goes its own way."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..backends.structs.core import ONE, Array
-from ..backends.user_batch import UserBatch
+from ..backends.user_batch import Part, UserBatch
 from ..evaluator import Evaluator, encoding_named
 from ..io.files import located
 from ..model.encodings import Encoding
@@ -26,8 +26,9 @@ class Operators:
     """These operators work on batches of rows of one instance. Each call draws the next random numbers of `seed`.
 
     Rows have the shape (count, width), and are "routes" unless `encoding` is "chromosome", "assignment" or "string".
-    For n customers, route rows come back 2n wide. No argument is changed. New rows are arrays of `xp`, and others
-    stay where they were given. The same calls give the same rows on every backend.
+    For n customers, route rows come back 2n wide. No argument is changed. Rows may come from any library that the
+    evaluator takes. New rows are arrays of `xp`, and others stay on its GPU if they were given there. The same calls
+    give the same rows on every backend.
     """
 
     def __init__(self, evaluator: Evaluator, seed: int = 0) -> None:
@@ -80,16 +81,18 @@ class Operators:
         if len(mother_batch.array) != len(father_batch.array):
             raise InputError(f"there are {len(mother_batch.array)} mothers but {len(father_batch.array)} fathers")
 
-        def cross(part: slice) -> Array:
+        def cross(span: slice) -> Array:
+            mother_part = mother_batch.part(span)
+            father_part = father_batch.part(span)
             # This also checks the parents, so it is done for every encoding.
-            mother_routes = self._routes(mother_batch, part, kind, "mothers")
-            father_routes = self._routes(father_batch, part, kind, "fathers")
+            mother_routes = self._routes(mother_part, kind, "mothers")
+            father_routes = self._routes(father_part, kind, "fathers")
             if kind in (Encoding.ROUTES, Encoding.STRING):
                 children = engine.exchange_routes(self._run.batch(len(mother_routes)), mother_routes, father_routes)
                 return engine.encoded(children, kind)
-            return self._bred(mother_batch.send(part), father_batch.send(part), kind)
+            return self._bred(mother_part.rows(), father_part.rows(), kind)
 
-        return self._gathered(mother_batch, cross)
+        return self._gathered(mother_batch, cross, father_batch)
 
     def mutate(self, rows: Any, rate: float = 0.05, encoding: str = "routes") -> Any:
         """With the chance `rate`, each customer trades places with a near one, and each row changes a depot."""
@@ -126,8 +129,8 @@ class Operators:
         batch, _ = self._batch(rows, "routes")
         count = whole(count, "the number of moves", 0, 2**24)
 
-        def draw(part: slice) -> Array:
-            given = self.evaluator._checked(batch, part)
+        def draw(span: slice) -> Array:
+            given = self.evaluator._checked(batch.part(span))
             return self._run.engine.random_moves(self._run.batch(len(given)), given, self._near, count)
 
         return self._gathered(batch, draw).reshape(len(batch.array), count, 4)
@@ -144,13 +147,13 @@ class Operators:
         if len(second.array) not in (1, len(first.array)):
             raise InputError(f"there are {len(first.array)} rows but {len(second.array)} others")
 
-        def compare(part: slice) -> Array:
-            second_part = slice(0, 1) if len(second.array) == 1 else part
-            second_routes = self._routes(second, second_part, kind, second_name)
-            first_routes = self._routes(first, part, kind, first_name)
+        def compare(span: slice) -> Array:
+            second_span = slice(0, 1) if len(second.array) == 1 else span
+            second_routes = self._routes(second.part(second_span), kind, second_name)
+            first_routes = self._routes(first.part(span), kind, first_name)
             return self._run.engine.row_distances(first_routes, second_routes)
 
-        return self._gathered(first, compare)[:, 0]
+        return self._gathered(first, compare, second)[:, 0]
 
     def __repr__(self) -> str:
         return f"Operators({self.evaluator!r}, seed={self.seed})"
@@ -189,10 +192,10 @@ class Operators:
     def _batch(self, rows: Any, encoding: str, name: str = "rows") -> tuple[UserBatch, Encoding]:
         return self.evaluator._batch(rows, encoding, name)
 
-    def _routes(self, batch: UserBatch, part: slice, kind: Encoding, name: str = "") -> Array:
+    def _routes(self, part: Part, kind: Encoding, name: str = "") -> Array:
         """Checks a part of a batch, and returns a compact copy of it as route rows."""
         with located(name) if name else nullcontext():
-            return self._run.engine.compacted(self.evaluator._checked(batch, part, kind))
+            return self._run.engine.compacted(self.evaluator._checked(part, kind))
 
     def _parts(self, count: int) -> Iterator[slice]:
         """Cuts a batch into parts. An empty batch has one, which gives the result its width."""
@@ -225,11 +228,14 @@ class Operators:
         with backend.current():
             return _joined(self._parts(count), count, lambda part: make(part.stop - part.start), backend.empty)
 
-    def _gathered(self, batch: UserBatch, work: Callable[[slice], Array]) -> Array:
+    def _gathered(self, batch: UserBatch, work: Callable[[slice], Array], *also_read: UserBatch) -> Array:
         """Works on each part of a batch, and gathers the results where the batch was given."""
         count = len(batch.array)
         with batch.backend.current():
-            return _joined(self._parts(count), count, lambda part: batch.receive(work(part)), batch.empty)
+            results = _joined(self._parts(count), count, lambda span: batch.receive(work(span)), batch.empty)
+        for given in batch, *also_read:
+            given.let_go()
+        return results
 
     def _changed(self, rows: Any, encoding: str, change: Callable[[Array], Array], only_if_better: bool) -> Array:
         """Applies a change of route rows to rows of any encoding."""
@@ -241,8 +247,8 @@ class Operators:
                 return engine.evaluate(encoded)
             return engine.evaluate(engine.recode(encoded, kind, Encoding.ROUTES))
 
-        def work(part: slice) -> Array:
-            routes = self._routes(batch, part, kind)
+        def work(span: slice) -> Array:
+            routes = self._routes(batch.part(span), kind)
             changed = engine.encoded(change(routes), kind)
             if not only_if_better:
                 return changed

@@ -60,8 +60,10 @@ def _answers(backend: Backend) -> dict[str, np.ndarray]:
     scores = engine.evaluate(engine.upload(rows))
     amounts = backend.empty(scores.shape, float)
     feasible = backend.empty((1, _ROWS), bool)
-    engine.to_units(scores, amounts, feasible, 0)
+    engine.to_units(scores, amounts, feasible, 0, engine.upload([[0]]))
+    wide_entries = random.integers(-(2**33), 2**33, rows.shape)
     return {
+        "narrow_entries": backend.download(engine.narrowed(backend.upload(wide_entries))),
         "evaluate": backend.download(scores),
         "to_units": np.vstack([backend.download(amounts), backend.download(feasible)]),
         "split": backend.download(engine.recode(engine.upload(chromosomes), Encoding.CHROMOSOME, Encoding.ROUTES)),

@@ -40,6 +40,19 @@ class DeviceArray(np.ndarray):
     __cuda_array_interface__ = None
 
 
+class PromptStream:
+    """Stands for a stream and for its events. All work is done at once; driver.py has streams that are late."""
+
+    def record(self):
+        return self
+
+    def wait_event(self, event):
+        pass
+
+    def synchronize(self):
+        pass
+
+
 class EmulatedDevice:
     name = "emulator"
     multiprocessors = 1
@@ -74,6 +87,21 @@ class EmulatedDevice:
         assert self.owns(array)
         self.transferred += array.nbytes
         return np.array(array)
+
+    def let_go(self, array):
+        assert self.owns(array)
+
+    def pin(self, size):
+        return np.full(size, 0xA5, np.uint8)
+
+    def stream(self):
+        return PromptStream()
+
+    new_stream = stream
+
+    def copy(self, target, source, size, stream):
+        self.transferred += size
+        ctypes.memmove(target, source, size)
 
     def address(self, array):
         assert self.owns(array), "a host array was passed to a kernel"

@@ -18,7 +18,7 @@ from tests.test_evaluator import all_moves, refuses_malformed_rows
 def run_every_kernel():
     for instance in awkward(4, 33, 3), awkward(0, 1, 1):
         evaluator, rows = lrp.Evaluator(instance, "cuda"), loose_rows(np.random.default_rng(0), instance, 70)
-        evaluator.evaluate(rows)
+        evaluator.evaluate(rows.astype(np.int64))
         moves = list(all_moves(rows[0], instance.num_depots))
         evaluator.score_moves(rows[0], moves)
         evaluator.apply_moves(rows[0], moves[-1])

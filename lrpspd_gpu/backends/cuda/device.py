@@ -21,7 +21,7 @@ class Device:
         try:
             import cupy
         except ImportError as error:
-            missing = "is not installed" if error.name == "cupy" else f"cannot be imported ({_brief(error)})"
+            missing = "is not installed" if error.name == "cupy" else f"cannot be imported ({brief(error)})"
             raise BackendError(f"CuPy {missing}; install this package's cuda12 or cuda13 extra") from None
         self._cupy = cupy
         self.xp = cupy
@@ -32,7 +32,7 @@ class Device:
             exists = self._device.id < count
             properties = cupy.cuda.runtime.getDeviceProperties(self._device.id) if exists else {}
         except Exception as error:
-            raise BackendError(f"CuPy finds no usable NVIDIA driver or GPU ({_brief(error)})") from None
+            raise BackendError(f"CuPy finds no usable NVIDIA driver or GPU ({brief(error)})") from None
         if not exists:
             raise BackendError(f"there is no CUDA device {self._device.id}; this machine has {count}")
         if properties["major"] < _LEAST_COMPUTE_CAPABILITY:
@@ -55,8 +55,8 @@ class Device:
         except (cuda.memory.OutOfMemoryError, cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
             status = getattr(error, "status", _OUT_OF_MEMORY)  # Only the memory pool's own error has no status.
             if status == _OUT_OF_MEMORY:
-                raise DeviceMemoryError(f"{self.name} is out of memory ({_brief(error)})") from None
-            raise BackendError(f"{self.name} failed ({_brief(error)}); --backend cpu does without it") from None
+                raise DeviceMemoryError(f"{self.name} is out of memory ({brief(error)})") from None
+            raise BackendError(f"{self.name} failed ({brief(error)}); --backend cpu does without it") from None
 
     def allocate(self, shape: tuple[int, ...], dtype: Any) -> Any:
         with self.current():
@@ -75,6 +75,48 @@ class Device:
     def download(self, array: Any) -> np.ndarray:
         with self.current():
             return self._cupy.asnumpy(array)
+
+    def borrow(self, values: Any) -> Any:
+        """Views another library's array on any GPU. That GPU's current stream may read it, after its producer's work.
+
+        DLPack comes first, since PyTorch names no stream in its CUDA Array Interface. CuPy hands the current stream to
+        a DLPack producer, which makes it wait, and itself waits for the stream that an interface names.
+        """
+        with self.current():
+            if isinstance(values, self._cupy.ndarray):
+                return values
+            has_dlpack = hasattr(values, "__dlpack__") and hasattr(values, "__dlpack_device__")
+            array = self._cupy.from_dlpack(values) if has_dlpack else self._cupy.asarray(values)
+        if any(offset % array.itemsize for offset in (array.data.ptr, *array.strides)):
+            raise ValueError("its entries are not aligned, so a GPU cannot read them")
+        return array
+
+    def let_go(self, array: Any) -> None:
+        """Waits for the kernels if the memory is not the pool's, since its owner may reuse it on another stream."""
+        if not isinstance(array.data.mem, self._cupy.cuda.memory.PooledMemory):
+            with self.current():
+                self.stream().synchronize()
+
+    def pin(self, size: int) -> np.ndarray:
+        """Returns bytes of host memory that the bus can reach. They bypass CuPy's pool, which would never free them."""
+        with self.current():
+            memory = self._cupy.cuda.PinnedMemory(size)
+        return np.frombuffer(self._cupy.cuda.PinnedMemoryPointer(memory, 0), np.uint8, size)
+
+    def stream(self) -> Any:
+        """Returns the caller's stream, to which launches go."""
+        with self.current():
+            return self._cupy.cuda.get_current_stream()
+
+    def new_stream(self) -> Any:
+        """Returns a stream that does not take turns with the default one."""
+        with self.current():
+            return self._cupy.cuda.Stream(non_blocking=True)
+
+    def copy(self, target: int, source: int, size: int, stream: Any) -> None:
+        """Queues a copy of bytes between two addresses, in pinned memory or on the device, which must be current."""
+        runtime = self._cupy.cuda.runtime
+        runtime.memcpyAsync(target, source, size, runtime.memcpyDefault, stream.ptr)
 
     def address(self, array: Any) -> int:
         return array.data.ptr
@@ -105,7 +147,7 @@ class Device:
         except BackendError:
             raise
         except Exception as error:
-            raise BackendError(f"the CUDA kernel {function} did not compile ({_brief(error)})") from None
+            raise BackendError(f"the CUDA kernel {function} did not compile ({brief(error)})") from None
 
     def launch(self, kernel: Any, blocks: int, threads: int, shared_bytes: int, args: list[np.ndarray]) -> None:
         """CuPy passes a NumPy array of one element by value, which is how the structs travel."""
@@ -124,6 +166,6 @@ class Device:
             return milliseconds / 1000
 
 
-def _brief(error: Exception) -> str:
+def brief(error: Exception) -> str:
     """Returns the start of an error's message, on one line."""
     return " ".join(str(error).split())[:_LONGEST_QUOTE]

@@ -1,6 +1,8 @@
 """An instance on a backend: its arrays, and how kernels are launched on it."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,18 @@ from ..base import Backend
 from ..fixed_point import FixedPoint
 from ..structs.core import Array, Batch
 from ..structs.fields import Shape
+
+_launched_on_cuda: ContextVar[set[str] | None] = ContextVar("launched_on_cuda", default=None)
+
+
+@contextmanager
+def noting_launches(names: set[str]) -> Iterator[None]:
+    """Inside, each kernel that runs on a GPU adds its name, "folder.file.function"."""
+    token = _launched_on_cuda.set(names)
+    try:
+        yield
+    finally:
+        _launched_on_cuda.reset(token)
 
 
 def every(rows: Array, seed: int = 0, step: int = 0) -> Batch:
@@ -60,9 +74,8 @@ class Launcher:
     def copy_rows(self, origins: Array, origin_rows: Any, targets: Array, target_rows: Any) -> None:
         """No row may be both read and written."""
         pairs = self.upload(np.column_stack(np.broadcast_arrays(origin_rows, target_rows)))
-        self.backend.launch(
-            "operators.copies.copy_rows", every(pairs), self.shape, origins, targets, pairs, work=targets.shape[1]
-        )
+        args = origins, targets, pairs
+        self._launch_bare("operators.copies.copy_rows", every(pairs), self.shape, *args, work=targets.shape[1])
 
     def take(self, rows: Array, chosen: Any) -> Array:
         taken = self.new_rows(len(chosen), rows.shape[1])
@@ -82,4 +95,11 @@ class Launcher:
             yield first, min(first + size, steps)
 
     def _launch(self, name: str, batch: Batch, *args: Any, work: int = 2**20, **sizes: Any) -> None:
-        self.backend.launch(name, batch, self.shape._replace(**sizes), self.problem, *args, work=work)
+        self._launch_bare(name, batch, self.shape._replace(**sizes), self.problem, *args, work=work)
+
+    def _launch_bare(self, name: str, batch: Batch, shape: Shape, *args: Any, work: int) -> None:
+        """Launches a kernel without giving it the problem. Every launch passes through here."""
+        self.backend.launch(name, batch, shape, *args, work=work)
+        launched = _launched_on_cuda.get()
+        if launched is not None and self.backend.name == "cuda" and batch.last > batch.first:
+            launched.add(name)

@@ -33,7 +33,7 @@ class LnsKernels(Launcher):
     def leave_chains(self, chains: ChainArrays, nodes: Array) -> Array:
         rows = self.new_rows(chains.rows.shape[0])
         args = chains.rows, chains.bests, chains.states, nodes, rows
-        self.backend.launch("lns.transfer.leave_chains", every(rows), self.shape, *args, work=2 * self.width)
+        self._launch_bare("lns.transfer.leave_chains", every(rows), self.shape, *args, work=2 * self.width)
         return rows
 
     def join_members(self, nodes: np.ndarray, first: np.ndarray, end: np.ndarray) -> Array:

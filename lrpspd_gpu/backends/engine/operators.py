@@ -12,7 +12,7 @@ class OperatorKernels(Launcher):
 
     def keep_better(self, rows: Array, scores: Array, rivals: Array, rival_scores: Array) -> None:
         args = rows, scores, rivals, rival_scores
-        self.backend.launch("operators.rows.keep_better", every(rows), self.shape, *args, work=self.width)
+        self._launch_bare("operators.rows.keep_better", every(rows), self.shape, *args, work=self.width)
 
     def row_distances(self, rows: Array, others: Array) -> Array:
         """Returns a column with the share of each pair's arcs that only one of the two has."""

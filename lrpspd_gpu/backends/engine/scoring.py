@@ -6,6 +6,7 @@ import numpy as np
 
 from ...model.encodings import Encoding
 from ..structs.core import Array, Batch
+from ..structs.fields import Shape
 from .launcher import Launcher, every
 
 
@@ -30,12 +31,25 @@ class ScoringKernels(Launcher):
         further = [excess.name for excess in self.fixed.further if excess.is_possible]
         return ["cost", "load_excess", "depot_excess", *further]
 
-    def to_units(self, scores: Array, amounts: Array, feasible: Array, offset: int) -> bool:
-        """Fills the columns from `offset` on. Returns whether no score is MALFORMED, which saves a second pass."""
-        faults = self.upload([[0]])
+    def to_units(self, scores: Array, amounts: Array, feasible: Array, offset: int, faults: Array) -> None:
+        """Fills the columns from `offset` on. A MALFORMED score gets a negative cost, and sets the flag in `faults`."""
         args = self._scales, scores, amounts, feasible, offset, faults
-        self.backend.launch("scoring.units.to_units", Batch(0, scores.shape[1], 0, 0), self.shape, *args, work=2)
-        return not self.backend.download(faults)[0, 0]
+        self._launch_bare("scoring.units.to_units", Batch(0, scores.shape[1], 0, 0), self.shape, *args, work=2)
+
+    def narrowed(self, given: Array) -> Array:
+        """Returns a contiguous matrix of any integer type as int32. An entry that is not valid stays so."""
+        if given.dtype == np.int32:
+            return given
+        lowest = -1
+        if given.dtype.kind == "u":
+            lowest = 0
+            if given.itemsize >= 4:  # These are read as signed, so their upper half falls below the lowest entry.
+                given = given.view(f"i{given.itemsize}")
+        result = self.new_rows(*given.shape)
+        shape = Shape(0, 0, 0, row_type=given.dtype.name)  # One compilation serves all instances.
+        entries = Batch(0, given.size, 0, 0)
+        self._launch_bare("scoring.narrow.narrow_entries", entries, shape, given, lowest, result, work=1)
+        return result
 
     def width_of(self, encoding: Encoding) -> int:
         """Returns that of the rows that the kernels write. Route rows and strings that they read may have any."""
