@@ -10,12 +10,15 @@ import numpy as np
 
 from ..backends.base import Backend
 from ..backends.choice import open_backend
+from ..backends.cuda.source import kernel_files, kernel_parameters
 from ..backends.engine import Engine
+from ..backends.engine.launcher import noting_launches
 from ..backends.fixed_point import to_fixed_point
 from ..backends.selftest import skipping_selftest
 from ..model.errors import BackendError
 from ..model.generators import generate
 from ..solving.solve import solve
+from .host_rows import host_rows_agree_with_cpu, measure_host_rows
 from .parity import SHORT_RUNS, agrees_with_cpu, rules_agree_with_cpu
 from .throughput import measure
 from .workloads import WORKLOADS
@@ -31,14 +34,16 @@ Check = tuple[str, Callable[[], Any]]
 def checks(device: int | None, quick: bool = False) -> Iterator[Check]:
     """Each opens the device afresh and without the self-test, so that one failure hides no other."""
     yield "device", lambda: open_backend("cuda", device=device).description
+    launched: set[str] = set()
+    for name, compare in _comparisons(device):
+        yield name, partial(_noted, compare, launched)
+    yield "every kernel", partial(_all_ran, launched)
+    if quick:
+        return
     for name in WORKLOADS:
-        yield f"kernel {name}", partial(_kernel_agrees, name, device)
-    for name in SHORT_RUNS:
-        yield f"algorithm {name}", partial(_algorithm_agrees, name, device)
-    yield "further rules", partial(_rules_agree, device)
-    for name in () if quick else WORKLOADS:
         yield f"throughput {name}", partial(_throughput, name, device)
-    for size in () if quick else _QUALITY_RUNS:
+    yield "throughput from host rows", partial(measure_host_rows, device)
+    for size in _QUALITY_RUNS:
         yield f"quality at {size[0]} customers", partial(_quality, *size, device)
 
 
@@ -50,6 +55,28 @@ def outcome(name: str, action: Callable[[], Any]) -> dict[str, Any]:
     except Exception as error:  # the report must name whatever goes wrong
         found = {"passed": False, "error": _without_paths(f"{type(error).__name__}: {error}")}
     return {"name": name, "seconds": round(time.perf_counter() - began, 2), **found}
+
+
+def _comparisons(device: int | None) -> Iterator[Check]:
+    for name in WORKLOADS:
+        yield f"kernel {name}", partial(_kernel_agrees, name, device)
+    for name in SHORT_RUNS:
+        yield f"algorithm {name}", partial(_algorithm_agrees, name, device)
+    yield "further rules", partial(_rules_agree, device)
+    yield "host rows", partial(_host_rows_agree, device)
+
+
+def _noted(compare: Callable[[], Any], launched: set[str]) -> Any:
+    with noting_launches(launched):
+        return compare()
+
+
+def _all_ran(launched: set[str]) -> int:
+    """The list of kernels comes from their sources, so a new one fails this check until a comparison runs it."""
+    kernels = {f"{file}.{function}" for file in kernel_files() for function in kernel_parameters(file)}
+    if skipped := kernels - launched:
+        raise BackendError(f"no comparison with the CPU ran {', '.join(sorted(skipped))}")
+    return len(kernels)
 
 
 def _without_paths(text: str) -> str:
@@ -77,6 +104,11 @@ def _algorithm_agrees(name: str, device: int | None) -> None:
 def _rules_agree(device: int | None) -> None:
     if not rules_agree_with_cpu(device):
         raise BackendError("the GPU's answers differ from the CPU's")
+
+
+def _host_rows_agree(device: int | None) -> None:
+    if not host_rows_agree_with_cpu(device):
+        raise BackendError("the GPU's scores differ from the CPU's")
 
 
 def _throughput(name: str, device: int | None) -> list[dict[str, Any]]:

@@ -101,6 +101,21 @@ def _score_moves(engine: Engine, count: int) -> Workload:
     )
 
 
+def _apply_moves(engine: Engine, count: int) -> Workload:
+    rows = _rows(engine, Encoding.ROUTES, count)
+    moves = moves_between_routes(np.random.default_rng(1), rows, 1, engine.depots)[:, 0]
+    return Workload((rows, moves), engine.apply_moves, lambda _, __, moved: (moved, engine.scores(moved)))
+
+
+def _encode_strings(engine: Engine, count: int) -> Workload:
+    """A string keeps the routes of a plan that overloads no vehicle, so it decodes to that plan's score."""
+    return Workload(
+        (_feasibly_loaded(engine, count),),
+        lambda rows: engine.encoded(rows, Encoding.STRING),
+        lambda rows, strings: (_decoded(engine, Encoding.STRING, strings), engine.scores(rows)),
+    )
+
+
 def _anneal(engine: Engine, count: int) -> Workload:
     """Annealing keeps the vehicles within capacity."""
     temperatures = engine.upload([[ONE // 100] * _ANNEALING_STEPS])
@@ -200,6 +215,8 @@ WORKLOADS: dict[str, tuple[Callable[[Engine, int], Workload], str]] = {
     "evaluate-assignment": (partial(_evaluate, Encoding.ASSIGNMENT), "rows"),
     "split": (_split, "rows"),
     "score-moves": (_score_moves, "moves"),
+    "apply-moves": (_apply_moves, "moves"),
+    "encode-strings": (_encode_strings, "rows"),
     "anneal": (_anneal, "steps"),
     "anneal-strings": (_anneal_strings, "steps"),
     "ruin-recreate": (_ruin_recreate, "steps"),
