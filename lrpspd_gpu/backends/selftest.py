@@ -40,18 +40,19 @@ def require_parity(backend: Backend) -> None:
     if backend.description in _passed or _skipped.get():
         return
     try:
-        found = _answers(backend)
+        found = _answers(backend, backend.few_rows)
     except BackendError:
         raise
     except Exception as error:
         raise BackendError(f"the GPU failed its self-test ({type(error).__name__}: {error})") from None
-    for kernel, expected in _answers(CpuBackend(1)).items():
+    for kernel, expected in _answers(CpuBackend(1), backend.few_rows).items():
         if not np.array_equal(found[kernel], expected):
             raise BackendError(f"the GPU failed its self-test: {kernel} differs from the CPU")
     _passed.add(backend.description)
 
 
-def _answers(backend: Backend) -> dict[str, np.ndarray]:
+def _answers(backend: Backend, many: int) -> dict[str, np.ndarray]:
+    """On a GPU, `evaluate` takes another way from `many` rows on."""
     engine = Engine(to_fixed_point(generate(_CUSTOMERS, _DEPOTS)), backend)
     random = np.random.default_rng(0)
     rows = random_rows(random, Encoding.ROUTES, _ROWS, engine.depots, engine.nodes, _ROUTES)
@@ -65,6 +66,7 @@ def _answers(backend: Backend) -> dict[str, np.ndarray]:
     return {
         "narrow_entries": backend.download(engine.narrowed(backend.upload(wide_entries))),
         "evaluate": backend.download(scores),
+        "evaluate on many rows": engine.scores(engine.upload(np.resize(rows, (many, rows.shape[1])))),
         "to_units": np.vstack([backend.download(amounts), backend.download(feasible)]),
         "split": backend.download(engine.recode(engine.upload(chromosomes), Encoding.CHROMOSOME, Encoding.ROUTES)),
         "score_moves": backend.download(engine.score_moves(engine.upload(rows), engine.upload(moves))),

@@ -11,24 +11,25 @@ from ..backends.samples import random_rows
 from ..evaluator import Evaluator
 from ..model.encodings import Encoding
 from ..model.generators import generate
+from ..model.scores import Scores
 
 ROW_TYPES = "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"
 _CUSTOMERS = 100
 _DEPOTS = 10
 _ROUTES = 20
 _DISTINCT_ROWS = 10_007  # A prime, so that no part of a batch repeats the one before.
+_FEW_ROWS = 5
 _STREAMED_PARTS = 3  # At least this many make up a batch, so that each device array is used again.
 _REPEATS = 3
 
 
 def host_rows_agree_with_cpu(device: int | None) -> bool:
+    """Compares a streamed batch of each type, and one so small that a GPU gives each row a warp."""
     on_gpu, on_cpu = _evaluators(device)
     for rows in _batches():
-        found = on_gpu.evaluate(rows)
         expected = on_cpu.evaluate(rows[:_DISTINCT_ROWS].astype(np.int32))
-        for score in "cost", "load_excess", "depot_excess", "feasible":
-            if not np.array_equal(getattr(found, score), np.resize(getattr(expected, score), len(rows))):
-                return False
+        if not all(_repeats(on_gpu.evaluate(batch), expected) for batch in (rows, rows[:_FEW_ROWS])):
+            return False
     return True
 
 
@@ -36,6 +37,11 @@ def measure_host_rows(device: int | None) -> list[dict[str, Any]]:
     """Times each backend by the wall clock, from the user's array to the scores on the host."""
     evaluators = _evaluators(device)
     return [_timed(evaluator, rows) for rows in _batches() for evaluator in evaluators]
+
+
+def _repeats(found: Scores, expected: Scores) -> bool:
+    names = "cost", "load_excess", "depot_excess", "feasible"
+    return all(np.array_equal(getattr(found, name), np.resize(getattr(expected, name), len(found))) for name in names)
 
 
 def _evaluators(device: int | None) -> tuple[Evaluator, Evaluator]:

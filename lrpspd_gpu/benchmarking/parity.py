@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from ..algorithms.operators import Operators
 from ..evaluator import Evaluator
 from ..model.generators import generate
@@ -30,10 +32,14 @@ def agrees_with_cpu(algorithm: str, device: int | None = None) -> bool:
 def rules_agree_with_cpu(device: int | None = None) -> bool:
     """The kernels for further rules: ruin and recreate, Split, and the scores of rows and moves."""
     instance, answers = with_all_rules(generate(21, 3, seed=5)), []
-    for evaluator in Evaluator(instance, "cuda", device=device), Evaluator(instance, "cpu"):
+    on_gpu = Evaluator(instance, "cuda", device=device)
+    many = on_gpu._engine.backend.few_rows  # From this many rows on, `evaluate` takes another way.
+    for evaluator in on_gpu, Evaluator(instance, "cpu"):
         ops = Operators(evaluator)
         rows = ops.improve(ops.random_rows(5), 40)
-        scores = evaluator.evaluate(rows), evaluator.score_moves(rows, ops.random_moves(rows, 40))
+        many_rows = np.resize(rows.tolist(), (many, rows.shape[1]))
+        moves = ops.random_moves(rows, 40)
+        scores = evaluator.evaluate(rows), evaluator.evaluate(many_rows), evaluator.score_moves(rows, moves)
         found = rows, *(array for one in scores for array in (one.cost, one.penalised()))
         answers.append([array.tolist() for array in found])
     return answers[0] == answers[1]

@@ -13,6 +13,7 @@ from tests.support import ROOT
 def small_batches(monkeypatch):
     monkeypatch.setattr(acceptance, "_PARITY_ROWS", 2)
     monkeypatch.setattr(acceptance, "_BATCHES", [2])
+    monkeypatch.setattr(host_rows, "ROW_TYPES", ["uint32"])
     monkeypatch.setattr(host_rows, "_DISTINCT_ROWS", 7)
     monkeypatch.setattr(user_batch, "_LEAST_STREAMED_BYTES", 5000)
     monkeypatch.setattr(user_batch, "BYTES_IN_A_STREAMED_PART", 5000)
