@@ -18,18 +18,17 @@ class Build(NamedTuple):
 
 
 def compiled(source: str, architecture: int, shape: Shape, shared: bool = True) -> Build:
+    return compiled_with(source, architecture, compile_options(shape, shared))
+
+
+def compiled_with(source: str, architecture: int, source_options: tuple[str, ...]) -> Build:
     try:
         from cuda.bindings import nvrtc
 
         program: Any = nvrtc.nvrtcCreateProgram(source.encode(), b"kernel.cu", 0, [], [])[1]
     except (ImportError, RuntimeError):
         raise BackendError("NVRTC is not installed; install this package's nvrtc extra") from None
-    options = [
-        *compile_options(shape, shared),
-        f"--gpu-architecture=sm_{architecture}",
-        "--ptxas-options=-v",
-        "-lineinfo",
-    ]
+    options = [*source_options, f"--gpu-architecture=sm_{architecture}", "--ptxas-options=-v", "-lineinfo"]
     options += ["--no-cache"] * (tuple(nvrtc.nvrtcVersion()[1:]) >= (12, 9))  # a cached build has no report
     (failed,) = nvrtc.nvrtcCompileProgram(program, len(options), [option.encode() for option in options])
     log, cubin = (
@@ -46,13 +45,13 @@ def compiled(source: str, architecture: int, shape: Shape, shared: bool = True) 
 
 
 def find_disassembler() -> str | None:
-    """The one of the nvrtc extra, or of an installed CUDA toolkit."""
+    """Returns the one of the nvrtc extra, or that of an installed CUDA toolkit."""
     packaged = (file for found in metadata.distributions(name="nvidia-cuda-nvdisasm") for file in found.files or ())
     return next((str(file.locate()) for file in packaged if file.stem == "nvdisasm"), shutil.which("nvdisasm"))
 
 
 def disassembled(cubin: bytes) -> str:
-    """Each instruction with its encoding, and the source lines that it was inlined through."""
+    """Lists each instruction with its encoding, and the source lines that it was inlined through."""
     if not (program := find_disassembler()):
         raise BackendError(
             "nvdisasm is not installed; it comes with the nvrtc extra under CUDA 13, and with any toolkit"
