@@ -7,7 +7,7 @@ import argparse
 import sys
 
 from _tiny import few, parser_with_tiny, sized
-from sm80.cases import KERNELS, RULES, Case, Mismatch, Run, run_case
+from sm80.cases import KERNELS, RULES, Case, Execution, Mismatch, run_case
 from sm80.device import Device
 from sm80.interpreter import Fault, Trace
 from sm80.model import estimate
@@ -68,12 +68,12 @@ def print_row(*cells: str) -> None:
     print("|", " | ".join(cells), "|", flush=True)
 
 
-def print_estimate(case: Case, run: Run) -> None:
-    found = estimate(run.trace, run.work)
+def print_estimate(case: Case, execution: Execution) -> None:
+    found = estimate(execution.trace, execution.work)
     kernel = f"{case.kernel}, {case.row_type}" if case.kernel == "evaluate" else case.kernel
     figures = found.cycles, found.units_a_second / 1e6, *found.bounds, found.instructions
     counts = found.lanes, found.warps, found.code_bytes / 1024, found.hot_bytes / 1024
-    names = kernel, f"{case.customers:,}", case.rules, f"{run.rows:,}"
+    names = kernel, f"{case.customers:,}", case.rules, f"{execution.rows:,}"
     print_row(*names, *map(figure, figures), *(f"{count:.0f}" for count in counts))
 
 
@@ -92,11 +92,11 @@ def main() -> None:
     traces = []
     for case in chosen_cases(options):
         try:
-            run = run_case(case, Device())
+            execution = run_case(case, Device())
         except (Mismatch, Fault, BackendError, ValueError) as error:
             sys.exit(f"error: {error}")
-        print_estimate(case, run)
-        traces.append((case, run.trace))
+        print_estimate(case, execution)
+        traces.append((case, execution.trace))
     if options.profile:
         for case, trace in traces:
             print_profile(case, trace)

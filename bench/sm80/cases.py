@@ -1,21 +1,28 @@
-"""Runs a workload of `lrpspd bench` through the product's engine, on the machine code and on the CPU backend."""
+"""Runs the batches of `lrpspd bench` through the product's engine, on the machine code and on the CPU backend."""
 
 from collections.abc import Callable
 from typing import NamedTuple
-from unittest.mock import patch
 
 import numpy as np
 
+from lrpspd_gpu.algorithms.lns.chains import Chains, Task
+from lrpspd_gpu.algorithms.lns.fleets import assign_vehicles
+from lrpspd_gpu.algorithms.lns.regions import cut
+from lrpspd_gpu.algorithms.lns.routes import Routes, depots_of
+from lrpspd_gpu.algorithms.lns.settings import LnsParameters, tuning_for
 from lrpspd_gpu.backends.cpu.backend import CpuBackend
 from lrpspd_gpu.backends.cuda.backend import CudaBackend
-from lrpspd_gpu.backends.engine import Engine
+from lrpspd_gpu.backends.engine import Engine, every
 from lrpspd_gpu.backends.engine.lns import ChainArrays
 from lrpspd_gpu.backends.fixed_point import to_fixed_point
+from lrpspd_gpu.backends.structs.core import ONE
+from lrpspd_gpu.backends.structs.lns import Cooling
 from lrpspd_gpu.benchmarking.ruled import with_all_rules, with_windows
 from lrpspd_gpu.benchmarking.workloads import WORKLOADS
 from lrpspd_gpu.model.encodings import Encoding
 from lrpspd_gpu.model.generators import generate
 from lrpspd_gpu.model.instance import Instance
+from lrpspd_gpu.solving.run import Run
 
 from .device import Device
 from .interpreter import Trace
@@ -27,6 +34,7 @@ RULES: dict[str, Callable[[Instance], Instance]] = {
     "all": with_all_rules,
 }
 _RUIN_STEPS = 6  # for each chain
+_SETTLING_STEPS = 4000
 _MOST_STOPS_IN_A_REGION = 100
 
 
@@ -49,13 +57,13 @@ class Outcome(NamedTuple):
     work: Work
 
 
-class Run(NamedTuple):
+class Execution(NamedTuple):
     rows: int
     trace: Trace
     work: Work
 
 
-def run_case(case: Case, device: Device) -> Run:
+def run_case(case: Case, device: Device) -> Execution:
     """Raises `Mismatch` unless the results are equal, bit for bit."""
     depots = min(max(case.customers // 10, 5), 30)
     fixed = to_fixed_point(RULES[case.rules](generate(case.customers, depots, seed=1)))
@@ -63,8 +71,10 @@ def run_case(case: Case, device: Device) -> Run:
     if not np.array_equal(outcome.found, outcome.expected):
         wrong = np.count_nonzero(outcome.found != outcome.expected)
         raise Mismatch(f"the machine code differs from the CPU in {wrong} of {outcome.found.size} numbers, for {case}")
-    (trace,) = device.traces  # The model is that of one launch.
-    return Run(outcome.rows, trace, outcome.work)
+    *earlier, trace = device.traces  # Other kernels may have prepared the input.
+    if any(other.kernel.name == trace.kernel.name for other in earlier):
+        raise ValueError(f"the model is that of one launch, and {case} takes several")
+    return Execution(outcome.rows, trace, outcome.work)
 
 
 def _evaluate(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
@@ -72,7 +82,7 @@ def _evaluate(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
         raise ValueError(f"{case.row_type} cannot hold the numbers of {cpu.nodes} sites")
     shape = gpu.shape._replace(width=_row_width(case, cpu), row_type=case.row_type)
     count = case.rows or gpu.backend.width("scoring.evaluate.evaluate", shape)
-    (rows,) = _inputs(case, cpu, count)
+    (rows,) = _inputs(case.kernel, cpu, count)
     narrow = rows.astype(case.row_type)
     found = gpu.evaluate(gpu.backend.upload(narrow))
     return Outcome(cpu.evaluate(rows), found, count, _streaming(cpu, count, narrow, found))
@@ -80,7 +90,7 @@ def _evaluate(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
 
 def _split(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
     count = case.rows or gpu.backend.width("scoring.split.split_chromosomes", gpu.shape)
-    (chromosomes,) = _inputs(case, cpu, count)
+    (chromosomes,) = _inputs(case.kernel, cpu, count)
     expected = cpu.recode(chromosomes, Encoding.CHROMOSOME, Encoding.ROUTES)
     found = gpu.recode(gpu.upload(chromosomes), Encoding.CHROMOSOME, Encoding.ROUTES)
     return Outcome(expected, found, count, _streaming(cpu, count, chromosomes, found))
@@ -89,7 +99,7 @@ def _split(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
 def _score_moves(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
     shape = gpu.shape._replace(width=_row_width(case, cpu))
     count = case.rows or gpu.backend.width("scoring.candidates.score_moves", shape)
-    rows, moves = _inputs(case, cpu, count)
+    rows, moves = _inputs(case.kernel, cpu, count)
     found = gpu.score_moves(gpu.upload(rows), gpu.upload(moves))
     return Outcome(cpu.score_moves(rows, moves), found, count, _streaming(cpu, found.shape[1], rows, moves, found))
 
@@ -97,30 +107,44 @@ def _score_moves(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
 def _ruin_recreate(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
     """A chain lives in its scratch, and its region's tables stay in L1, so nothing counts as traffic."""
     count = case.rows or gpu.resident_chains(gpu.depots, min(case.customers, _MOST_STOPS_IN_A_REGION))
-    make_workload, _ = WORKLOADS[case.kernel]
-    workload = make_workload(cpu, count)
-    # The workload's own call has too many steps, and is bound to the CPU. Only its arguments are wanted.
-    with patch.object(cpu, "ruin_recreate") as call:
-        workload.run(*workload.inputs)
-    batch, ruin, cooling, regions, rules, _, _ = call.call_args.args
-    cooling = cooling._replace(steps=_RUIN_STEPS)
+    settled = _settled_chain(cpu)
+    cooling = Cooling(_RUIN_STEPS, ONE // 10, ONE // 10, 0)
 
     def advanced(engine: Engine) -> np.ndarray:
-        chains = ChainArrays(*(engine.backend.upload(array.copy()) for array in workload.inputs))
-        tables = engine.upload_fields(regions), engine.upload_fields(rules)
-        engine.ruin_recreate(batch, ruin, cooling, *tables, chains, False)
-        return np.hstack(chains)
+        chains = Chains(_run_on(engine), settled.tuning, settled.regions, 1)  # Each backend has its own form of tables.
+        arrays = ChainArrays(*(engine.backend.upload(array.repeat(count, axis=0)) for array in settled.arrays))
+        tables = chains.tables, chains.rule_tables
+        engine.ruin_recreate(every(arrays.rows), settled.tuning.ruin, cooling, *tables, arrays, False)
+        return np.hstack(arrays)
 
     return Outcome(advanced(cpu), advanced(gpu), count, Work(count * _RUIN_STEPS, streamed_bytes=0, table_bytes=0))
 
 
-def _inputs(case: Case, cpu: Engine, count: int) -> tuple[np.ndarray, ...]:
-    make_workload, _ = WORKLOADS[case.kernel]
+def _settled_chain(cpu: Engine) -> Chains:
+    """Returns a chain on one region of a random plan, once its routes are like those in the middle of a search."""
+    (chromosomes,) = _inputs("split", cpu, 1)
+    (plan,) = cpu.recode(chromosomes, Encoding.CHROMOSOME, Encoding.ROUTES)
+    run = _run_on(cpu)
+    tuning = tuning_for(cpu.fixed, LnsParameters())
+    regions = cut(Routes(cpu.host, plan), depots_of(cpu.host, plan), _MOST_STOPS_IN_A_REGION, 1, run.random())
+    regions = assign_vehicles(run, plan, regions)
+    task = Task(0, np.ones(cpu.depots, bool), plan)
+    chain = Chains.line_up(run, tuning, regions[:1], [task], 1, tuning.fair_weight)
+    chain.advance(_SETTLING_STEPS, hot=1, cold=0.1, leniency=0)
+    return chain
+
+
+def _run_on(engine: Engine) -> Run:
+    return Run(engine.fixed.costs.instance, engine, 0, None, 1)
+
+
+def _inputs(workload: str, cpu: Engine, count: int) -> tuple[np.ndarray, ...]:
+    make_workload, _ = WORKLOADS[workload]
     return make_workload(cpu, count).inputs
 
 
 def _row_width(case: Case, cpu: Engine) -> int:
-    return _inputs(case, cpu, 1)[0].shape[1]
+    return _inputs(case.kernel, cpu, 1)[0].shape[1]
 
 
 def _streaming(engine: Engine, units: int, *streamed: np.ndarray) -> Work:

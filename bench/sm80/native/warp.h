@@ -33,12 +33,12 @@ struct Warp {
         predicates[UNIFORM_TRUE_PREDICATE] = ALL_LANES;
     }
 
-    // The path that is furthest behind goes first. There is none if all have ended or wait.
+    // The newest path that can run does so until it has to wait. The compiler relies on that where paths take turns
+    // with a uniform register.
     Path* next_path() {
-        Path* chosen = nullptr;
-        for (Path& path : paths)
-            if (path.waiting == Waiting::NO && (!chosen || path.next < chosen->next)) chosen = &path;
-        return chosen;
+        for (auto path = paths.rbegin(); path != paths.rend(); ++path)
+            if (path->waiting == Waiting::NO) return &*path;
+        return nullptr;
     }
 
     void remove(Mask lanes) {
