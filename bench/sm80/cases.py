@@ -35,7 +35,7 @@ RULES: dict[str, Callable[[Instance], Instance]] = {
 }
 _RUIN_STEPS = 6  # for each chain
 _SETTLING_STEPS = 4000
-_MOST_STOPS_IN_A_REGION = 100
+_REGION_CUSTOMERS = 100
 
 
 class Mismatch(Exception):
@@ -106,8 +106,9 @@ def _score_moves(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
 
 def _ruin_recreate(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
     """A chain lives in its scratch, and its region's tables stay in L1, so nothing counts as traffic."""
-    count = case.rows or gpu.resident_chains(gpu.depots, min(case.customers, _MOST_STOPS_IN_A_REGION))
     settled = _settled_chain(cpu)
+    sizes = settled.tables
+    count = case.rows or gpu.resident_chains(sizes.depots, sizes.nodes - sizes.depots)
     cooling = Cooling(_RUIN_STEPS, ONE // 10, ONE // 10, 0)
 
     def advanced(engine: Engine) -> np.ndarray:
@@ -126,7 +127,7 @@ def _settled_chain(cpu: Engine) -> Chains:
     (plan,) = cpu.recode(chromosomes, Encoding.CHROMOSOME, Encoding.ROUTES)
     run = _run_on(cpu)
     tuning = tuning_for(cpu.fixed, LnsParameters())
-    regions = cut(Routes(cpu.host, plan), depots_of(cpu.host, plan), _MOST_STOPS_IN_A_REGION, 1, run.random())
+    regions = cut(Routes(cpu.host, plan), depots_of(cpu.host, plan), _REGION_CUSTOMERS, 1, run.random())
     regions = assign_vehicles(run, plan, regions)
     task = Task(0, np.ones(cpu.depots, bool), plan)
     chain = Chains.line_up(run, tuning, regions[:1], [task], 1, tuning.fair_weight)

@@ -16,14 +16,14 @@ _INTEGER_INSTRUCTIONS_A_CYCLE = 2
 _L1_AND_SHARED_KB = 192
 _CHOICES_OF_SHARED_KB = 0, 8, 16, 32, 64, 100, 132, 164
 
-# These five were chosen to fit a simulator. The first three are the cycles that a warp waits for an access.
+# These five were chosen, and not measured. The first three are the cycles that a warp waits for an access.
 _SHARED_WAIT = 20
 _L1_WAIT = 30
 _L2_WAIT = 200
 _ACCESSES_FOR_AN_L2_WAIT = 4  # Several are under way at once.
 _SECTORS_FOR_AN_L2_WAIT = 8
 
-_LEAST_SHARE_OF_A_BUSY_WARP = 0.25  # It executes at least this share of what the busiest one does.
+_LEAST_SHARE_OF_A_BUSY_WARP = 0.25  # It executes at least this share of what the mean warp does.
 _HOT_SHARE = 0.99
 
 # An instruction goes to the integer pipe, unless it is listed here or is a uniform one, whose name starts with U.
@@ -90,7 +90,7 @@ def estimate(trace: Trace, work: Work) -> Estimate:
 
 def busy_warps(warp_instructions: np.ndarray) -> float:
     """A warp without rows hides no latency, so it counts only as the fraction of a busy one that it executes."""
-    is_busy = warp_instructions >= _LEAST_SHARE_OF_A_BUSY_WARP * warp_instructions.max()
+    is_busy = warp_instructions >= _LEAST_SHARE_OF_A_BUSY_WARP * warp_instructions.mean()
     return warp_instructions.sum() / warp_instructions[is_busy].mean()
 
 
