@@ -85,7 +85,7 @@ def run(kernel: Kernel, memory: np.ndarray, blocks: int, threads: int, shared_by
     )
     banks = {0: _constants_of_the_driver(blocks, threads) + arguments, **kernel.constants}
     for number, contents in banks.items():
-        launch.constants[number] = _Bytes(ctypes.cast(contents, c_void_p), len(contents))
+        launch.constants[number] = _Bytes(ctypes.cast(c_char_p(contents), c_void_p), len(contents))
     if reason := _library().run(ctypes.byref(launch)):
         raise Fault(f"{kernel.name}: {reason.decode()}, at `{kernel.instructions[launch.latest].text}`")
     return Trace(kernel, counters, warp_instructions, blocks, shared_bytes)
