@@ -14,7 +14,7 @@ struct Served {
 DEVICE void claim(int* owner, int depot) { atomicMin((unsigned*)owner, (unsigned)depot); }
 
 // Of two depots with one start the later closes. If no depot starts the sequence, the first closed one does.
-DEVICE void assign_owners(const Problem& problem, const Tours& tours, const int* genes) {
+DEVICE void assign_owners(const Problem& problem, const WarpTours& tours, const int* genes) {
     fill(tours.owner, 0, customer_count(problem), -1);
     FOR_LANES(depot, 0, problem.depots) {
         int start = genes[depot];
@@ -60,7 +60,7 @@ DEVICE void serve(const Problem& problem, const Served& served, int depot, int c
 }
 
 // An overloaded depot gives up customers from the end of its tour, as long as another depot has room.
-KERNEL repair_chromosomes(Batch batch, Problem problem, Tours tours, Matrix<int> chromosomes) {
+KERNEL repair_chromosomes(Batch batch, Problem problem, WarpTours tours, Matrix<int> chromosomes) {
     tours = placed(batch, tours);
     Served served = {tours.depot_delivery, tours.depot_pickup, tours.genes};
     int customers = customer_count(problem);

@@ -9,7 +9,7 @@ DEVICE bool is_customer_node(const Problem& problem, int node) {
     return (unsigned)node - (unsigned)problem.depots < (unsigned)customer_count(problem);
 }
 
-DEVICE bool read_sequence(const Problem& problem, const Tours& tours, const int* sequence) {
+DEVICE bool read_sequence(const Problem& problem, const WarpTours& tours, const int* sequence) {
     __syncwarp();
     bool is_wrong = false;
     FOR_LANES(position, 0, customer_count(problem)) {
@@ -22,7 +22,7 @@ DEVICE bool read_sequence(const Problem& problem, const Tours& tours, const int*
 }
 
 // Gives each position without an owner the owner before it.
-DEVICE void spread_owners(const Problem& problem, const Tours& tours) {
+DEVICE void spread_owners(const Problem& problem, const WarpTours& tours) {
     __syncwarp();
     int carried_owner = -1;
     FOR_TILES(position, 0, customer_count(problem)) {
@@ -34,25 +34,35 @@ DEVICE void spread_owners(const Problem& problem, const Tours& tours) {
 }
 
 // The row is each depot's start in the sequence, counted from 1 and 0 if it is closed, and then the sequence.
-DEVICE bool read_chromosome(const Problem& problem, const Tours& tours, const int* row) {
-    fill(tours.owner, 0, customer_count(problem), -1);
-    bool is_wrong = false;
+DEVICE bool read_chromosome(const Problem& problem, const WarpTours& tours, const int* row) {
+    int customers = customer_count(problem);
+    fill(tours.owner, 0, customers, -1);
+    int faults = 0;
     FOR_LANES(depot, 0, problem.depots) {
-        int start = row[depot];
-        if (start < 0 || start > customer_count(problem)) {
-            is_wrong = true;
-        } else if (start != 0) {
-            int earlier_owner = atomicExch(tours.owner + start - 1, depot);
-            is_wrong |= earlier_owner >= 0;
-        }
+        unsigned start = row[depot];
+        if (start - 1 < (unsigned)customers)
+            faults += atomicExch(tours.owner + start - 1, depot) >= 0;
+        else
+            faults += start != 0;
     }
-    spread_owners(problem, tours);
-    if (vote(is_wrong || tours.owner[0] < 0)) return false;
-    return read_sequence(problem, tours, row + problem.depots);
+    __syncwarp();
+    // This does the work of `read_sequence` and `spread_owners` in one pass.
+    const int* gene = row + problem.depots + lane();
+    int carried_owner = -1;
+    FOR_TILES(position, 0, customers) {
+        int customer = position < customers ? *gene : problem.depots;
+        if (!is_customer_node(problem, customer)) ++faults;
+        tours.sequence[position] = customer;
+        int owner = tours.owner[position];
+        tours.owner[position] = latest(owner, owner >= 0, carried_owner);
+        gene += LANES;
+    }
+    __syncwarp();
+    return !vote(faults > 0 || tours.owner[0] < 0);
 }
 
 // The row is each customer's depot, and then the sequence.
-DEVICE bool read_assignment(const Problem& problem, const Tours& tours, const int* row) {
+DEVICE bool read_assignment(const Problem& problem, const WarpTours& tours, const int* row) {
     if (!read_sequence(problem, tours, row + customer_count(problem))) return false;
     bool is_wrong = false;
     FOR_LANES(position, 0, customer_count(problem)) {
@@ -65,7 +75,7 @@ DEVICE bool read_assignment(const Problem& problem, const Tours& tours, const in
 }
 
 // The row must be well formed, since nothing is tested here.
-DEVICE void read_routes(const Problem& problem, const Tours& tours, const int* row, int width) {
+DEVICE void read_routes(const Problem& problem, const WarpTours& tours, const int* row, int width) {
     __syncwarp();
     int count = 0;
     int carried_depot = 0;
@@ -85,7 +95,7 @@ DEVICE void read_routes(const Problem& problem, const Tours& tours, const int* r
 }
 
 // Brings each depot's customers together, in their present order, by a counting sort.
-DEVICE void group_by_depot(const Problem& problem, const Tours& tours) {
+DEVICE void group_by_depot(const Problem& problem, const WarpTours& tours) {
     int customers = customer_count(problem);
     int* sizes = tours.genes;
     fill(sizes, 0, problem.depots, 0);
@@ -101,8 +111,8 @@ DEVICE void group_by_depot(const Problem& problem, const Tours& tours) {
         start = from_lane(end, LANES - 1);
     }
 
-    int* sorted_sequence = tours.spare;
-    int* sorted_owners = tours.link;
+    place_t* sorted_sequence = tours.spare;
+    place_t* sorted_owners = tours.link;
     FOR_TILES(position, 0, customers) {
         __syncwarp();
         int depot = position < customers ? tours.owner[position] : -1;
@@ -119,12 +129,12 @@ DEVICE void group_by_depot(const Problem& problem, const Tours& tours) {
     copy(sorted_owners, tours.owner, customers);
 }
 
-DEVICE bool starts_tour(const Tours& tours, int position) {
+DEVICE bool starts_tour(const WarpTours& tours, int position) {
     return position == 0 || tours.owner[position] != tours.owner[position - 1];
 }
 
 // Each depot's customers must be together.
-DEVICE void write_chromosome(const Problem& problem, const Tours& tours, int* row) {
+DEVICE void write_chromosome(const Problem& problem, const WarpTours& tours, int* row) {
     fill(row, 0, problem.depots, 0);
     FOR_LANES(position, 0, customer_count(problem)) {
         if (starts_tour(tours, position)) row[tours.owner[position]] = position + 1;
@@ -132,7 +142,7 @@ DEVICE void write_chromosome(const Problem& problem, const Tours& tours, int* ro
     }
 }
 
-DEVICE void write_assignment(const Problem& problem, const Tours& tours, int* row) {
+DEVICE void write_assignment(const Problem& problem, const WarpTours& tours, int* row) {
     FOR_LANES(position, 0, customer_count(problem)) {
         int customer = tours.sequence[position];
         row[customer - problem.depots] = tours.owner[position];
@@ -143,30 +153,30 @@ DEVICE void write_assignment(const Problem& problem, const Tours& tours, int* ro
 constexpr int STARTS = -1;  // In `tours.link`, this marks where a route of the result starts.
 
 // Writes the sequence with a head before each customer that is marked with STARTS.
-DEVICE void write_routes(const Problem& problem, const Tours& tours, int* row, int width) {
+DEVICE void write_routes(const Problem& problem, const WarpTours& tours, int* row, int width) {
     int customers = customer_count(problem);
-    int routes = 0;
+    int length = customers;
+    int* without_heads = row + lane();  // This lane's customer goes here if no route starts in its tile.
     FOR_TILES(position, 0, customers) {
-        bool is_start = position < customers && tours.link[position] == STARTS;
+        bool is_start = (position < customers) & (tours.link[position] == STARTS);
         unsigned starting = vote(is_start);
-        int place = position + routes + __popc(up_to_me(starting));
-        if (is_start) row[place - 1] = tours.owner[position];
-        if (position < customers) row[place] = tours.sequence[position];
-        routes += __popc(starting);
+        int* place = without_heads + __popc(up_to_me(starting));
+        if (is_start) place[-1] = tours.owner[position];
+        if (position < customers) place[0] = tours.sequence[position];
+        length += __popc(starting);
+        without_heads += LANES + __popc(starting);
     }
-    fill(row, customers + routes, width, -1);
+    FOR_LANES(place, length, width) row[place] = -1;
 }
 
-// Split has linked each route's end to its start. This follows the links back from the last, and marks the starts.
-DEVICE void write_split(const Problem& problem, const Tours& tours, int* row, int width) {
-    alone([&] {
-        int end = customer_count(problem);
+// Split has linked each route's end to its start. One lane follows the links back from the last, and marks the starts.
+DEVICE void mark_starts(place_t* link, int customers) {
+    int end = customers;
 #pragma unroll 1
-        while (end != 0) {
-            int start = tours.link[end];
-            tours.link[end] = STARTS;
-            end = start;
-        }
-    });
-    write_routes(problem, tours, row, width);
+    while (end != 0) {
+        int start = link[end];
+        link[end] = STARTS;
+        end = start;
+    }
+    link[0] = STARTS;
 }

@@ -147,6 +147,16 @@ inline void __syncthreads(HERE) { emulator::wait(emulator::AT_BLOCK_BARRIER, lin
 inline void __syncwarp(HERE) { emulator::wait(emulator::AT_WARP_BARRIER, line); }
 inline unsigned __ballot_sync(unsigned, bool yes, HERE) { return emulator::Shown(yes, line).equal_to(1); }
 inline unsigned __match_any_sync(unsigned, int value, HERE) { return emulator::Shown(value, line).equal_to(value); }
+// The width is unsigned, so that a call cannot mistake it for the line.
+inline int __shfl_sync(unsigned, int value, int source, unsigned width, HERE) {
+    return emulator::Shown(value, line)[threadIdx.x / width * width + source % width];
+}
+inline unsigned __funnelshift_l(unsigned low, unsigned high, unsigned by) { return ((unsigned long long)high << 32 | low) << by % 32 >> 32; }
+inline unsigned __brev(unsigned bits) {
+    unsigned reversed = 0;
+    for (int bit = 0; bit < 32; ++bit) reversed |= (bits >> bit & 1) << (31 - bit);
+    return reversed;
+}
 template <class T> T __shfl_sync(unsigned, T value, int source, HERE) { return (T)emulator::Shown(value, line)[source]; }
 template <class T> T __shfl_xor_sync(unsigned, T value, int mask, HERE) { return (T)emulator::Shown(value, line)[threadIdx.x ^ mask]; }
 template <class T> T __shfl_up_sync(unsigned, T value, unsigned by, HERE) {

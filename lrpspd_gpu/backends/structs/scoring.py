@@ -22,6 +22,7 @@ INSERT, SWAP, OPT, MERGE = range(4)  # model.encodings.Move
 ROUTES, CHROMOSOME, ASSIGNMENT, STRING, TOURS = range(5)  # model.encodings.Encoding
 DUMMY = -1  # in a string. Within `msa`, DUMMY - 1 - k is a dummy that gives the next route a vehicle of type k
 TOUR_BLOCK = 8  # a sequence and its owners may be read and written this far past their end
+_TILE = 32  # the positions that a warp takes at a time
 
 
 class Tours(NamedTuple):
@@ -39,6 +40,21 @@ class Tours(NamedTuple):
     label: Longs = CUSTOMERS + 1  # These are the labels of Split's shortest path.
     delivery: Loads = CUSTOMERS + 2 * TOUR_BLOCK  # This and `pickup` have an entry for each position.
     pickup: Loads = CUSTOMERS + 2 * TOUR_BLOCK
+    depot_delivery: Longs = DEPOTS
+    depot_pickup: Longs = DEPOTS
+
+
+class WarpTours(NamedTuple):
+    """Scratch of CUDA alone: what a warp needs of `Tours`. Its size limits the resident warps."""
+
+    sequence: Places = CUSTOMERS + _TILE  # A warp may read and write past the end of such an array.
+    owner: Ints = CUSTOMERS + _TILE
+    spare: Places = CUSTOMERS + 1
+    link: Places = CUSTOMERS + _TILE  # Split notes here where the route that ends before a position starts.
+    genes: Ints = DEPOTS
+    label: Longs = CUSTOMERS + 1
+    demands: Loads = 2 * (CUSTOMERS + 1)  # A delivery and a pickup lie side by side, so that one load reads both.
+    need: Ints = 1  # It says what Split's fast path must do for this row.
     depot_delivery: Longs = DEPOTS
     depot_pickup: Longs = DEPOTS
 
