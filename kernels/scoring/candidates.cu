@@ -1,12 +1,33 @@
 // Scores candidate lists of moves against their rows, and applies moves.
-#define RESIDENT_BLOCKS (HAS_RULES ? 1 : 6)
+// A sixth block leaves just enough registers, so it is asked for only where shared memory can hold its plans.
+#define HAS_ROOM_FOR_SIX \
+    (SCRATCH_IS_SHARED && sizeof(load_t) == sizeof(int) && (__CUDA_ARCH__ == 800 || __CUDA_ARCH__ == 900))
+#define RESIDENT_BLOCKS (HAS_RULES ? 1 : HAS_ROOM_FOR_SIX ? 6 : 5)
 #include "moves.cuh"
 
-DEVICE Score score_after(const Problem& problem, const WarpPlan& plan, const Indexed& present, Move move) {
-    if (!is_inside(move, present.length)) return {MALFORMED};
-    if (!applies(problem, plan.entry, move, span_of(plan, move.i), span_of(plan, move.j))) return {MALFORMED};
-    if (move.kind == MERGE) return present.score + score_merge(problem, plan, move.i, move.j, move.depot);
-    return present.score + score_exchange(problem, plan, move);
+constexpr int MOST_MOVES = 32 * LANES;  // in a list, so that a word has a bit for each of a lane's moves
+
+// A move within a route takes a loop, for which the other lanes would wait. So each lane notes its own in the bits of
+// a word, and the lanes score those together afterwards. `count` is at most MOST_MOVES.
+DEVICE void score_list(const Problem& problem, const WarpPlan& plan, const Indexed& present, const int* moves,
+                       int count, Matrix<i64> scores) {
+    unsigned put_off = 0;
+    FOR_LANES(number, 0, count) {
+        Move move = move_at(moves, number);
+        Score score = {MALFORMED};
+        if (is_inside(move, present.length)) {
+            Span a = span_of(plan, move.i);
+            Span b = span_of(plan, move.j);
+            bool is_valid = applies(problem, plan.entry, move, a, b);
+            if (is_valid && a.start == b.start) put_off |= 1u << (unsigned)number / LANES;
+            if (is_valid && a.start != b.start) score = present.score + score_between(problem, plan, move);
+        }
+        store_score(scores, number, score);
+    }
+    for (; put_off != 0; put_off &= put_off - 1) {
+        int number = first_lane(put_off) * LANES + lane();
+        store_score(scores, number, present.score + score_within(problem, plan, move_at(moves, number)));
+    }
 }
 
 KERNEL score_moves(Batch batch, Problem problem, WarpPlan plan, Matrix<const int> rows, Matrix<const int> moves,
@@ -17,9 +38,11 @@ KERNEL score_moves(Batch batch, Problem problem, WarpPlan plan, Matrix<const int
         int length = row_length(rows[index], rows.width);
         copy(rows[index], plan.entry, length);
         Indexed present = index_plan(problem, plan, length);
-        FOR_LANES(number, 0, count)
-            store_score(scores, index * count + number,
-                        score_after(problem, plan, present, move_at(moves[index], number)));
+#pragma unroll 1
+        for (int first = 0; first < count; first += MOST_MOVES) {
+            Matrix<i64> from_first = {scores.data + index * count + first, scores.height, scores.width};
+            score_list(problem, plan, present, moves[index] + 4LL * first, min(count - first, MOST_MOVES), from_first);
+        }
     }
 }
 

@@ -8,30 +8,40 @@ struct Share {
     load_t pickup = 0;
     int routes = 0;
 
-    DEVICE void add(const Trip& trip, int sign) {
-        delivery += sign * trip.delivery;
-        pickup += sign * trip.pickup;
-        routes += sign * trip.routes;
+    DEVICE Share operator+(Share other) const {
+        return {delivery + other.delivery, pickup + other.pickup, routes + other.routes};
+    }
+
+    DEVICE Share operator-(Share other) const {
+        return {delivery - other.delivery, pickup - other.pickup, routes - other.routes};
     }
 };
 
+DEVICE Share share_of(const Trip& trip) { return {trip.delivery, trip.pickup, trip.routes}; }
+
+// Returns how a gain changes the excess of a load that is `over` its capacity, or below it if that is negative.
+DEVICE load_t excess_change(load_t over, load_t gain) { return max(over + gain, (load_t)0) - max(over, (load_t)0); }
+
 struct DepotChanges {
-    Score score;
+    i64 cost = 0;
+    load_t excess = 0;
     int counted_depots = 0;
 
     DEVICE void add(const Problem& problem, const WarpPlan& plan, int depot, Share gain) {
-        i64 delivery = plan.depot_delivery[depot];
-        i64 pickup = plan.depot_pickup[depot];
+        excess += excess_change(plan.depot_delivery[depot], gain.delivery);
+        excess += excess_change(plan.depot_pickup[depot], gain.pickup);
         int routes = plan.depot_routes[depot];
-        score.depot_excess += depot_excess(problem, depot, delivery + gain.delivery, pickup + gain.pickup);
-        score.depot_excess -= depot_excess(problem, depot, delivery, pickup);
-        int opened = (routes + gain.routes > 0) - (routes > 0);
-        if (!opened) return;
-        score.cost += opened * problem.opening[depot];
-        counted_depots += opened * is_counted(problem, depot);
+        bool was_open = routes > 0;
+        if (was_open == (routes + gain.routes > 0)) return;
+        i64 opening = __ldg(problem.opening + depot);
+        cost += was_open ? -opening : opening;
+        counted_depots += was_open ? -is_counted(problem, depot) : is_counted(problem, depot);
     }
 
-    DEVICE Score total(const Problem& problem, const WarpPlan& plan) {
+    DEVICE Score total(const Problem& problem, const WarpPlan& plan) const {
+        Score score;
+        score.cost = cost;
+        score.depot_excess = excess;
         if (HAS_FLEET) {
             int counted = plan.counted_depots[0];
             score.depot_count_excess =
@@ -66,34 +76,26 @@ DEVICE Score replacing_one(const Problem& problem, const WarpPlan& plan, const T
     return changed.score - old.score + fleet_change(problem, plan, old.vehicle, none, changed.vehicle, none);
 }
 
-// Each new route has the depot of the old one, and the two have the same customers between them.
+// The new routes have the same customers between them as the old ones. Only `new_a` may have another depot.
 DEVICE Score replacing_two(const Problem& problem, const WarpPlan& plan, const Trip& old_a, const Trip& old_b,
                            const Trip& new_a, const Trip& new_b) {
     Score change = new_a.score - old_a.score + new_b.score - old_b.score;
     change = change + fleet_change(problem, plan, old_a.vehicle, old_b.vehicle, new_a.vehicle, new_b.vehicle);
-    if (old_a.depot == old_b.depot) return change;
-    load_t delivery = new_a.delivery - old_a.delivery;
-    load_t pickup = new_a.pickup - old_a.pickup;
+    Share at_b = share_of(new_b) - share_of(old_b);
+    Share at_a = {-at_b.delivery, -at_b.pickup, new_a.routes - old_a.routes};
+    if (old_a.depot == old_b.depot) {
+        at_a = at_a + at_b;
+        at_b = {};
+    }
     DepotChanges depots;
-    depots.add(problem, plan, old_a.depot, {delivery, pickup, new_a.routes - old_a.routes});
-    depots.add(problem, plan, old_b.depot, {-delivery, -pickup, new_b.routes - old_b.routes});
+    if (new_a.depot != old_a.depot) {
+        at_a = at_a - share_of(new_a);
+        if (new_a.depot == old_b.depot)
+            at_b = at_b + share_of(new_a);
+        else
+            depots.add(problem, plan, new_a.depot, share_of(new_a));
+    }
+    depots.add(problem, plan, old_a.depot, at_a);
+    depots.add(problem, plan, old_b.depot, at_b);
     return change + depots.total(problem, plan);
-}
-
-// The merged route may start from any depot.
-DEVICE Score merging_two(const Problem& problem, const WarpPlan& plan, const Trip& old_a, const Trip& old_b,
-                         const Trip& merged) {
-    DepotChanges depots;
-    auto change_at = [&](int depot) {
-        Share gain;
-        if (merged.depot == depot) gain.add(merged, 1);
-        if (old_a.depot == depot) gain.add(old_a, -1);
-        if (old_b.depot == depot) gain.add(old_b, -1);
-        depots.add(problem, plan, depot, gain);
-    };
-    change_at(merged.depot);
-    if (old_a.depot != merged.depot) change_at(old_a.depot);
-    if (old_b.depot != merged.depot && old_b.depot != old_a.depot) change_at(old_b.depot);
-    Score vehicles = fleet_change(problem, plan, old_a.vehicle, old_b.vehicle, merged.vehicle, no_vehicle(problem));
-    return merged.score - old_a.score - old_b.score + vehicles + depots.total(problem, plan);
 }

@@ -23,13 +23,22 @@ DEVICE bool is_inside(Move move, int length) {
 // a and b are the routes of the move's two positions.
 template <class Entry>
 DEVICE bool applies(const Problem& problem, const Entry* row, Move move, Span a, Span b) {
-    if (move.kind == MERGE) return a.start != b.start && move.depot >= 0 && move.depot < problem.depots;
-    if (move.kind == OPT) return true;
-    return node_of(row[move.i]) >= problem.depots && (move.kind == INSERT || node_of(row[move.j]) >= problem.depots);
+    // The lanes have moves of all kinds, so this has no branch.
+    int taken = node_of(row[move.i]);
+    int met = node_of(row[move.j]);
+    bool has_its_stops = (move.kind == SWAP ? min(taken, met) : taken) >= (int)problem.depots;
+    bool can_merge = (a.start != b.start) & ((unsigned)move.depot < (unsigned)problem.depots);
+    bool needs_no_stop = (move.kind == OPT) | (move.kind == MERGE);
+    return (needs_no_stop | has_its_stops) & ((move.kind != MERGE) | can_merge);
 }
 
-DEVICE Move move_at(const int* moves, i64 index) {
-    return {moves[4 * index], moves[4 * index + 1], moves[4 * index + 2], moves[4 * index + 3]};
+// One wide load is faster than four, but a user's array need not be aligned for it.
+DEVICE Move move_at(const int* moves, int index) {
+    struct alignas(sizeof(Move)) AlignedMove : Move {};
+    const Move* move = (const Move*)moves + index;
+    if ((u64)moves % sizeof(Move) != 0) return *move;
+    AlignedMove aligned = *(const AlignedMove*)move;
+    return aligned;
 }
 
 DEVICE Span span_of(const WarpPlan& plan, int position) { return {plan.start[position], plan.end[position]}; }
@@ -52,36 +61,55 @@ DEVICE Score score_within(const Problem& problem, const WarpPlan& plan, Move mov
     Stretch stretch = head(plan, shuffle.low - 1);
     EACH(position, shuffle.low, shuffle.high)
         stretch = join(problem, stretch, site(problem, plan.entry[source(shuffle, position)]));
-    Stretch tail = tail_towards(plan, shuffle.high - 1, stretch.first);
+    Stretch tail = tail_towards(plan, shuffle.high - 1, span.end, stretch.first);
     Trip changed = trip_through(problem, plan.entry[span.start], stretch, tail);
     return replacing_one(problem, plan, trip_at(problem, plan, move.i), changed);
 }
 
-// Scores a route that keeps its head up to `kept`, may gain the stop at `other`, and ends with the tail of `rest`.
-DEVICE Trip rebuilt(const Problem& problem, const WarpPlan& plan, int kept, bool gains, int other, int rest) {
-    Stretch stretch = head(plan, kept);
-    if (gains) stretch = join(problem, stretch, site(problem, plan.entry[other]));
-    return trip_through(problem, plan.entry[plan.start[kept]], stretch, tail_towards(plan, rest, stretch.first));
-}
-
-// Scores an Insert, a Swap or an Opt. The three take the same instructions, so the lanes stay together.
+// Scores a valid move between two routes. Each new route has a head that it keeps, perhaps a stop that it gains, and
+// a tail. All kinds share these instructions, so the lanes stay together.
+//
+//            new a                                     new b
+//   Insert   before i, after i                         up to j, i, after j
+//   Swap     before i, j, after i                      before j, i, after j
+//   Opt      up to i, after j                          up to j, after i
+//   Merge    the new depot, all of a, all of b         its depot alone
 DEVICE Score score_between(const Problem& problem, const WarpPlan& plan, Move move) {
     int i = move.i;
     int j = move.j;
-    bool trades_tails = move.kind == OPT;
+    Span a = span_of(plan, i);
+    Span b = span_of(plan, j);
     bool swaps = move.kind == SWAP;
-    Trip new_a = rebuilt(problem, plan, trades_tails ? i : i - 1, swaps, j, trades_tails ? j : i);
-    Trip new_b = rebuilt(problem, plan, swaps ? j - 1 : j, !trades_tails, i, trades_tails ? i : j);
+    bool merges = move.kind == MERGE;
+    bool takes_stop = swaps || move.kind == INSERT;
+
+    // A merge keeps all the stops of a. Choosing the table first lets one read serve all lanes.
+    const Stretch* table = merges ? plan.onwards : plan.up_to;
+    int node = merges ? node_after(plan, a.start, a.end, move.depot) : node_at(plan, i - takes_stop);
+    Stretch kept_a = table[node];
+    Stretch kept_b = head(plan, merges ? b.start : j - swaps);
+    Stretch head_a = kept_a;
+    Stretch head_b = kept_b;
+    if (merges) head_a = join(problem, home(problem, move.depot), kept_a);
+    if (swaps) head_a = join(problem, kept_a, stop_after(problem, plan, kept_b, j));
+    if (takes_stop) head_b = join(problem, kept_b, stop_after(problem, plan, kept_a, i));
+
+    // Opt trades the tails. So does Merge, after a's last stop and b's depot.
+    int cut_a = merges ? a.end : i;
+    int cut_b = merges ? b.start : j;
+    Stretch tail_a = tail_towards(plan, takes_stop ? cut_a : cut_b, takes_stop ? a.end : b.end, head_a.first);
+    Stretch tail_b = tail_towards(plan, takes_stop ? cut_b : cut_a, takes_stop ? b.end : a.end, head_b.first);
+
+    Trip new_a = trip_through(problem, merges ? move.depot : plan.entry[a.start], head_a, tail_a);
+    Trip new_b = trip_through(problem, plan.entry[b.start], head_b, tail_b);
     return replacing_two(problem, plan, trip_at(problem, plan, i), trip_at(problem, plan, j), new_a, new_b);
 }
 
 DEVICE Score score_merge(const Problem& problem, const WarpPlan& plan, int i, int j, int depot) {
-    Stretch first_half = join(problem, home(problem, depot), tail_towards(plan, plan.start[i], depot));
-    Trip merged = trip_through(problem, depot, first_half, tail_towards(plan, plan.start[j], depot));
-    return merging_two(problem, plan, trip_at(problem, plan, i), trip_at(problem, plan, j), merged);
+    return score_between(problem, plan, {MERGE, i, j, depot});
 }
 
-// Returns how a valid Insert, Swap or Opt changes the plan's score.
+// Returns how a valid move changes the plan's score.
 DEVICE Score score_exchange(const Problem& problem, const WarpPlan& plan, Move move) {
     if (plan.start[move.i] == plan.start[move.j]) return score_within(problem, plan, move);
     return score_between(problem, plan, move);

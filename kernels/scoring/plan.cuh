@@ -21,14 +21,30 @@ DEVICE int node_at(const WarpPlan& plan, int position) { return node_in(plan.ent
 // Returns the route from its depot up to and including a position.
 DEVICE Stretch head(const WarpPlan& plan, int position) { return plan.up_to[node_at(plan, position)]; }
 
-// Returns the stops after a position, or `depot` if there are none.
-DEVICE Stretch tail_towards(const WarpPlan& plan, int position, int depot) {
-    return plan.onwards[position == plan.end[position] ? depot : plan.entry[position + 1]];
+// Returns the stop after a position, or `depot` if the position is the `end` of its route.
+DEVICE int node_after(const WarpPlan& plan, int position, int end, int depot) {
+    return position == end ? depot : plan.entry[position + 1];
+}
+
+// Returns all the stops after a position, or `depot` if there are none.
+DEVICE Stretch tail_towards(const WarpPlan& plan, int position, int end, int depot) {
+    return plan.onwards[node_after(plan, position, end, depot)];
+}
+
+// Returns the stop at a position alone. Its demands follow from the head `before` it, which saves two slower reads.
+DEVICE Stretch stop_after(const Problem& problem, const WarpPlan& plan, const Stretch& before, int position) {
+    Stretch stop = site(problem, plan.entry[position]);
+    Load with_stop = plan.up_to[stop.first].load;
+    stop.load = Load::of(with_stop.delivery - before.load.delivery, with_stop.pickup - before.load.pickup);
+    return stop;
 }
 
 // Scores the route of a position as it is.
 DEVICE Trip trip_at(const Problem& problem, const WarpPlan& plan, int position) {
-    return trip_home(problem, plan.entry[plan.start[position]], head(plan, plan.end[position]));
+    Stretch stops = head(plan, plan.end[position]);
+    Stretch route = join(problem, stops, home(problem, stops.first));
+    route.load = stops.load;  // The way home changes no load, so a caller that needs only the peak reads no more.
+    return trip_of(problem, plan.entry[plan.start[position]], route, stops.last >= (int)problem.depots);
 }
 
 DEVICE void find_heads(const Problem& problem, const WarpPlan& plan, int length) {
@@ -86,7 +102,7 @@ DEVICE Score score_depots(const Problem& problem, const WarpPlan& plan) {
     FOR_LANES(depot, 0, problem.depots) {
         if (!plan.depot_routes[depot]) continue;
         mine.cost += problem.opening[depot];
-        mine.depot_excess += depot_excess(problem, depot, plan.depot_delivery[depot], plan.depot_pickup[depot]);
+        mine.depot_excess += above(plan.depot_delivery[depot], 0) + above(plan.depot_pickup[depot], 0);
         counted += is_counted(problem, depot);
     }
     if (HAS_FLEET) {
@@ -103,8 +119,10 @@ DEVICE Score score_depots(const Problem& problem, const WarpPlan& plan) {
 
 DEVICE Indexed index_plan(const Problem& problem, const WarpPlan& plan, int length) {
     __syncwarp();
-    FOR_LANES(depot, 0, problem.depots)
-        plan.depot_delivery[depot] = plan.depot_pickup[depot] = plan.depot_routes[depot] = 0;
+    FOR_LANES(depot, 0, problem.depots) {
+        plan.depot_delivery[depot] = plan.depot_pickup[depot] = -problem.depot_capacity[depot];
+        plan.depot_routes[depot] = 0;
+    }
     if (HAS_FLEET)
         FOR_LANES(vehicle, 0, problem.fleet.types + 1) plan.used[vehicle] = 0;
     find_heads(problem, plan, length);

@@ -70,8 +70,8 @@ class WarpPlan(NamedTuple):
     up_to: Stretches = NODES  # by node: from its depot up to it. A depot has only itself, here and in the next
     onwards: Stretches = NODES  # from it to its route's last stop
     depot_routes: Ints = DEPOTS
-    depot_delivery: Longs = DEPOTS
-    depot_pickup: Longs = DEPOTS
+    depot_delivery: Loads = DEPOTS  # This and the pickup are counted from the capacity, so only an excess is above 0.
+    depot_pickup: Loads = DEPOTS
     used: Ints = WITH_FLEET * TYPES  # the routes of each type
     counted_depots: Ints = WITH_FLEET
 

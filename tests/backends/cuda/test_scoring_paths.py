@@ -51,3 +51,16 @@ def test_split_is_the_same_for_short_and_long_routes_beside_malformed_rows(cuda,
         )
         assert np.flatnonzero(expected[:, 0] < 0).tolist() == [2, 8, 9, 10, 11, 13, 14]
         assert np.array_equal(found, expected)
+
+
+@pytest.mark.parametrize("offset", [0, 1])
+def test_moves_score_the_same_wherever_their_array_begins(emulate, offset):
+    """Only a list that begins at a multiple of 16 bytes may be read a move at a time."""
+    instance, random = with_arcs(*CUTS["some that save"], 25), np.random.default_rng(2)
+    rows = random_rows(random, Encoding.ROUTES, 2, DEPOTS, NODES, 6)
+    moves = random.integers([4, rows.shape[1], rows.shape[1], DEPOTS], size=(2, 50, 4), dtype=np.int32).reshape(2, -1)
+    emulate()
+    engine = engine_on(open_backend("cuda"), instance)
+    shifted = engine.upload([0] * offset + moves.ravel().tolist())[offset:].reshape(moves.shape)
+    found = engine.backend.download(engine.score_moves(engine.upload(rows), shifted))
+    assert np.array_equal(found, engine_on(CpuBackend(1), instance).score_moves(rows, moves))
