@@ -13,11 +13,13 @@ from tests.support import engine_on
 CUSTOMERS, DEPOTS = 70, 4
 NODES = CUSTOMERS + DEPOTS
 # Each case has the least and the greatest arc, the number of different arcs, and the cost of a vehicle.
+# A power of ten scales the arcs to just below 2**31, so these decide whether the cost of a cut fits in 32 bits.
 CUTS = {
-    "ties": (1, 2, 2, 0),
+    "ties in 32 bits": (3, 6, 2, 0),
+    "ties in 64 bits": (1, 2, 2, 0),
     "some that save": (0, 9, 10, 1),
     "just within 32 bits": (0, 0.7, 1000, 0.74),
-    "beyond 32 bits in some rows": (0, 1.15, 1000, 0),
+    "beyond 32 bits in some rows": (0, 1.25, 1000, 0),
     "far beyond 32 bits": (0, 2, 1000, 500),
 }
 
