@@ -8,6 +8,7 @@ from .source import LANES, WARPS_IN_A_BLOCK, most_threads, scratch_parameters
 
 _SHARED_BYTES = 48 * 1024  # Every architecture gives a block this much without being asked.
 _MOST_SHARED_FOR_A_WARP = _SHARED_BYTES // 2  # Beyond this, too few warps would be resident.
+_MOST_SHARED_BY_FILE = {"scoring.split": _SHARED_BYTES // 4}  # Its warps wait for each other, so it needs more of them.
 _FEWEST_WARPS_BESIDE_ARCS = 8
 
 
@@ -30,7 +31,8 @@ def block_for(file: str, function: str, shape: Shape, most_shared_bytes: int) ->
         block = _fitted(structs, with_demands, most_shared_bytes)
         if block.shared_bytes:
             return block
-    return _fitted(structs, shape, _SHARED_BYTES)
+    block = _fitted(structs, shape, _SHARED_BYTES)
+    return _in_global_memory(block) if block.warp_bytes > _MOST_SHARED_BY_FILE.get(file, _SHARED_BYTES) else block
 
 
 def _fitted(structs: dict[int, Any], shape: Shape, room: int) -> Block:
@@ -39,9 +41,12 @@ def _fitted(structs: dict[int, Any], shape: Shape, room: int) -> Block:
     of_block, block_bytes = _placed({at: kind for at, kind in structs.items() if is_for_a_block(kind)}, shape)
     scratch = dict(sorted((of_warps | of_block).items()))
     warps = min(most_threads(shape) // LANES, (room - block_bytes) // max(warp_bytes, 1))
-    if warp_bytes > _MOST_SHARED_FOR_A_WARP or warps < 1:
-        return Block(shape, scratch, WARPS_IN_A_BLOCK, warp_bytes, 0)
-    return Block(shape, scratch, warps, warp_bytes, warps * warp_bytes + block_bytes)
+    block = Block(shape, scratch, warps, warp_bytes, warps * warp_bytes + block_bytes)
+    return _in_global_memory(block) if warp_bytes > _MOST_SHARED_FOR_A_WARP or warps < 1 else block
+
+
+def _in_global_memory(block: Block) -> Block:
+    return block._replace(warps=WARPS_IN_A_BLOCK, shared_bytes=0)
 
 
 def _placed(structs: dict[int, Any], shape: Shape) -> tuple[dict[int, Any], int]:

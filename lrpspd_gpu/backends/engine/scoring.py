@@ -9,6 +9,8 @@ from ..structs.core import Array, Batch
 from ..structs.fields import Shape
 from .launcher import Launcher, every
 
+_LEAST_MOVES_OF_A_COPY = 250  # of a row, which is indexed anew
+
 
 class ScoringKernels(Launcher):
     """On the backend, scores are a matrix with a row for each number: the cost, the excesses of load, the others."""
@@ -88,6 +90,7 @@ class ScoringKernels(Launcher):
 
     def score_moves(self, rows: Array, moves: Array) -> Array:
         """`moves` has four numbers for each move of a well-formed row. The scores come row after row."""
+        rows, moves = self._spread_out(rows, moves)
         count = moves.shape[1] // 4
         width = rows.shape[1]
         scores = self.backend.empty((self.score_size, rows.shape[0] * count), np.int64)
@@ -100,6 +103,15 @@ class ScoringKernels(Launcher):
         results = self.new_rows(*rows.shape) if results is None else results
         self._launch("scoring.candidates.apply_moves", every(rows), rows, moves, results, work=2 * rows.shape[1])
         return results
+
+    def _spread_out(self, rows: Array, moves: Array) -> tuple[Array, Array]:
+        """Few rows with many moves are repeated, each copy with an equal share of the moves, to fill a GPU."""
+        count = moves.shape[1] // 4
+        wanted = min(self.backend.few_rows // max(len(rows), 1), count // _LEAST_MOVES_OF_A_COPY)
+        copies = next((number for number in range(wanted, 1, -1) if count % number == 0), 1)
+        if copies == 1:
+            return rows, moves
+        return self.take(rows, np.arange(len(rows)).repeat(copies)), moves.reshape(copies * len(rows), -1)
 
     @cached_property
     def _scales(self) -> Array:

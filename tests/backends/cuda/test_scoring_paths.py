@@ -66,3 +66,17 @@ def test_moves_score_the_same_wherever_their_array_begins(emulate, offset):
     shifted = engine.upload([0] * offset + moves.ravel().tolist())[offset:].reshape(moves.shape)
     found = engine.backend.download(engine.score_moves(engine.upload(rows), shifted))
     assert np.array_equal(found, engine_on(CpuBackend(1), instance).score_moves(rows, moves))
+
+
+@pytest.mark.parametrize(("count", "warps"), [(1200, 8), (1201, 2), (400, 2)])
+def test_few_rows_share_out_many_moves_if_those_divide_equally(emulate, count, warps):
+    instance = lrp.generate(30, 3)
+    on_cpu = lrp.Evaluator(instance, "cpu")
+    operators = lrp.Operators(on_cpu)
+    rows = operators.random_rows(2)
+    moves = operators.random_moves(rows, count)
+    emulate()
+    on_cuda = lrp.Evaluator(instance, "cuda")
+    engine = on_cuda._engine
+    assert len(engine._spread_out(engine.upload(rows), engine.upload(moves.reshape(2, -1)))[0]) == warps
+    assert np.array_equal(on_cuda.score_moves(rows, moves).cost, on_cpu.score_moves(rows, moves).cost)
