@@ -15,11 +15,21 @@ DEVICE i64 mix(i64 key, i64 counter) {
     return (i64)(bits ^ (bits >> 31));
 }
 
+// Stands for a key whose counters are from -1 to 30, and the same in all lanes. Each lane works out one output, so
+// a draw costs only a shuffle. Making it and drawing from it are collective.
+struct WarpKey {
+    i64 output;
+    DEVICE explicit WarpKey(i64 key) : output(mix(key, lane() - 1)) {}
+};
+
+DEVICE i64 mix(WarpKey key, int counter) { return from_lane(key.output, counter + 1); }
+
 // A row's draws depend on its number, and not on the warp or the launch that takes it.
 DEVICE i64 row_key(const Batch& batch, i64 row) { return mix(mix(batch.seed, batch.step), row); }
 
 // Returns a random number from 0 to count - 1. It scales the draw, which saves a division.
-DEVICE int below(i64 key, i64 counter, i64 count) {
+template <class Key>
+DEVICE int below(Key key, i64 counter, i64 count) {
     constexpr int DRAW_BITS = 31;  // A draw has so few bits that its product with a count cannot overflow.
     constexpr i64 DRAW_MASK = (1LL << DRAW_BITS) - 1;
     i64 draw = mix(key, counter) & DRAW_MASK;
@@ -27,10 +37,16 @@ DEVICE int below(i64 key, i64 counter, i64 count) {
 }
 
 // Returns true with the probability rate / ONE.
-DEVICE bool chance(i64 key, i64 counter, i64 rate) { return below(key, counter, ONE) < rate; }
+template <class Key>
+DEVICE bool chance(Key key, i64 counter, i64 rate) {
+    return below(key, counter, ONE) < rate;
+}
 
 // Tosses a fair coin.
-DEVICE bool heads(i64 key, i64 counter) { return below(key, counter, 2) == 1; }
+template <class Key>
+DEVICE bool heads(Key key, i64 counter) {
+    return below(key, counter, 2) == 1;
+}
 
 // Returns amount * fraction / ONE. It multiplies the high and the low bits apart, so as not to overflow.
 DEVICE i64 share(i64 amount, i64 fraction) {
@@ -40,7 +56,8 @@ DEVICE i64 share(i64 amount, i64 fraction) {
 }
 
 // Returns the largest increase to accept. An increase d passes with the probability exp(-d / temperature).
-DEVICE i64 tolerance(const Problem& problem, i64 key, i64 counter, i64 temperature) {
+template <class Key>
+DEVICE i64 tolerance(const Problem& problem, Key key, i64 counter, i64 temperature) {
     int threshold = __ldg(problem.thresholds + below(key, counter, THRESHOLD_COUNT));
     return share(temperature, threshold);
 }

@@ -81,19 +81,49 @@ DEVICE Value from_earlier_lane(Value value, int distance) {
     return word_by_word(value, [=](int word) { return __shfl_up_sync(ALL_LANES, word, distance); });
 }
 
+// From sm_80 on, one instruction reduces 32 bits over a warp. Wider numbers are reduced in pieces.
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ >= 800
+DEVICE int warp_count(int value) { return __reduce_add_sync(ALL_LANES, value); }
+DEVICE int warp_least(int value) { return __reduce_min_sync(ALL_LANES, value); }
+
 DEVICE i64 warp_sum(i64 value) {
-    for (int step = LANES / 2; step; step /= 2) value += __shfl_xor_sync(ALL_LANES, value, step);
+    constexpr int BITS = 26;  // in a piece, so that 32 pieces add up without overflow
+    constexpr int MASK = (1 << BITS) - 1;
+    u64 low = warp_count(value & MASK);
+    u64 middle = warp_count(value >> BITS & MASK);
+    u64 high = warp_count(value >> 2 * BITS);
+    return low + (middle << BITS) + (high << 2 * BITS);
+}
+#else
+template <class T, class Operation>
+DEVICE T reduced(T value, Operation operation) {
+    for (int step = LANES / 2; step; step /= 2) value = operation(value, __shfl_xor_sync(ALL_LANES, value, step));
     return value;
 }
 
 DEVICE int warp_count(int value) {
-    for (int step = LANES / 2; step; step /= 2) value += __shfl_xor_sync(ALL_LANES, value, step);
-    return value;
+    return reduced(value, [](int a, int b) { return a + b; });
 }
 
+DEVICE int warp_least(int value) {
+    return reduced(value, [](int a, int b) { return min(a, b); });
+}
+
+DEVICE i64 warp_sum(i64 value) {
+    return reduced(value, [](i64 a, i64 b) { return a + b; });
+}
+#endif
+
+constexpr int MOST_INT = 0x7fffffff;
+
+// The high words decide, and the low words break their ties.
 DEVICE i64 warp_min(i64 value) {
-    for (int step = LANES / 2; step; step /= 2) value = min(value, __shfl_xor_sync(ALL_LANES, value, step));
-    return value;
+    constexpr unsigned SIGN = 1u << 31;  // With this bit flipped, signed words compare as if they had no sign.
+    int high = value >> 32;
+    int low = (unsigned)value ^ SIGN;
+    int least_high = warp_least(high);
+    int least_low = warp_least(high == least_high ? low : MOST_INT);
+    return (u64)least_high << 32 | (least_low ^ SIGN);
 }
 
 template <class T>
@@ -125,11 +155,20 @@ struct Choice {
 };
 
 DEVICE Choice warp_best(Choice mine) {
-    for (int step = LANES / 2; step; step /= 2) {
-        i64 value = __shfl_xor_sync(ALL_LANES, mine.value, step);
-        mine.consider(value, __shfl_xor_sync(ALL_LANES, mine.index, step));
+    i64 least = warp_min(mine.value);
+    return {least, warp_least(mine.value == least ? mine.index : MOST_INT)};
+}
+
+// Returns the first index from `first` up to `end` that passes a test, or `end`.
+template <class Test>
+DEVICE int first_where(int first, int end, Test test) {
+#pragma unroll 1
+    for (int tile = first; tile < end; tile += LANES) {
+        int index = tile + lane();
+        unsigned passing = vote(index < end && test(index));
+        if (passing) return tile + first_lane(passing);
     }
-    return mine;
+    return end;
 }
 
 DEVICE void add_to(int* total, int amount) { atomicAdd(total, amount); }
