@@ -9,8 +9,8 @@ struct Area {
     const WarpChain& chain;
     int depots;
     int nodes;
-    const i64* delivery;  // by node; for a depot, its room
-    const i64* pickup;
+    const i64* delivery_room;  // by depot
+    const i64* pickup_room;
     const i64* opening;
     const int* neighbours;
     const Stretch* stops;  // by node: the stretch that it stands for
@@ -33,18 +33,23 @@ DEVICE Area area_of(const Problem& problem, const Regions& regions, const Region
                  regions.pickup + first,
                  regions.opening + region * depots,
                  regions.neighbours + (first_stop - depots) * NEIGHBOURS};
-    if (HAS_RULES) {
-        area.stops = rules.stops + first;
-        __syncwarp();
-        FOR_LANES(depot, 0, depots) chain.up_to[depot] = chain.onwards[depot] = area.stops[depot].further();
-    }
+    if (HAS_RULES) area.stops = rules.stops + first;
     if (HAS_FLEET) {
         area.available = rules.available + region * problem.fleet.types;
         area.counted = rules.counted + region * depots;
         area.needed = rules.needed[region];
     }
-    copy(regions.entry + first, chain.entry, area.nodes);
-    copy(regions.exit + first, chain.exit, area.nodes);
+    __syncwarp();
+    FOR_LANES(node, 0, area.nodes) {
+        bool is_depot = node < depots;
+        chain.entry[node] = regions.entry[first + node];
+        chain.exit[node] = regions.exit[first + node];
+        chain.delivery[node] = is_depot ? 0 : regions.delivery[first + node];
+        chain.pickup[node] = is_depot ? 0 : regions.pickup[first + node];
+        if (is_depot) chain.depot[node] = node;
+        if (HAS_RULES && is_depot) chain.up_to[node] = chain.onwards[node] = area.stops[node].further();
+    }
+    __syncwarp();
     return area;
 }
 
@@ -52,13 +57,33 @@ DEVICE int road_between(const Area& area, int origin, int target) {
     return road_between(area.problem, area.chain.exit[origin], area.chain.entry[target]);
 }
 
-DEVICE i64 leg(const Area& area, int origin, int target) {
+// No arc is negative, so without a sign this holds the sum of two.
+typedef decltype(arc_t() + 0u) wider_arc_t;
+
+DEVICE wider_arc_t leg(const Area& area, int origin, int target) {
     return __ldg(area.problem.arcs + road_between(area, origin, target));
 }
 
-DEVICE Load demand(const Area& area, int node) {
-    if (node < area.depots) return {0, 0, 0};
-    return Load::of(__ldg(area.delivery + node), __ldg(area.pickup + node));
+// What going through a stop takes, and the arc that it replaces.
+struct Detour {
+    wider_arc_t around;
+    wider_arc_t direct;
+    DEVICE i64 change() const { return (i64)around - direct; }
+    DEVICE wider_arc_t increase() const { return max(around, direct) - direct; }
+};
+
+DEVICE Detour detour(const Area& area, int before, int stop, int after) {
+    return {leg(area, before, stop) + leg(area, stop, after), leg(area, before, after)};
+}
+
+DEVICE Load demand(const Area& area, int node) { return Load::of(area.chain.delivery[node], area.chain.pickup[node]); }
+
+// No sum of excesses is more than all the deliveries and pickups together, so these two keep to the width of a load.
+DEVICE load_t load_above(load_t load, load_t limit) { return max(load, limit) - limit; }
+
+DEVICE i64 load_penalty(const Area& area, load_t excess, i64 weight) {
+    wider_load_t units = -(-excess >> (int)area.problem.load_shift);
+    return units * weight;
 }
 
 // Returns the travel within a stop, which only matters if vehicles pay for it at different rates.

@@ -5,19 +5,11 @@
 
 // Returns the first position after `at` where a route starts, or the end of the draft.
 DEVICE int route_end(const Area& area, int at, int length) {
-    FOR_TILES(next, at + 1, length) {
-        unsigned starts = vote(next >= length || area.chain.node[next] < area.depots);
-        if (starts) return next - lane() + first_lane(starts);
-    }
-    return length;
+    return first_where(at + 1, length, [&](int next) { return area.chain.node[next] < area.depots; });
 }
 
 DEVICE int route_start(const Area& area, int at) {
-    FOR_TILES(back, 0, at + 1) {
-        unsigned starts = vote(back <= at && area.chain.node[at - back] < area.depots);
-        if (starts) return at - (back - lane() + first_lane(starts));
-    }
-    return 0;
+    return at - first_where(0, at, [&](int back) { return area.chain.node[at - back] < area.depots; });
 }
 
 // Gives the stops of the draft's route from `start` up to `end` a vehicle.
@@ -28,22 +20,37 @@ DEVICE void set_vehicle(const Area& area, int start, int end, int vehicle) {
     __syncwarp();
 }
 
-// Puts each stop whose route has an offset there, after its depot, and clears the offsets.
+// Lets the draft's route from `start` up to `end` leave from a depot.
+DEVICE void set_depot(const Area& area, int start, int end, int depot) {
+    __syncwarp();
+    if (lane() == 0) area.chain.node[start] = depot;
+    FOR_LANES(at, start + 1, end) area.chain.depot[area.chain.node[at]] = depot;
+    __syncwarp();
+}
+
+// Returns a table by leader for where each route goes in a row. All are -1, which means nowhere.
+DEVICE place_t* blank_offsets(const Area& area) {
+    fill(area.chain.removed, area.depots, area.nodes, -1);
+    return area.chain.removed;
+}
+
+// Puts each stop whose route has an offset there, after its depot.
 template <class Entry>
-DEVICE void scatter(const Area& area, Entry* row, bool names_vehicles) {
+DEVICE void scatter(const Area& area, const place_t* offsets, Entry* row, bool names_vehicles) {
     const WarpChain& chain = area.chain;
     __syncwarp();
     FOR_LANES(stop, area.depots, area.nodes) {
         int leader = chain.leader[stop];
-        int offset = leader < 0 ? -1 : chain.offset[leader];
+        int offset = leader < 0 ? -1 : offsets[leader];
         if (offset < 0) continue;
+        int depot = chain.home[leader];
         int vehicle = HAS_FLEET ? chain.kept_vehicle[stop] : 0;
+        chain.depot[stop] = depot;
         if (HAS_FLEET) chain.vehicle[stop] = vehicle;
         row[offset + 1 + chain.rank[stop]] = stop;
-        if (leader != stop) continue;
-        row[offset] = names_vehicles ? entry_for(area.problem, chain.home[stop], vehicle) : chain.home[stop];
+        if (leader == stop) row[offset] = names_vehicles ? entry_for(area.problem, depot, vehicle) : depot;
     }
-    fill(chain.offset, area.depots, area.nodes, -1);
+    __syncwarp();
 }
 
 struct Draft {
@@ -54,6 +61,7 @@ struct Draft {
 // Copies the routes of the stops around `centre` to the draft, nearest first.
 DEVICE Draft draft_near_routes(const Area& area, int centre) {
     const WarpChain& chain = area.chain;
+    place_t* offsets = blank_offsets(area);
     Draft draft = {0, 0};
     int count = min(NEIGHBOURS, area.nodes - area.depots);
     FOR_TILES(index, 0, count) {
@@ -61,17 +69,17 @@ DEVICE Draft draft_near_routes(const Area& area, int centre) {
         int stop = index < count ? __ldg(area.neighbours + centre * NEIGHBOURS + index) : 0;
         int leader = index < count ? chain.leader[stop] : -1;
         bool is_first = first_lane(__match_any_sync(ALL_LANES, leader)) == lane();
-        bool is_new = is_first && leader >= 0 && chain.offset[leader] < 0;
+        bool is_new = is_first && leader >= 0 && offsets[leader] < 0;
         unsigned found = vote(is_new);
         int entries = is_new ? chain.size[leader] + 1 : 0;
         int end = draft.length + sum_up_to_me(entries);
         if (is_new) {
-            chain.offset[leader] = end - entries;
+            offsets[leader] = end - entries;
             chain.seeds[draft.near + count_before_me(found)] = stop;
         }
         draft = {from_lane(end, LANES - 1), draft.near + __popc(found)};
     }
-    scatter(area, chain.node, false);
+    scatter(area, offsets, chain.node, false);
     return draft;
 }
 
@@ -106,8 +114,7 @@ DEVICE void undo(const Area& area) {
 // Gives each route of the draft the vehicle that the row names, or the default one. A lane takes a route.
 DEVICE void read_vehicles(const Area& area, const int* row, int length) {
     const WarpChain& chain = area.chain;
-    Counts unused;
-    survey(area, 0, length, 0, unused);
+    survey_tails(area, 0, length);
     FOR_LANES(start, 0, length) {
         if (chain.node[start] >= area.depots) continue;
         Route route = route_at(area, start);
@@ -124,12 +131,17 @@ DEVICE Counts read_chain(const Area& area, const int* row, int width) {
     const WarpChain& chain = area.chain;
     int length = row_length(row, width);
     fill(chain.leader, 0, area.nodes, -1);
-    fill(chain.offset, 0, area.nodes, -1);
-    fill(chain.totals, 0, TOTALS * area.depots, 0);
-    FOR_LANES(at, 0, length) chain.node[at] = node_in(row[at]);
+    clear_totals(area);
+    int carried = 0;
+    FOR_TILES(at, 0, length) {
+        int node = at < length ? node_in(row[at]) : 0;
+        int depot = latest(node, node < area.depots, carried);
+        if (at < length) chain.node[at] = node;
+        if (node >= area.depots) chain.depot[node] = depot;
+    }
     if (HAS_FLEET) read_vehicles(area, row, length);
     Counts counts;
-    survey(area, 0, length, 1, counts);
+    book(area, 0, length, 1, counts);
     counts.overfill = total_overfill(area);
     accept(area, length);
     return counts;
@@ -138,13 +150,14 @@ DEVICE Counts read_chain(const Area& area, const int* row, int width) {
 // Routes come in the order of their first stops.
 DEVICE void write_chain(const Area& area, int* row, int width) {
     const WarpChain& chain = area.chain;
+    place_t* offsets = blank_offsets(area);
     int length = 0;
     FOR_TILES(stop, area.depots, area.nodes) {
         int entries = stop < area.nodes && chain.leader[stop] == stop ? chain.size[stop] + 1 : 0;
         int end = length + sum_up_to_me(entries);
-        if (entries) chain.offset[stop] = end - entries;
+        if (entries) offsets[stop] = end - entries;
         length = from_lane(end, LANES - 1);
     }
-    scatter(area, row, true);
+    scatter(area, offsets, row, true);
     fill(row, length, width, -1);
 }

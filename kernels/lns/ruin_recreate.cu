@@ -1,5 +1,9 @@
 // Ruin and recreate under annealing, with penalties that adapt at every step. A warp runs a chain.
-#define RESIDENT_BLOCKS (HAS_RULES ? 1 : 3)
+
+// A chain mostly waits, so each variant has as many resident blocks as it can without spills.
+#define IS_NARROW (SCRATCH_IS_SHARED && sizeof(arc_t) == sizeof(int) && sizeof(load_t) == sizeof(int))
+#define NARROW_BLOCKS (__CUDA_ARCH__ == 800 ? 5 : 4)
+#define RESIDENT_BLOCKS (HAS_RULES ? 1 : IS_NARROW ? NARROW_BLOCKS : 3)
 #include "recreate.cuh"
 #include "tails.cuh"
 
@@ -8,18 +12,20 @@ struct Step {
     const Ruin& settings;
     Weights weights;
     int open;  // the number of the chain's depots
-    i64 key;
+    WarpKey key;
 };
 
 // Changes the draft, and lists the stops to insert. The first of them may have to start a route at `first_depot`.
 DEVICE Ruined take_apart(const Area& area, const Step& step, Draft draft, int& first_depot, Counts& counts) {
-    i64 key = step.key;
+    WarpKey key = step.key;
     if (HAS_RULES && heads(key, 10)) return trade_tails(area, step.weights, draft, counts, mix(key, 11));
-    if (chance(key, 2, step.settings.reroot_rate)) {
-        bool keeps_order = HAS_RULES && heads(key, 8);
-        return reroot(area, draft, step.open, keeps_order, counts, mix(key, 3));
-    }
-    Ruined left = ruin(area, step.settings, draft, counts, mix(key, 3));
+    bool reroots = chance(key, 2, step.settings.reroot_rate);
+    i64 ruin_key = mix(key, 3);
+    WarpKey ruin_draws(ruin_key);
+    Strings strings = draw_strings(area, step.settings, draft, counts.routes, ruin_draws);
+    book(area, 0, end_of_near_routes(area, reroots ? 1 : strings.count), -1, counts);
+    if (reroots) return reroot(area, draft, step.open, HAS_RULES && heads(key, 8), ruin_draws);
+    Ruined left = remove_strings(area, draft, strings, ruin_key);
     sort_removed(area, left.removed, mix(key, 4));
     if (chance(key, 5, step.settings.new_route_rate)) first_depot = area.chain.open_depots[below(key, 6, step.open)];
     return left;
@@ -29,17 +35,20 @@ DEVICE Ruined take_apart(const Area& area, const Step& step, Draft draft, int& f
 DEVICE bool recreate(const Area& area, const Step& step, Ruined& left, int first_depot, i64 limit, Counts& counts) {
     const WarpChain& chain = area.chain;
     i64 key = mix(step.key, 7);
+    Span without_heads = {0, left.length};  // Only the search for a place needs them.
     EACH(index, 0, left.removed) {
+        survey_heads(area, without_heads.first, without_heads.end);
         int stop = chain.removed[index];
         int depot = first_depot;
         Place place;
         if (index == 0 && first_depot >= 0) {
             place = {-1, any_vehicle(area, first_depot, key)};
         } else {
-            place = best_place(area, step.settings, step.weights, left.length, step.open, stop, mix(key, stop));
+            Load own = demand(area, stop);
+            place = best_place(area, {step.settings, step.weights, left.length, step.open, stop, own, mix(key, stop)});
             depot = chain.open_depots[place.at < 0 ? place.at + step.open : 0];
         }
-        insert(area, stop, place, depot, left.length, counts);
+        without_heads = insert(area, stop, place, depot, left.length, counts);
         i64 lasting = cost_and_loads(area, counts, step.weights);
         if (!Further::MAY_RELIEVE) lasting += counts.strain * step.weights.strain;
         if (index + 1 < left.removed && lasting > limit) return false;
@@ -58,8 +67,7 @@ DEVICE int propose(const Area& area, const Step& step, int missing, i64 limit, C
         alone([&] { area.chain.removed[0] = missing; });
     else
         left = take_apart(area, step, draft, first_depot, counts);
-    survey(area, 0, left.changed, 1, counts);
-    survey(area, left.changed, left.length, 0, counts);
+    survey_tails(area, 0, left.length, left.changed, 1, counts);
     counts.overfill = total_overfill(area);
     if (HAS_FLEET && area.problem.fleet.types > 1)
         revise_vehicles(area, step.weights, left.changed, left.removed, counts, mix(step.key, 9));
@@ -79,11 +87,7 @@ DEVICE int list_open_depots(const Area& area, const int* allowed) {
 }
 
 DEVICE int first_missing(const Area& area, int from) {
-    FOR_TILES(stop, from, area.nodes) {
-        unsigned missing = vote(stop < area.nodes && area.chain.leader[stop] < 0);
-        if (missing) return stop - lane() + first_lane(missing);
-    }
-    return area.nodes;
+    return first_where(from, area.nodes, [&](int stop) { return area.chain.leader[stop] < 0; });
 }
 
 DEVICE i64 adapted(i64 weight, i64 excess, const Penalty& penalty) {
@@ -91,40 +95,41 @@ DEVICE i64 adapted(i64 weight, i64 excess, const Penalty& penalty) {
     return max(weight - share(weight, penalty.fall), penalty.least);
 }
 
+// A plan is built as if loads and strain were hard.
+DEVICE Weights weights_of(const Ruin& settings, const i64* state, bool is_building) {
+    i64 load = is_building ? settings.load.most : state[LOAD_WEIGHT];
+    if (!HAS_RULES) return {load, state[DEPOT_WEIGHT], 0, 0};
+    i64 strain = is_building ? settings.strain.most : state[STRAIN_WEIGHT];
+    return {load, state[DEPOT_WEIGHT], strain, state[FLEET_WEIGHT]};
+}
+
 // One of many routes always has a little too much, so some overload, and a unit of strain for each stop, pass.
-DEVICE void adapt_weights(const Area& area, const Step& step, const Counts& counts, i64 slack, i64 leniency,
-                          Weights& weights) {
-    weights.load = adapted(weights.load, counts.overload - share(slack, leniency), step.settings.load);
-    weights.depot = adapted(weights.depot, counts.overfill, step.settings.depot);
-    if (HAS_RULES)
-        weights.strain = adapted(weights.strain, counts.strain - share(area.nodes, leniency), step.settings.strain);
-    if (HAS_FLEET) weights.fleet = adapted(weights.fleet, fleet_excess(area, step.open, counts), step.settings.fleet);
+DEVICE void adapt_weights(const Area& area, const Step& step, const Counts& counts, i64 leniency, i64* state) {
+    const Ruin& settings = step.settings;
+    const Weights& weights = step.weights;
+    i64 misuse = fleet_excess(area, step.open, counts);
+    alone([&] {
+        state[LOAD_WEIGHT] = adapted(weights.load, counts.overload - share(state[SLACK], leniency), settings.load);
+        state[DEPOT_WEIGHT] = adapted(weights.depot, counts.overfill, settings.depot);
+        if (!HAS_RULES) return;
+        state[STRAIN_WEIGHT] = adapted(weights.strain, counts.strain - share(area.nodes, leniency), settings.strain);
+        if (HAS_FLEET) state[FLEET_WEIGHT] = adapted(weights.fleet, misuse, settings.fleet);
+    });
 }
 
-DEVICE bool is_record(const Area& area, int open, const Counts& counts, i64 best_cost) {
+DEVICE bool is_record(const Area& area, int open, const Counts& counts, const i64* state) {
     bool is_feasible = (counts.overload | counts.overfill | counts.strain) == 0;
-    return is_feasible && true_cost(area, counts) < best_cost && fleet_excess(area, open, counts) == 0;
+    return is_feasible && true_cost(area, counts) < state[BEST_COST] && fleet_excess(area, open, counts) == 0;
 }
 
-DEVICE Weights read_weights(const i64* state) {
-    if (!HAS_RULES) return {state[LOAD_WEIGHT], state[DEPOT_WEIGHT], 0, 0};
-    return {state[LOAD_WEIGHT], state[DEPOT_WEIGHT], state[STRAIN_WEIGHT], state[FLEET_WEIGHT]};
-}
-
-DEVICE void write_state(const Area& area, int open, const Counts& counts, const Weights& weights, i64 best_cost,
-                        i64* state) {
+DEVICE void write_state(const Area& area, int open, const Counts& counts, i64* state) {
     i64 cost = true_cost(area, counts);
     i64 misuse = fleet_excess(area, open, counts);
     alone([&] {
-        state[LOAD_WEIGHT] = weights.load;
-        state[DEPOT_WEIGHT] = weights.depot;
-        state[BEST_COST] = best_cost;
         state[COST] = cost;
         state[LOAD_EXCESS] = counts.overload;
         state[DEPOT_EXCESS] = counts.overfill;
         if (!HAS_RULES) return;
-        state[STRAIN_WEIGHT] = weights.strain;
-        state[FLEET_WEIGHT] = weights.fleet;
         state[STRAIN] = counts.strain;
         state[FLEET_EXCESS] = misuse;
     });
@@ -135,40 +140,37 @@ DEVICE void write_state(const Area& area, int open, const Counts& counts, const 
 KERNEL ruin_recreate(Batch batch, Problem problem, WarpChain chain, Stage stage, Ruin settings, Cooling cooling,
                      Regions regions, RegionRules rules, Matrix<int> rows, Matrix<int> bests, Matrix<const int> allowed,
                      Matrix<i64> states) {
-    chain = placed(batch, chain);
+    // Some compilers keep a parameter in local memory if it is assigned to.
+    const WarpChain scratch = placed(batch, chain);
     FOR_ROWS(index, batch) {
         i64* state = states[index];
         i64 chain_key = row_key(batch, index);
-        Area area = area_of(problem, regions, rules, chain, state[REGION]);
+        Area area = area_of(problem, regions, rules, scratch, state[REGION]);
         int open = list_open_depots(area, allowed[index]);
         Counts counts = read_chain(area, rows[index], rows.width);
         int missing = first_missing(area, area.depots);
-        Weights weights = read_weights(state);
-        i64 best_cost = state[BEST_COST];
         i64 fall = share(state[HEAT], cooling.hot - cooling.cold) / cooling.steps;
-        bool has_record = is_record(area, open, counts, best_cost);
+        bool has_record = is_record(area, open, counts, state);
         for (int number = stage.first;; ++number) {
             if (missing == area.nodes) {
                 number = max(number, 0);
                 if (has_record) {
-                    best_cost = true_cost(area, counts);
+                    i64 cost = true_cost(area, counts);
+                    alone([&] { state[BEST_COST] = cost; });
                     write_chain(area, bests[index], bests.width);
                 }
             }
             if (number >= stage.last) break;
             bool is_building = number < 0;
-            Step step = {settings, weights, open, mix(chain_key, number)};
+            Step step = {settings, weights_of(settings, state, is_building), open, WarpKey(mix(chain_key, number))};
             i64 limit = NEVER;
-            if (is_building) {  // as if loads and strain were hard
-                step.weights.load = settings.load.most;
-                step.weights.strain = settings.strain.most;
-            } else {
+            if (!is_building) {
                 i64 temperature = share(state[HEAT], cooling.hot) - fall * number;
-                limit = objective(area, open, counts, weights) + tolerance(problem, step.key, 0, temperature);
+                limit = objective(area, open, counts, step.weights) + tolerance(problem, step.key, 0, temperature);
             }
             Counts changed = counts;
             int length = propose(area, step, missing, limit, changed);
-            has_record = length >= 0 && is_record(area, open, changed, best_cost);
+            has_record = length >= 0 && is_record(area, open, changed, state);
             if (has_record || (length >= 0 && objective(area, open, changed, step.weights) <= limit)) {
                 counts = changed;
                 accept(area, length);
@@ -178,9 +180,9 @@ KERNEL ruin_recreate(Batch batch, Problem problem, WarpChain chain, Stage stage,
             if (is_building)
                 missing = first_missing(area, missing);
             else
-                adapt_weights(area, step, counts, state[SLACK], cooling.leniency, weights);
+                adapt_weights(area, step, counts, cooling.leniency, state);
         }
         write_chain(area, rows[index], rows.width);
-        write_state(area, open, counts, weights, best_cost, state);
+        write_state(area, open, counts, state);
     }
 }

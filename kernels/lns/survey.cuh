@@ -6,38 +6,54 @@
 // The same in every lane.
 struct Counts {
     i64 routing = 0;
-    i64 overload = 0;
-    i64 overfill = 0;  // of the depots
+    load_t overload = 0;
+    load_t overfill = 0;  // of the depots
     i64 strain = 0;
     int barred = 0;  // vehicles at the wrong depot
     int routes = 0;
 };
 
-enum DepotTotal { DELIVERY, PICKUP, ROUTES, TOTALS };
+// A depot's spare room is negative if it is overfilled.
+enum DepotTotal { SPARE_DELIVERY, SPARE_PICKUP, ROUTES, TOTALS };
 
 DEVICE load_t* totals_of(const Area& area, int depot) { return area.chain.totals + TOTALS * depot; }
 
-// Returns what a depot's excess would gain from more load.
-DEVICE i64 overfill(const Area& area, int depot, Load more) {
-    i64 free_delivery = above(__ldg(area.delivery + depot), totals_of(area, depot)[DELIVERY]);
-    i64 free_pickup = above(__ldg(area.pickup + depot), totals_of(area, depot)[PICKUP]);
-    return above(more.delivery, free_delivery) + above(more.pickup, free_pickup);
+DEVICE void clear_totals(const Area& area) {
+    constexpr i64 MOST_ROOM = sizeof(load_t) == sizeof(int) ? MOST_INT : NEVER;  // No load is larger.
+    __syncwarp();
+    FOR_LANES(depot, 0, area.depots) {
+        load_t* totals = totals_of(area, depot);
+        totals[SPARE_DELIVERY] = min(area.delivery_room[depot], MOST_ROOM);
+        totals[SPARE_PICKUP] = min(area.pickup_room[depot], MOST_ROOM);
+        totals[ROUTES] = 0;
+    }
+    __syncwarp();
 }
 
-DEVICE i64 total_overfill(const Area& area) {
-    i64 excess = 0;
+DEVICE load_t sum_of_loads(load_t mine) { return sizeof(load_t) == sizeof(int) ? warp_count(mine) : warp_sum(mine); }
+
+// Returns what a depot's excess would gain from more load.
+DEVICE load_t overfill(const Area& area, int depot, Load more) {
+    const load_t* totals = totals_of(area, depot);
+    load_t free_delivery = load_above(totals[SPARE_DELIVERY], 0);
+    load_t free_pickup = load_above(totals[SPARE_PICKUP], 0);
+    return load_above(more.delivery, free_delivery) + load_above(more.pickup, free_pickup);
+}
+
+DEVICE load_t total_overfill(const Area& area) {
+    load_t excess = 0;
     FOR_LANES(depot, 0, area.depots) {
-        excess += above(totals_of(area, depot)[DELIVERY], __ldg(area.delivery + depot));
-        excess += above(totals_of(area, depot)[PICKUP], __ldg(area.pickup + depot));
+        const load_t* totals = totals_of(area, depot);
+        excess += load_above(0, totals[SPARE_DELIVERY]) + load_above(0, totals[SPARE_PICKUP]);
     }
-    return warp_sum(excess);
+    return sum_of_loads(excess);
 }
 
 // A measured route of the draft. Its travel is known only with a fleet, and its further parts only with rules.
 struct Route {
     int depot;
     int vehicle;
-    i64 peak;
+    load_t peak;
     i64 travel;
     Further further;
 };
@@ -45,7 +61,7 @@ struct Route {
 DEVICE Route route_at(const Area& area, int start) {
     const WarpChain& chain = area.chain;
     int first = chain.node[start + 1];
-    Route route = {chain.node[start], 0, max(chain.head[start], chain.tail[start]), 0, {}};
+    Route route = {chain.node[start], 0, chain.tail[start], 0, {}};
     if (HAS_RULES) route.further = linked(area, chain.up_to[route.depot], route.depot, first, chain.onwards[first]);
     if (HAS_FLEET) {
         route.vehicle = chain.vehicle[first];
@@ -60,7 +76,7 @@ DEVICE void count_vehicle(const Area& area, const Route& route, int sign, Counts
     counts.strain += sign * route.further.strain(area.problem, route.vehicle);
     if (!HAS_FLEET) return;
     counts.routing += sign * route_cost(area.problem, route.vehicle, route.travel);
-    counts.overload += sign * above(route.peak, capacity_of(area.problem, route.vehicle));
+    counts.overload += sign * load_above(route.peak, capacity_of(area.problem, route.vehicle));
     counts.barred += sign * is_barred(area.problem, route.vehicle, area.chain.entry[route.depot]);
 }
 
@@ -77,87 +93,100 @@ struct Travel {
     static DEVICE Travel join(Travel a, Travel b) { return {a.sum + b.sum}; }
 };
 
-// Until the tails are known, `head` has the peak of each head on its own, and `tail` its pickup.
-DEVICE void survey_heads(const Area& area, int first, int end) {
-    const WarpChain& chain = area.chain;
-    RouteScan<Load, false> loads;
-    RouteScan<Further, false> further;
-    FOR_TILES(at, first, end) {
-        int node = at < end ? chain.node[at] : 0;
-        bool is_depot = node < area.depots;
-        loads.advance(demand(area, node), is_depot, node);
-        if (HAS_RULES) {
-            further.advance(is_depot ? chain.up_to[node] : reached(area, chain.node[at - 1], node), is_depot, 0);
-            if (!is_depot) chain.up_to[node] = further.joined;
-        }
-        if (at >= end) continue;
-        chain.head[at] = loads.joined.peak;
-        chain.tail[at] = loads.joined.pickup;
-        chain.depot[at] = loads.origin;
-    }
-    __syncwarp();
+// Returns the node after `node` on its route. Unless it `has_next` in the draft, that is its depot.
+DEVICE int following(const Area& area, int at, int node, bool has_next) {
+    int next = has_next ? area.chain.node[at + 1] : 0;
+    int depot = area.chain.depot[node];
+    return next < area.depots ? depot : next;
 }
 
-// With a `sign`, also books the routes with their depots. Returns this lane's share of their plain costs and loads.
-DEVICE Counts survey_tails(const Area& area, int first, int end, int sign) {
+// Adds a route that carries `load` to this lane's counts. Adds it to the totals too, or with sign -1 takes it out.
+DEVICE void book_route(const Area& area, const Route& route, Load load, int sign, Counts& mine) {
+    ++mine.routes;
+    count_vehicle(area, route, 1, mine);
+    if (HAS_FLEET) {
+        add_to(area.chain.used + route.vehicle, sign);
+    } else {
+        mine.routing += area.problem.vehicle_cost;
+        mine.overload += load_above(load.peak, area.problem.capacity);
+    }
+    load_t* totals = totals_of(area, route.depot);
+    add_to(totals + SPARE_DELIVERY, -sign * load.delivery);
+    add_to(totals + SPARE_PICKUP, -sign * load.pickup);
+    add_to(totals + ROUTES, (load_t)sign);
+}
+
+// Measures the tails of the whole routes from `first` up to `end` in the draft, which is enough for `route_at`.
+// Until the heads are known, `head` has the delivery of each tail, and `tail` its peak on its own.
+// With a `sign`, the routes before `booked` join the counts and the totals, or leave them. It skips the overfill.
+DEVICE void survey_tails(const Area& area, int first, int end, int booked, int sign, Counts& counts) {
     const WarpChain& chain = area.chain;
     RouteScan<Load, true> loads;
     RouteScan<Further, true> further;
     RouteScan<Travel, true> travel;
     Counts mine;
+    __syncwarp();
     FOR_TILES(from_end, 0, end - first) {
         int at = end - 1 - from_end;
         bool is_inside = at >= first;
         int node = is_inside ? chain.node[at] : 0;
-        int next = is_inside && from_end ? chain.node[at + 1] : 0;
+        int next = following(area, at, node, is_inside && from_end > 0);
         bool is_last = next < area.depots;
-        if (is_last) next = is_inside ? chain.depot[at] : 0;
         loads.advance(demand(area, next), is_last, 0);
         if (HAS_RULES) further.advance(reached(area, node, next), is_last, 0);
         if (HAS_FLEET) travel.advance({leg(area, node, next) + travel_inside(area, next)}, is_last, 0);
         if (!is_inside) continue;
         bool is_start = node < area.depots;
-        chain.head[at] += loads.joined.delivery;
-        chain.tail[at] += loads.joined.peak;
-        if (HAS_RULES && !is_start) chain.onwards[node] = Further::join(area.stops[node].further(), further.joined);
+        chain.head[at] = loads.joined.delivery;
+        chain.tail[at] = loads.joined.peak;
+        Further onwards = {};
+        if (HAS_RULES) onwards = Further::join(area.stops[node].further(), further.joined);
+        if (HAS_RULES && !is_start) chain.onwards[node] = onwards;
         if (HAS_FLEET && is_start) chain.travel[next] = travel.joined.sum;
-        if (!sign) continue;
+        if (!sign || at >= booked) continue;
         if (!HAS_FLEET) mine.routing += leg(area, node, next);
         if (!is_start) continue;
-        ++mine.routes;
-        if (!HAS_FLEET) {
-            mine.routing += area.problem.vehicle_cost;
-            mine.overload += above(loads.joined.peak, area.problem.capacity);
-        }
-        add_to(totals_of(area, node) + DELIVERY, sign * loads.joined.delivery);
-        add_to(totals_of(area, node) + PICKUP, sign * loads.joined.pickup);
-        add_to(totals_of(area, node) + ROUTES, (load_t)sign);
+        int vehicle = HAS_FLEET ? chain.vehicle[next] : 0;
+        book_route(area, {node, vehicle, loads.joined.peak, travel.joined.sum, onwards}, loads.joined, sign, mine);
     }
     __syncwarp();
-    return mine;
-}
-
-// Measures the whole routes from `first` up to `end` in the draft.
-// With a `sign`, also adds them to the counts and the totals, or takes them out. The overfill is left as it was.
-DEVICE void survey(const Area& area, int first, int end, int sign, Counts& counts) {
-    __syncwarp();
-    survey_heads(area, first, end);
-    Counts mine = survey_tails(area, first, end, sign);
     if (!sign) return;
-    if (HAS_RULES) {
-        FOR_LANES(at, first, end) {
-            if (area.chain.node[at] >= area.depots) continue;
-            Route route = route_at(area, at);
-            count_vehicle(area, route, 1, mine);
-            if (HAS_FLEET) add_to(area.chain.used + route.vehicle, sign);
-        }
-        __syncwarp();
-        counts.strain += sign * warp_sum(mine.strain);
-    }
+    if (HAS_RULES) counts.strain += sign * warp_sum(mine.strain);
     if (HAS_FLEET) counts.barred += sign * warp_count(mine.barred);
     counts.routing += sign * warp_sum(mine.routing);
-    counts.overload += sign * warp_sum(mine.overload);
+    counts.overload += sign * sum_of_loads(mine.overload);
     counts.routes += sign * warp_count(mine.routes);
+}
+
+DEVICE void survey_tails(const Area& area, int first, int end) {
+    Counts unused;
+    survey_tails(area, first, end, first, 0, unused);
+}
+
+// Completes the measures of routes whose tails have just been measured.
+DEVICE void survey_heads(const Area& area, int first, int end) {
+    const WarpChain& chain = area.chain;
+    RouteScan<Load, false> loads;
+    RouteScan<Further, false> further;
+    __syncwarp();
+    FOR_TILES(at, first, end) {
+        int node = at < end ? chain.node[at] : 0;
+        bool is_depot = node < area.depots;
+        loads.advance(demand(area, node), is_depot, 0);
+        if (HAS_RULES) {
+            further.advance(is_depot ? chain.up_to[node] : reached(area, chain.node[at - 1], node), is_depot, 0);
+            if (!is_depot) chain.up_to[node] = further.joined;
+        }
+        if (at >= end) continue;
+        chain.head[at] += loads.joined.peak;
+        chain.tail[at] += loads.joined.pickup;
+    }
+    __syncwarp();
+}
+
+// Adds whole routes to the counts and the totals, or with sign -1 takes them out. Their heads stay unknown.
+DEVICE void book(const Area& area, int first, int end, int sign, Counts& counts) {
+    survey_tails(area, first, end, end, sign, counts);
 }
 
 DEVICE i64 true_cost(const Area& area, const Counts& counts) {

@@ -12,8 +12,8 @@ struct Weights {
 
 // Leaves out the opening costs: a chain's depots count as paid for.
 DEVICE i64 cost_and_loads(const Area& area, const Counts& counts, const Weights& weights) {
-    i64 overload = load_penalty(area.problem, counts.overload, weights.load);
-    return counts.routing + overload + load_penalty(area.problem, counts.overfill, weights.depot);
+    i64 overload = load_penalty(area, counts.overload, weights.load);
+    return counts.routing + overload + load_penalty(area, counts.overfill, weights.depot);
 }
 
 DEVICE i64 objective(const Area& area, int open, const Counts& counts, const Weights& weights) {
@@ -25,7 +25,7 @@ DEVICE i64 objective(const Area& area, int open, const Counts& counts, const Wei
 DEVICE i64 route_price(const Area& area, const Weights& weights, const Route& route, int vehicle) {
     const Problem& problem = area.problem;
     i64 price = route_cost(problem, vehicle, route.travel);
-    price += load_penalty(problem, above(route.peak, capacity_of(problem, vehicle)), weights.load);
+    price += load_penalty(area, load_above(route.peak, capacity_of(problem, vehicle)), weights.load);
     price += route.further.strain(problem, vehicle) * weights.strain;
     if (!HAS_FLEET) return price;
     int others = area.chain.used[vehicle] - (vehicle == route.vehicle);

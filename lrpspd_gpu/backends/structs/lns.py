@@ -110,19 +110,20 @@ class WarpChain(NamedTuple):
 
     entry: Places = NODES
     exit: Places = NODES
+    delivery: Loads = NODES  # 0 for a depot, as is the next
+    pickup: Loads = NODES
     leader: Places = NODES  # -1 for a stop that is on no route
     rank: Places = NODES
-    size: Places = NODES  # by leader, as are the next two
+    size: Places = NODES  # by leader, as is the next
     home: Places = NODES
-    offset: Places = NODES  # of a near route in the draft, and otherwise -1
     node: Places = 2 * CUSTOMERS + 1  # the draft: a route row of the near routes, which a step changes
-    depot: Places = 2 * CUSTOMERS
+    depot: Places = NODES  # by node of the draft: that of its route
     head: Loads = 2 * CUSTOMERS  # the highest load up to the arc that leaves a position
     tail: Loads = 2 * CUSTOMERS  # the same from that arc on
-    removed: Places = CUSTOMERS
+    removed: Places = NODES  # the stops to insert; before a step lists them, it is room for other work
     seeds: Places = NEIGHBOURS  # the stop through which each near route was found
     open_depots: Places = DEPOTS
-    totals: Loads = 6 * DEPOTS  # each depot's delivery, pickup and routes: of the draft, then of the plan
+    totals: Loads = 6 * DEPOTS  # each depot's two spare rooms and its routes: in the draft, then in the plan
     up_to: Furthers = WITH_RULES * NODES  # by node of the draft: from its depot up to it
     onwards: Furthers = WITH_RULES * NODES  # from it back to its depot
     travel: Longs = WITH_FLEET * NODES  # by the first stop of a route of the draft
