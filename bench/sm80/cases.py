@@ -5,11 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrpspd_gpu.algorithms.lns.chains import Chains, Task
-from lrpspd_gpu.algorithms.lns.fleets import assign_vehicles
-from lrpspd_gpu.algorithms.lns.regions import cut
-from lrpspd_gpu.algorithms.lns.routes import Routes, depots_of
-from lrpspd_gpu.algorithms.lns.settings import LnsParameters, tuning_for
+from lrpspd_gpu.algorithms.lns.chains import Chains
 from lrpspd_gpu.backends.cpu.backend import CpuBackend
 from lrpspd_gpu.backends.cuda.backend import CudaBackend
 from lrpspd_gpu.backends.engine import Engine, every
@@ -18,7 +14,7 @@ from lrpspd_gpu.backends.fixed_point import to_fixed_point
 from lrpspd_gpu.backends.structs.core import ONE
 from lrpspd_gpu.backends.structs.lns import Cooling
 from lrpspd_gpu.benchmarking.ruled import with_all_rules, with_windows
-from lrpspd_gpu.benchmarking.workloads import WORKLOADS
+from lrpspd_gpu.benchmarking.workloads import WORKLOADS, settled_chain
 from lrpspd_gpu.model.encodings import Encoding
 from lrpspd_gpu.model.generators import generate
 from lrpspd_gpu.model.instance import Instance
@@ -34,8 +30,6 @@ RULES: dict[str, Callable[[Instance], Instance]] = {
     "all": with_all_rules,
 }
 _RUIN_STEPS = 6  # for each chain
-_SETTLING_STEPS = 4000
-_REGION_CUSTOMERS = 100
 
 
 class Mismatch(Exception):
@@ -106,37 +100,20 @@ def _score_moves(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
 
 def _ruin_recreate(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
     """A chain lives in its scratch, and its region's tables stay in L1, so nothing counts as traffic."""
-    settled = _settled_chain(cpu)
+    _, settled = settled_chain(cpu)
     sizes = settled.tables
     count = case.rows or gpu.resident_chains(sizes.depots, sizes.nodes - sizes.depots)
     cooling = Cooling(_RUIN_STEPS, ONE // 10, ONE // 10, 0)
 
     def advanced(engine: Engine) -> np.ndarray:
-        chains = Chains(_run_on(engine), settled.tuning, settled.regions, 1)  # Each backend has its own form of tables.
+        run = Run(engine.fixed.costs.instance, engine, 0, None, 1)
+        chains = Chains(run, settled.tuning, settled.regions, 1)  # Each backend has its own form of tables.
         arrays = ChainArrays(*(engine.backend.upload(array.repeat(count, axis=0)) for array in settled.arrays))
         tables = chains.tables, chains.rule_tables
         engine.ruin_recreate(every(arrays.rows), settled.tuning.ruin, cooling, *tables, arrays, False)
         return np.hstack(arrays)
 
     return Outcome(advanced(cpu), advanced(gpu), count, Work(count * _RUIN_STEPS, streamed_bytes=0, table_bytes=0))
-
-
-def _settled_chain(cpu: Engine) -> Chains:
-    """Returns a chain on one region of a random plan, once its routes are like those in the middle of a search."""
-    (chromosomes,) = _inputs("split", cpu, 1)
-    (plan,) = cpu.recode(chromosomes, Encoding.CHROMOSOME, Encoding.ROUTES)
-    run = _run_on(cpu)
-    tuning = tuning_for(cpu.fixed, LnsParameters())
-    regions = cut(Routes(cpu.host, plan), depots_of(cpu.host, plan), _REGION_CUSTOMERS, 1, run.random())
-    regions = assign_vehicles(run, plan, regions)
-    task = Task(0, np.ones(cpu.depots, bool), plan)
-    chain = Chains.line_up(run, tuning, regions[:1], [task], 1, tuning.fair_weight)
-    chain.advance(_SETTLING_STEPS, hot=1, cold=0.1, leniency=0)
-    return chain
-
-
-def _run_on(engine: Engine) -> Run:
-    return Run(engine.fixed.costs.instance, engine, 0, None, 1)
 
 
 def _inputs(workload: str, cpu: Engine, count: int) -> tuple[np.ndarray, ...]:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..algorithms.lns.chains import Chains, Task
+from ..algorithms.lns.fleets import assign_vehicles
 from ..algorithms.lns.regions import cut, joined
 from ..algorithms.lns.routes import Routes, depots_of
 from ..algorithms.lns.settings import LnsParameters, tuning_for
@@ -27,6 +28,8 @@ from ..solving.run import Run
 
 _DISTINCT_ENTRIES = 2**20  # larger batches repeat these rows, still too many for a branch predictor to learn
 _MOVES, _ANNEALING_STEPS, _STRING_STEPS, _RUIN_STEPS = 1000, 10, 1000, 200
+_SETTLING_STEPS = 4000
+_REGION_CUSTOMERS = 100
 
 
 @dataclass(frozen=True)
@@ -156,27 +159,33 @@ def _anneal_strings(engine: Engine, count: int) -> Workload:
     )
 
 
+def settled_chain(engine: Engine) -> tuple[np.ndarray, Chains]:
+    """Returns a random plan, and a chain on a region of it whose routes are like those in the middle of a search."""
+    run = Run(engine.fixed.costs.instance, engine, 0, None, 1)
+    tuning = tuning_for(engine.fixed, LnsParameters())
+    (plan,) = _feasibly_loaded(engine, 1)
+    regions = cut(Routes(engine.host, plan), depots_of(engine.host, plan), _REGION_CUSTOMERS, 1, run.random())
+    regions = assign_vehicles(run, plan, regions)
+    task = Task(0, np.ones(engine.depots, bool), plan)
+    chain = Chains.line_up(run, tuning, regions[:1], [task], 1, tuning.fair_weight)
+    chain.advance(_SETTLING_STEPS, hot=1, cold=0.1, leniency=0)
+    return plan, chain
+
+
 def _ruin_recreate(engine: Engine, count: int) -> Workload:
-    """The chains work on one region, of about 100 customers, of a plan."""
-    p, tuning, run = (
-        engine.host,
-        tuning_for(engine.fixed, LnsParameters()),
-        Run(engine.fixed.costs.instance, engine, 0, None, 1),
-    )
-    plan = _feasibly_loaded(engine, 1)[0]
-    region = cut(Routes(p, plan), depots_of(p, plan), 100, 1, run.random())[0]
-    chains = Chains.line_up(run, tuning, [region], [Task(0, np.ones(p.depots, bool), plan)], 1, tuning.fair_weight)
-    chains.advance(20 * _RUIN_STEPS, 1, 0.1, 0)
+    """The chains are copies of one that has settled."""
+    plan, chain = settled_chain(engine)
+    (region,) = chain.regions
 
     def advance(*arrays: Array) -> Array:
+        copies = ChainArrays(*arrays)
         cooling = Cooling(_RUIN_STEPS, ONE // 10, ONE // 10, 0)
-        engine.ruin_recreate(
-            every(arrays[0]), tuning.ruin, cooling, chains.tables, chains.rule_tables, ChainArrays(*arrays), False
-        )
-        return arrays[3]
+        tables = chain.tables, chain.rule_tables
+        engine.ruin_recreate(every(copies.rows), chain.tuning.ruin, cooling, *tables, copies, False)
+        return copies.states
 
     def whole(row: np.ndarray) -> np.ndarray:
-        return joined(p, plan, [region.nodes_of(row, chains.tables.depots)])
+        return joined(engine.host, plan, [region.nodes_of(row, chain.tables.depots)])
 
     def claim(rows: Array, *rest: Array) -> tuple[Array, np.ndarray]:
         """A chain's change of cost, added to the plan's cost before."""
@@ -186,7 +195,7 @@ def _ruin_recreate(engine: Engine, count: int) -> Workload:
         scores[:, 0] = before + engine.backend.download(rest[-1])[ends, COST]
         return plans, scores
 
-    inputs = [engine.backend.download(array) for array in chains.arrays]
+    inputs = [engine.backend.download(array) for array in chain.arrays]
     before = engine.scores(engine.upload([whole(inputs[0][0])]))[0, 0] - inputs[3][0, COST]
     return Workload(tuple(np.repeat(array, count, axis=0) for array in inputs), advance, claim, _RUIN_STEPS)
 

@@ -1,9 +1,11 @@
 import json
 
+import numpy as np
 import pytest
 
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends.cpu.backend import CpuBackend
+from lrpspd_gpu.benchmarking.ruled import with_all_rules
 from lrpspd_gpu.benchmarking.workloads import WORKLOADS, verify
 from tests.support import engine_on
 
@@ -26,3 +28,11 @@ def test_a_wrong_answer_gets_no_speed(kernel):
     engine.problem.arcs[:] //= 2
     with pytest.raises(lrp.BackendError, match="disagrees with the checker"):
         verify(WORKLOADS[kernel][0](engine, 2), engine, instance)
+
+
+def test_the_chains_of_the_benchmark_take_an_instance_with_a_fleet():
+    engine = engine_on(CpuBackend(1), with_all_rules(lrp.generate(21, 3, seed=5)))
+    make_workload, _ = WORKLOADS["ruin-recreate"]
+    workload = make_workload(engine, 2)
+    plans, claimed = workload.claim(*workload.inputs, workload.run(*workload.inputs))
+    assert np.array_equal(claimed, engine.scores(plans))
