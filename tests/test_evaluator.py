@@ -180,6 +180,16 @@ def test_an_array_that_its_library_will_not_export_is_converted_or_refused(monke
     assert evaluator.evaluate(Exported(swapped)).cost == evaluator.evaluate(swapped).cost
 
 
+@pytest.mark.parametrize("refusal", [BufferError, NotImplementedError, TypeError, ValueError])
+def test_an_array_whose_device_dlpack_cannot_name_is_converted(refusal):
+    def refuse(*_, **__):
+        raise refusal("unknown device")
+
+    evaluator, rows = lrp.Evaluator(rectangle(), "cpu"), np.array([[0, 2, 3, 4]])
+    array = SimpleNamespace(__dlpack__=refuse, __dlpack_device__=refuse, __array__=lambda **_: rows)
+    assert evaluator.evaluate(array).cost == evaluator.evaluate(rows).cost
+
+
 def test_without_cupy_an_array_on_a_gpu_is_copied_by_its_library_or_refused(monkeypatch):
     monkeypatch.setitem(sys.modules, "cupy", None)
     evaluator, rows = lrp.Evaluator(rectangle(), "cpu"), np.array([[0, 2, 3, 4]])

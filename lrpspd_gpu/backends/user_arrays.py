@@ -14,6 +14,9 @@ from .structs.core import Array
 _HOST_MEMORY = 1, 3, 11  # plain, and pinned by CUDA or by ROCm
 _CUDA_MEMORY = 2, 13  # plain and managed
 
+# Libraries decline DLPack with any of these, though they may still convert the array for NumPy.
+_REFUSALS = BufferError, RuntimeError, TypeError, ValueError
+
 
 def integer_array(backend: Backend, values: Any, name: str, dimensions: int) -> Array:
     """Returns a NumPy array or one of the backend's, with `dimensions` axes. A single row may leave out the first."""
@@ -43,8 +46,8 @@ def _converted(backend: Backend, values: Any, name: str) -> Array:
 
 
 def _memory_kind(values: Any) -> int | None:
-    """Returns None for an array without DLPack, and for one that is spread over several devices."""
-    with suppress(AttributeError, BufferError):
+    """Returns None for an array without DLPack, and for one whose device it cannot name, such as a sharded one."""
+    with suppress(AttributeError, *_REFUSALS):
         return values.__dlpack_device__()[0]
     return None
 
@@ -72,8 +75,7 @@ def _to_host(values: Any) -> np.ndarray:
         if _memory_kind(values) in (*_HOST_MEMORY, None):
             return np.from_dlpack(values)
         return np.from_dlpack(values, device="cpu")
-    except (BufferError, RuntimeError, TypeError, ValueError):
-        # Older libraries cannot export every array that they can convert.
+    except _REFUSALS:
         if not hasattr(values, "__array__"):
             raise
         return np.asarray(values)
