@@ -20,7 +20,7 @@ _REFUSALS = BufferError, RuntimeError, TypeError, ValueError
 
 def integer_array(backend: Backend, values: Any, name: str, dimensions: int) -> Array:
     """Returns a NumPy array or one of the backend's, with `dimensions` axes. A single row may leave out the first."""
-    array = values if backend.owns(values) else _converted(backend, values, name)
+    array = _converted(backend, values, name)
     if array.dtype.kind not in "iu":
         raise InputError(f"{name} must be an array of integers, not of {array.dtype}")
     if array.ndim not in (dimensions - 1, dimensions):
@@ -30,6 +30,8 @@ def integer_array(backend: Backend, values: Any, name: str, dimensions: int) -> 
 
 def _converted(backend: Backend, values: Any, name: str) -> Array:
     try:
+        if backend.owns(values):
+            return backend.device.borrow(values)
         if isinstance(values, np.ndarray):
             return np.asarray(values)
         if _is_on_cuda(values):

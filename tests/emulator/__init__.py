@@ -88,6 +88,10 @@ class EmulatedDevice:
         self.transferred += array.nbytes
         return np.array(array)
 
+    def borrow(self, array):
+        assert self.owns(array)
+        return array
+
     def let_go(self, array):
         assert self.owns(array)
 

@@ -77,16 +77,18 @@ class Device:
             return self._cupy.asnumpy(array)
 
     def borrow(self, values: Any) -> Any:
-        """Views another library's array on any GPU. That GPU's current stream may read it, after its producer's work.
+        """Views a user's array on any GPU. That GPU's current stream may read it, after its producer's work.
 
         DLPack comes first, since PyTorch names no stream in its CUDA Array Interface. CuPy hands the current stream to
         a DLPack producer, which makes it wait, and itself waits for the stream that an interface names.
         """
         with self.current():
             if isinstance(values, self._cupy.ndarray):
-                return values
-            has_dlpack = hasattr(values, "__dlpack__") and hasattr(values, "__dlpack_device__")
-            array = self._cupy.from_dlpack(values) if has_dlpack else self._cupy.asarray(values)
+                array = values
+            elif hasattr(values, "__dlpack__") and hasattr(values, "__dlpack_device__"):
+                array = self._cupy.from_dlpack(values)
+            else:
+                array = self._cupy.asarray(values)
         if any(offset % array.itemsize for offset in (array.data.ptr, *array.strides)):
             raise ValueError("its entries are not aligned, so a GPU cannot read them")
         return array

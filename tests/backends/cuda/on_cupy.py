@@ -288,6 +288,14 @@ def test_no_kernel_reads_a_lent_array_after_the_call():
     assert np.array_equal(distances.get(), expected)
 
 
+def test_an_unaligned_cupy_array_is_refused_before_a_kernel_reads_it():
+    evaluator, memory = lrp.Evaluator(INSTANCE, "cuda"), cupy.empty(1 + ROWS.nbytes, np.uint8)
+    gpu.log.clear()
+    with pytest.raises(lrp.InputError, match="not aligned"):
+        evaluator.evaluate(cupy.ndarray(ROWS.shape, ROWS.dtype, memory.data + 1))
+    assert not gpu.log
+
+
 def test_an_interface_that_no_kernel_could_read_is_refused():
     evaluator, array = lrp.Evaluator(INSTANCE, "cuda"), cupy.asarray(ROWS)
     for cause, change in [
