@@ -27,6 +27,8 @@ from tests.emulator import EmulatedDevice
 
 @dataclass
 class Gpu:
+    current_device: int = 0
+    device_of_lent_memory: int = 0  # the driver gives this for any address that it is asked about
     free_bytes: int = 2**32
     largest_allocation: int = 2**32
     pinned_bytes: int = 0
@@ -171,7 +173,7 @@ def _launch(function, blocks, _y, _z, threads, _ty, _tz, shared_bytes, stream, a
 
 
 def _attributes(address):
-    return runtime.PointerAttributes(0, address, 0, runtime.memoryTypeDevice)
+    return runtime.PointerAttributes(gpu.device_of_lent_memory, address, 0, runtime.memoryTypeDevice)
 
 
 _PROPERTIES = {
@@ -182,9 +184,9 @@ _PROPERTIES = {
     "sharedMemPerBlockOptin": 99 << 10,
 }
 for _call in (
-    ("getDevice", c_int, [], lambda: 0),
-    ("getDeviceCount", c_int, [], lambda: 1),
-    ("setDevice", py_object, [c_int], _nothing),
+    ("getDevice", c_int, [], lambda: gpu.current_device),
+    ("getDeviceCount", c_int, [], lambda: 2),
+    ("setDevice", py_object, [c_int], lambda index: setattr(gpu, "current_device", index)),
     ("_ensure_context", py_object, [], _nothing),
     ("deviceGetAttribute", c_int, [c_int, c_int], lambda name, _: 8 * (name == 75)),  # compute capability 8.0
     ("getDeviceProperties", py_object, [c_int], lambda _: _PROPERTIES),

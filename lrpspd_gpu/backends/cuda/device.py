@@ -88,10 +88,18 @@ class Device:
             elif hasattr(values, "__dlpack__") and hasattr(values, "__dlpack_device__"):
                 array = self._cupy.from_dlpack(values)
             else:
-                array = self._cupy.asarray(values)
+                array = self._from_interface(values)
         if any(offset % array.itemsize for offset in (array.data.ptr, *array.strides)):
             raise ValueError("its entries are not aligned, so a GPU cannot read them")
         return array
+
+    def _from_interface(self, values: Any) -> Any:
+        """The array's own GPU is made current, or CuPy would copy it and wait for the wrong GPU's default stream."""
+        cuda = self._cupy.cuda
+        address, _is_read_only = values.__cuda_array_interface__["data"]
+        index = cuda.runtime.pointerGetAttributes(address).device if address else self.index  # An empty one has none.
+        with cuda.Device(index):
+            return self._cupy.asarray(values)
 
     def let_go(self, array: Any) -> None:
         """Waits for the kernels if the memory is not the pool's, since its owner may reuse it on another stream."""

@@ -277,6 +277,15 @@ def test_the_cpu_takes_an_array_from_a_gpu(wrap):
     assert np.array_equal(table(lrp.Evaluator(INSTANCE, "cpu").evaluate(lent)), EXPECTED)
 
 
+def test_an_array_on_another_gpu_goes_through_the_host():
+    evaluator = lrp.Evaluator(INSTANCE, "cuda")
+    lent, _ = being_produced(with_interface, ROWS)
+    gpu.device_of_lent_memory = 1
+    scores = evaluator.evaluate(lent)
+    assert isinstance(scores.cost, np.ndarray) and np.array_equal(table(scores), EXPECTED)
+    assert gpu.current_device == 0
+
+
 def test_no_kernel_reads_a_lent_array_after_the_call():
     rows = ROWS[:4]
     expected = lrp.Operators(lrp.Evaluator(INSTANCE, "cpu")).distance(rows, rows[::-1])
