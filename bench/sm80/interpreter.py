@@ -3,6 +3,7 @@
 import ctypes
 import hashlib
 import os
+import shutil
 import struct
 import subprocess
 from ctypes import POINTER, Structure, c_char_p, c_int, c_uint64, c_void_p
@@ -12,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lrpspd_gpu.model.errors import BackendError
 from lrpspd_gpu.model.paths import cache_folder
 
 from .decoding import Decoded
@@ -100,7 +102,10 @@ def _constants_of_the_driver(blocks: int, threads: int) -> bytes:
 @cache
 def _library() -> ctypes.CDLL:
     """The build is kept in the package's cache, under a hash of all that it depends on."""
-    command = [os.environ.get("CXX", "g++"), *_FLAGS]
+    compiler = os.environ.get("CXX", "g++")
+    if not shutil.which(compiler):
+        raise BackendError(f"the interpreter needs a C++ compiler, and {compiler} is not installed; CXX names another")
+    command = [compiler, *_FLAGS]
     sources = [path.read_text() for path in sorted(_SOURCES.iterdir())]
     digest = hashlib.sha256(repr((command, sources)).encode()).hexdigest()[:20]
     path = cache_folder() / "sm80" / f"{digest}.so"

@@ -6,11 +6,13 @@ from importlib import metadata
 import numpy as np
 import pytest
 
+from bench.sm80 import interpreter
 from bench.sm80.cases import KERNELS, Case, Mismatch, run_case
 from bench.sm80.device import Device
 from bench.sm80.interpreter import Fault
 from bench.sm80.model import Work, estimate
 from bench.sm80.profile import by_function, by_line
+from lrpspd_gpu import BackendError
 from tests.emulator import COMPILER
 from tests.support import ROOT
 
@@ -82,6 +84,13 @@ def test_a_fault_names_its_cause(body, complaint):
         launched(body, LANE)
 
 
+def test_a_missing_compiler_is_named(monkeypatch):
+    monkeypatch.setenv("CXX", "no-such-compiler")
+    interpreter._library.cache_clear()
+    with pytest.raises(BackendError, match="no-such-compiler is not installed"):
+        launched("mine = 0;", LANE)
+
+
 def in_warps(reduce, numbers):
     return reduce(numbers.reshape(-1, 32), axis=1).repeat(32)
 
@@ -100,7 +109,7 @@ def in_warps(reduce, numbers):
             lambda x: np.where(x & 1, in_warps(np.sum, x & 1), in_warps(np.sum, ~x & 1)),
         ),
         (
-            "int4 four = ((int4*)numbers)[threadIdx.x / 4]; __syncthreads();mine = four.x ^ four.y ^ four.z ^ four.w;",
+            "int4 four = ((int4*)numbers)[threadIdx.x / 4]; __syncthreads(); mine = four.x ^ four.y ^ four.z ^ four.w;",
             lambda x: np.bitwise_xor.reduce(x.reshape(-1, 4), axis=1).repeat(4),
         ),
         (
