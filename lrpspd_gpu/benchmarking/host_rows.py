@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..backends import user_batch
+from ..backends.cuda.streaming import free_pipeline
 from ..backends.samples import random_rows
 from ..evaluator import Evaluator
 from ..model.encodings import Encoding
+from ..model.errors import BackendError
 from ..model.generators import generate
 from ..model.scores import Scores
 
@@ -28,8 +30,12 @@ def host_rows_agree_with_cpu(device: int | None) -> bool:
     on_gpu, on_cpu = _evaluators(device)
     for rows in _batches():
         expected = on_cpu.evaluate(rows[:_DISTINCT_ROWS].astype(np.int32))
-        if not all(_repeats(on_gpu.evaluate(batch), expected) for batch in (rows, rows[:_FEW_ROWS])):
-            return False
+        for batch in rows, rows[:_FEW_ROWS]:
+            if not _is_repetition(on_gpu.evaluate(batch), expected, len(batch)):
+                return False
+    with free_pipeline(on_gpu._engine.backend.device) as pipeline:
+        if pipeline is None:
+            raise BackendError("no host memory can be pinned, so large batches take plain copies and are not streamed")
     return True
 
 
@@ -39,9 +45,10 @@ def measure_host_rows(device: int | None) -> list[dict[str, Any]]:
     return [_timed(evaluator, rows) for rows in _batches() for evaluator in evaluators]
 
 
-def _repeats(found: Scores, expected: Scores) -> bool:
+def _is_repetition(found: Scores, expected: Scores, count: int) -> bool:
+    """Says whether the scores are the expected ones, over and over until there are `count`."""
     names = "cost", "load_excess", "depot_excess", "feasible"
-    return all(np.array_equal(getattr(found, name), np.resize(getattr(expected, name), len(found))) for name in names)
+    return all(np.array_equal(getattr(found, name), np.resize(getattr(expected, name), count)) for name in names)
 
 
 def _evaluators(device: int | None) -> tuple[Evaluator, Evaluator]:

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from lrpspd_gpu import BackendError
 from lrpspd_gpu.backends import user_batch
 from lrpspd_gpu.backends.cuda import streaming
 from lrpspd_gpu.benchmarking import acceptance, host_rows
@@ -53,6 +54,15 @@ def test_the_report_names_each_failure_and_each_skipped_kernel_and_goes_on(emula
     assert all(entry["per_second"] > 0 for entry in timed)
     frozen = json.loads((ROOT / "tests/frozen/selftest-1.json").read_text())
     assert frozen.keys() <= report.keys() and frozen["checks"][0].keys() <= report["checks"][0].keys()
+
+
+def test_host_rows_do_not_pass_without_being_streamed(emulate, monkeypatch):
+    def refuse(_size):
+        raise BackendError("out of memory")
+
+    monkeypatch.setattr(emulate(), "pin", refuse)
+    with pytest.raises(BackendError, match="are not streamed"):
+        host_rows.host_rows_agree_with_cpu(None)
 
 
 def test_an_error_loses_its_folders():
