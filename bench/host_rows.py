@@ -20,9 +20,9 @@ import lrpspd_gpu as lrp
 from lrpspd_gpu.backends.cuda import streaming
 from lrpspd_gpu.backends.samples import random_rows
 from lrpspd_gpu.backends.selftest import skipping_selftest
+from lrpspd_gpu.benchmarking.host_rows import ROW_TYPES
 from lrpspd_gpu.model.encodings import Encoding
 
-TYPES = "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"
 DISTINCT_ROWS = 1000
 
 
@@ -75,7 +75,7 @@ class IdleDevice:
 def batches(rows: np.ndarray, count: int) -> Iterator[tuple[str, np.ndarray]]:
     """Yields the rows in each type that holds them, and then in layouts that the host must rearrange."""
     width = rows.shape[1]
-    for name in TYPES:
+    for name in ROW_TYPES:
         if rows.max() <= np.iinfo(name).max:
             yield name, np.resize(rows.astype(name), (count, width))
     yield "int32, every other row", np.resize(rows, (2 * count, width))[::2]

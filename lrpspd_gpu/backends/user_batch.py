@@ -41,7 +41,8 @@ class UserBatch:
         self.resident = self.backend.owns(array)
         self.is_written_in_place = self.resident or self.backend.name == "cpu"
         self._sources = [array] if moves is None else [array, moves]
-        self._is_only_read = moves is None and not decoded and array.dtype.name in self.backend.row_types
+        self.evaluate_reads_its_type = array.dtype.name in self.backend.row_types
+        self._is_only_read = moves is None and not decoded and self.evaluate_reads_its_type
 
         score_bytes = _BYTES_OF_A_NUMBER * engine.score_size + _BYTES_OF_A_FLAG
         self._row_bytes = array.itemsize * array.shape[1] + score_bytes  # The work on a row takes this much memory.
@@ -151,7 +152,7 @@ class Part:
 
     def rows_to_evaluate(self) -> Array:
         """Returns the rows for `evaluate`, which reads more types than the other kernels."""
-        return self._rows if self._rows.dtype.name in self.batch.backend.row_types else self.rows()
+        return self._rows if self.batch.evaluate_reads_its_type else self.rows()
 
     def moves(self) -> Array:
         """Returns a row for each row, with its moves one after another."""
