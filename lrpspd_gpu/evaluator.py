@@ -103,7 +103,9 @@ class Evaluator:
 
         Only routes name vehicles. A chromosome or an assignment also forgets where routes end, which Split finds anew.
         """
-        (batch, _), kind, engine = self._batch(rows, "routes"), encoding_named(encoding), self._engine
+        engine = self._engine
+        batch, _ = self._batch(rows, "routes")
+        kind = encoding_named(encoding)
         output = batch.empty((len(batch.array), engine.width_of(kind)), np.int32)
 
         def write(part: Part) -> None:
@@ -140,7 +142,8 @@ class Evaluator:
         return output
 
     def _batch(self, rows: Any, encoding: str, name: str = "rows") -> tuple[UserBatch, Encoding]:
-        engine, kind = self._engine, encoding_named(encoding)
+        engine = self._engine
+        kind = encoding_named(encoding)
         batch = UserBatch(engine, integer_array(engine.backend, rows, name, 2), decoded=kind != Encoding.ROUTES)
         width = engine.width_of(kind)
         if kind in (Encoding.CHROMOSOME, Encoding.ASSIGNMENT) and batch.array.shape[1] != width:
@@ -151,7 +154,7 @@ class Evaluator:
         rows = integer_array(self._engine.backend, rows, "rows", 2)
         moves = integer_array(self._engine.backend, moves, "moves", dimensions)
         if len(moves) != len(rows) or moves.shape[-1] != 4:
-            wanted = f"({len(rows)}, {'candidates, ' * (dimensions == 3)}4)"
+            wanted = f"({len(rows)}, candidates, 4)" if dimensions == 3 else f"({len(rows)}, 4)"
             raise InputError(f"moves must have the shape {wanted}, not {moves.shape}")
         return UserBatch(self._engine, rows, moves)
 
@@ -168,8 +171,10 @@ class Evaluator:
         return rows
 
     def _row_fault(self, batch: UserBatch, kind: Encoding, row: int) -> InputError:
-        engine, types = self._engine, len(self.instance.vehicles)
-        fault = explain_fault(kind, batch.array[row].tolist(), engine.depots, engine.customers, types * (types > 1))
+        engine = self._engine
+        types = len(self.instance.vehicles)
+        named_types = types if types > 1 else 0
+        fault = explain_fault(kind, batch.array[row].tolist(), engine.depots, engine.customers, named_types)
         return InputError(f"row {row} is malformed: {fault}")
 
     def _move_fault(self, batch: UserBatch, index: int) -> InputError:
