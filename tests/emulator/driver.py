@@ -3,6 +3,7 @@
 CuPy's modules call the driver through C function pointers that its two binding modules export, and this replaces
 those. Device memory is host memory. NVRTC compiles every kernel, and the project's then run on the emulator.
 CuPy's own kernels cannot, so NumPy fills in the results of the few array methods that the product uses.
+There are two GPUs, which cannot read each other's memory.
 
 Work is done at once, except on the streams that a test makes late. There it is put off until something waits for it,
 which is the worst that a real GPU may do, so a missing wait gives a wrong answer.
@@ -187,6 +188,7 @@ for _call in (
     ("getDevice", c_int, [], lambda: gpu.current_device),
     ("getDeviceCount", c_int, [], lambda: 2),
     ("setDevice", py_object, [c_int], lambda index: setattr(gpu, "current_device", index)),
+    ("deviceCanAccessPeer", c_int, [c_int, c_int], lambda *_: 0),
     ("_ensure_context", py_object, [], _nothing),
     ("deviceGetAttribute", c_int, [c_int, c_int], lambda name, _: 8 * (name == 75)),  # compute capability 8.0
     ("getDeviceProperties", py_object, [c_int], lambda _: _PROPERTIES),

@@ -3,10 +3,9 @@
 test_two_gpus.py runs this in a process of its own.
 """
 
-import importlib
+from tests.emulator.driver import _compile_for_both, cupy, gpu  # isort: skip
+
 import pickle
-import sys
-from ctypes import c_int, py_object
 
 import numpy as np
 import pytest
@@ -14,30 +13,6 @@ import pytest
 import lrpspd_gpu as lrp
 from lrpspd_gpu.backends import selftest
 from lrpspd_gpu.backends.cuda.device import Device
-
-current = [0]
-
-
-class SecondGpu:
-    """Amends the stand-in just before it imports CuPy, which binds the runtime's functions for good."""
-
-    @staticmethod
-    def find_spec(name, *_):
-        stand_in = sys.modules.get("tests.emulator.driver")
-        if name == "cupy" and stand_in:
-            for call in (
-                ("getDevice", c_int, [], lambda: current[0]),
-                ("setDevice", py_object, [c_int], lambda index: current.__setitem__(0, index)),
-                ("getDeviceCount", c_int, [], lambda: 2),
-                ("deviceCanAccessPeer", c_int, [c_int, c_int], lambda *_: 0),
-            ):
-                stand_in._replace(stand_in.runtime, *call)
-
-
-sys.meta_path.insert(0, SecondGpu)
-driver = importlib.import_module("tests.emulator.driver")
-sys.meta_path.remove(SecondGpu)
-cupy = driver.cupy
 
 INSTANCE = lrp.generate(6, 2)
 ROWS = np.array([[0, 2, 3, 4, 1, 5, 6, 7]] * 2, np.int32)
@@ -47,12 +22,12 @@ ROWS = np.array([[0, 2, 3, 4, 1, 5, 6, 7]] * 2, np.int32)
 def evaluator(monkeypatch):
     def compile_on_its_device(device, *arguments):
         with device.current():  # The stand-in looks the kernel up, which CuPy does on the current device.
-            return driver._compile_for_both(device, *arguments)
+            return _compile_for_both(device, *arguments)
 
     monkeypatch.setattr(Device, "compile", compile_on_its_device)
     monkeypatch.setattr(selftest, "_passed", {"stand-in (device 1)"})
     yield lrp.Evaluator(INSTANCE, device=1)
-    assert current == [0]
+    assert gpu.current_device == 0
 
 
 def on_the_second(array):
