@@ -9,6 +9,7 @@ from ..structs.core import Array, Batch
 from ..structs.fields import Shape
 from .launcher import Launcher, every
 
+_SCORE_MOVES = "scoring.candidates.score_moves"
 _LEAST_MOVES_OF_A_COPY = 250  # of a row, which is indexed anew
 
 
@@ -95,7 +96,7 @@ class ScoringKernels(Launcher):
         width = rows.shape[1]
         scores = self.backend.empty((self.score_size, rows.shape[0] * count), np.int64)
         work = self._effort * (20 * width + 50 * count)
-        self._launch("scoring.candidates.score_moves", every(rows), rows, moves, scores, work=work, width=width)
+        self._launch(_SCORE_MOVES, every(rows), rows, moves, scores, work=work, width=width)
         return scores
 
     def apply_moves(self, rows: Array, moves: Array, results: Array = None) -> Array:
@@ -107,7 +108,10 @@ class ScoringKernels(Launcher):
     def _spread_out(self, rows: Array, moves: Array) -> tuple[Array, Array]:
         """Few rows with many moves are repeated, each copy with an equal share of the moves, to fill a GPU."""
         count = moves.shape[1] // 4
-        wanted = min(self.backend.few_rows // max(len(rows), 1), count // _LEAST_MOVES_OF_A_COPY)
+        if not 0 < len(rows) < self.backend.few_rows:
+            return rows, moves
+        resident = self.backend.width(_SCORE_MOVES, self.shape._replace(width=rows.shape[1]))
+        wanted = min(resident // len(rows), count // _LEAST_MOVES_OF_A_COPY)
         copies = next((number for number in range(wanted, 1, -1) if count % number == 0), 1)
         if copies == 1:
             return rows, moves
