@@ -12,6 +12,7 @@ from ..model.errors import DeviceMemoryError
 from .cuda.streaming import Delivery, free_pipeline
 from .engine import Engine
 from .structs.core import Array
+from .structs.fields import type_name
 
 _BYTES_IN_A_PART = 2**22  # On the CPU, what is made on the way then stays in the cache.
 _BYTES_IN_A_DEVICE_PART = 2**29  # This bounds the host's copies too.
@@ -41,7 +42,7 @@ class UserBatch:
         self.resident = self.backend.owns(array)
         self.is_written_in_place = self.resident or self.backend.name == "cpu"
         self._sources = [array] if moves is None else [array, moves]
-        self.evaluate_reads_its_type = array.dtype.name in self.backend.row_types
+        self.evaluate_reads_its_type = type_name(array.dtype) in self.backend.row_types
         self._is_only_read = moves is None and not decoded and self.evaluate_reads_its_type
 
         score_bytes = _BYTES_OF_A_NUMBER * engine.score_size + _BYTES_OF_A_FLAG

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.encodings import Encoding
 from ..structs.core import Array, Batch
-from ..structs.fields import Shape
+from ..structs.fields import Shape, type_name
 from .launcher import Launcher, every
 
 _SCORE_MOVES = "scoring.candidates.score_moves"
@@ -20,7 +20,7 @@ class ScoringKernels(Launcher):
         """The rows may have any of the backend's `row_types`."""
         count, width = rows.shape
         scores = self.backend.empty((self.score_size, count), np.int64)
-        sizes = {"width": width, "row_type": rows.dtype.name, "has_few_rows": count < self.backend.few_rows}
+        sizes = {"width": width, "row_type": type_name(rows.dtype), "has_few_rows": count < self.backend.few_rows}
         self._launch("scoring.evaluate.evaluate", every(rows), rows, scores, work=5 * self._effort * width, **sizes)
         return scores
 

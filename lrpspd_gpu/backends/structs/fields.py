@@ -94,6 +94,12 @@ def element_types(struct: Any) -> dict[str, Any]:
     return {name: get_args(kind)[1] if get_args(kind) else None for name, kind in struct.__annotations__.items()}
 
 
+@cache
+def type_name(dtype: np.dtype) -> str:
+    """NumPy works a name out anew each time, which takes as long as scoring ten rows."""
+    return dtype.name
+
+
 def is_struct(kind: Any) -> bool:
     return isinstance(kind, type) and issubclass(kind, tuple)
 
