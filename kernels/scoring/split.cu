@@ -1,7 +1,9 @@
 // Converts between encodings. Route rows come from an optimal Split of each depot's tour.
-// The warps of a block wait for its teams, so many blocks must be resident. Turing has room for only 8.
-#define IS_LEAN (!HAS_RULES && SCRATCH_IS_SHARED && sizeof(load_t) == sizeof(int) && __CUDA_ARCH__ != 750)
-#define RESIDENT_BLOCKS (HAS_RULES ? 1 : IS_LEAN ? 10 : 7)
+// The warps of a block wait for its teams, so many blocks must be resident. Ten leave just enough registers, so they
+// are asked for only where shared memory can hold their tours.
+#define HAS_ROOM_FOR_TEN \
+    (SCRATCH_IS_SHARED && sizeof(load_t) == sizeof(int) && (__CUDA_ARCH__ == 800 || __CUDA_ARCH__ == 900))
+#define RESIDENT_BLOCKS (HAS_RULES ? 1 : HAS_ROOM_FOR_TEN ? 10 : 7)
 #include "labels.cuh"
 #include "steps.cuh"
 
