@@ -31,8 +31,10 @@ DEVICE T* of_my_team(const Batch& batch, T* mine) {
 template <class Action>
 DEVICE void in_teams(i64 row, Action action) {
     constexpr unsigned GOLDEN_RATIO = 0x9e3779b9;
-    u64 fraction = (unsigned)(row - my_warp()) * GOLDEN_RATIO;
+    unsigned first_row = row - my_warp();
+    unsigned fraction = first_row * GOLDEN_RATIO;  // of 2**32
+    int chosen_warp = (u64)fraction * warps_in_block() >> 32;
     __syncthreads();
-    if (my_warp() == (int)(fraction * warps_in_block() >> 32)) action();
+    if (my_warp() == chosen_warp) action();
     __syncthreads();
 }

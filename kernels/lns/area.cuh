@@ -82,7 +82,7 @@ DEVICE Load demand(const Area& area, int node) { return Load::of(area.chain.deli
 DEVICE load_t load_above(load_t load, load_t limit) { return max(load, limit) - limit; }
 
 DEVICE i64 load_penalty(const Area& area, load_t excess, i64 weight) {
-    wider_load_t units = -(-excess >> (int)area.problem.load_shift);
+    wider_load_t units = -(-excess >> (int)area.problem.load_shift);  // rounded up, as `units_in` does
     return units * weight;
 }
 

@@ -190,7 +190,7 @@ DEVICE load_t priority_of(const Area& area, int stop, int draw, i64 key) {
     return draw < FARTHEST_BELOW ? 0 : -stop;
 }
 
-// Counts each stop's place.
+// Sorts the removed stops by counting, for each, those that go before it.
 DEVICE void sort_removed(const Area& area, int count, i64 key) {
     const WarpChain& chain = area.chain;
     load_t* stops = chain.head;  // Both are free until the next survey.
@@ -207,7 +207,7 @@ DEVICE void sort_removed(const Area& area, int count, i64 key) {
         load_t priority = priorities[index];
         int place = 0;
         EACH(other, 0, count) {
-            bool wins_ties = stops[other] < stop;
+            bool wins_ties = stops[other] < stop;  // Adding it turns the < below into <=.
             place += priorities[other] < priority + wins_ties;
         }
         chain.removed[place] = stop;

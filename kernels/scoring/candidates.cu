@@ -11,21 +11,24 @@ constexpr int MOST_MOVES = 32 * LANES;  // in a list, so that a word has a bit f
 // a word, and the lanes score those together afterwards. `count` is at most MOST_MOVES.
 DEVICE void score_list(const Problem& problem, const WarpPlan& plan, const Indexed& present, const int* moves,
                        int count, Matrix<i64> scores) {
-    unsigned put_off = 0;
+    unsigned put_off = 0;  // Bit k stands for this lane's move in turn k.
     FOR_LANES(number, 0, count) {
         Move move = move_at(moves, number);
-        Score score = {MALFORMED};
+        unsigned turn = (unsigned)number / LANES;
+        Score score = {MALFORMED};  // A move that is put off has this score until the second loop.
         if (is_inside(move, present.length)) {
             Span a = span_of(plan, move.i);
             Span b = span_of(plan, move.j);
             bool is_valid = applies(problem, plan.entry, move, a, b);
-            if (is_valid && a.start == b.start) put_off |= 1u << (unsigned)number / LANES;
+            if (is_valid && a.start == b.start) put_off |= 1u << turn;
             if (is_valid && a.start != b.start) score = present.score + score_between(problem, plan, move);
         }
         store_score(scores, number, score);
     }
-    for (; put_off != 0; put_off &= put_off - 1) {
-        int number = first_lane(put_off) * LANES + lane();
+    while (put_off != 0) {
+        int turn = __ffs(put_off) - 1;
+        put_off &= put_off - 1;  // This clears that turn's bit.
+        int number = turn * LANES + lane();
         store_score(scores, number, present.score + score_within(problem, plan, move_at(moves, number)));
     }
 }

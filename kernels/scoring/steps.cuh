@@ -7,8 +7,6 @@
 #include "../core/teams.cuh"
 #include "cuts.cuh"
 
-constexpr int MOST_NARROW_STEP = 0x7fffffff;
-
 // What a warp's row needs of its team.
 enum Need { NOTHING, NARROW_STEPS, WIDE_STEPS };
 
@@ -23,13 +21,16 @@ struct Search {
 
     DEVICE void follow(Step step, int number) {
         Step new_lead = (u64)lead + step;  // It may wrap round where the route has no room.
-        improved = __funnelshift_l(new_lead >> 8 * (sizeof(Step) - sizeof(int)), improved, 1);
+        unsigned word_with_sign = new_lead >> (sizeof(Step) > sizeof(int) ? 32 : 0);
+        improved = __funnelshift_l(word_with_sign, improved, 1);  // One instruction shifts the sign in.
         if (has_room & 1u << number) lead = max(new_lead, (Step)0);
     }
 
     // The search must have followed all steps but the last.
     DEVICE int best_start(int first_tile) const {
-        unsigned better = __brev(improved) >> (LANES - (2 * TEAM_SIZE - 1)) & has_room;
+        constexpr int FOLLOWED = 2 * TEAM_SIZE - 1;
+        unsigned by_step = __brev(improved) >> (32 - FOLLOWED);  // Bit k now belongs to step k.
+        unsigned better = by_step & has_room;
         return better ? first_tile + last_lane(better) + 1 : best_known;
     }
 };
@@ -40,8 +41,9 @@ DEVICE Search<Step> begin_search(const i64* steps, const place_t* link, int size
     int last = tile + TEAM_SIZE + place_in_team();
     Step cut = last < size ? steps[last] : 0;
     int earliest = last < size ? link[last + 1] : last;
-    unsigned has_room = ~(ALL_LANES << (last - tile)) & (ALL_LANES << max(earliest - tile, 0));
-    Search<Step> search = {cut, 0, max(earliest, tile), has_room, 0};
+    unsigned before_last = ~(~0u << (last - tile));
+    unsigned from_earliest = ~0u << max(earliest - tile, 0);
+    Search<Step> search = {cut, 0, max(earliest, tile), before_last & from_earliest, 0};
     // Only a long route reaches further back.
     Step lead = 0;
 #pragma unroll 4
@@ -83,7 +85,10 @@ DEVICE void link_by_steps(i64* steps, place_t* link, int customers, bool has_row
 // All the warps of a block call this together. Each that `has_tours` gets the starts of its routes marked.
 DEVICE void mark_by_sums(const Batch& batch, const Problem& problem, const WarpTours& tours, i64 row, bool has_tours) {
     Need mine = NOTHING;
-    if (has_tours) mine = vote(survey_cuts(problem, tours) > MOST_NARROW_STEP) ? WIDE_STEPS : NARROW_STEPS;
+    if (has_tours) {
+        i64 bits_of_cuts = survey_cuts(problem, tours);
+        mine = vote(bits_of_cuts > MOST_INT) ? WIDE_STEPS : NARROW_STEPS;
+    }
     if (lane() == 0) *tours.need = mine;
     in_teams(row, [&] {
         int customers = customer_count(problem);
