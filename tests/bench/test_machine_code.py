@@ -117,8 +117,24 @@ def in_warps(reduce, numbers):
             "mine = shared[16000];",
             lambda x: np.full(THREADS, np.bitwise_xor.reduce(x)),
         ),
+        (
+            "auto sum = (unsigned long long*)shared; *sum = 1ULL << 40; __syncthreads();"
+            "atomicAdd(sum, (unsigned long long)(mine & 7) << 33); __syncthreads(); mine = *sum >> 33;",
+            lambda x: np.full(THREADS, 128 + np.sum(x & 7)),
+        ),
     ],
-    ids=["divide", "remainder", "permute", "reduce", "reduce in groups", "shuffle", "match", "wide load", "atomic"],
+    ids=[
+        "divide",
+        "remainder",
+        "permute",
+        "reduce",
+        "reduce in groups",
+        "shuffle",
+        "match",
+        "wide load",
+        "atomic",
+        "sum",
+    ],
 )
 def test_instructions_do_what_cuda_defines(body, expected):
     numbers = np.random.default_rng(0).integers(-(2**31), 2**31, THREADS)

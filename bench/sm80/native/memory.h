@@ -107,6 +107,7 @@ void atomic(Step& step) {
     if (step.has("CAST")) {
         Mask stored = lanes_where([&](int lane) { return old[lane] == (size == 8 ? first[lane] : u32(first[lane])); });
         step.write_each([&](int lane) { return contains(stored, lane); });
+        if (size == 8) step.write({}, 1);  // The answer is as wide as the operands.
         step.write_flag(0, stored);
     } else if (size == 8) {
         step.write_wide(old);
