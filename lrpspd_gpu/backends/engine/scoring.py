@@ -111,7 +111,7 @@ class ScoringKernels(Launcher):
         if not 0 < len(rows) < self.backend.few_rows:
             return rows, moves
         resident = self.backend.width(_SCORE_MOVES, self.shape._replace(width=rows.shape[1]))
-        wanted = min(resident // len(rows), count // _LEAST_MOVES_OF_A_COPY)
+        wanted = min(resident // len(rows), count // max(_LEAST_MOVES_OF_A_COPY, rows.shape[1]))
         copies = next((number for number in range(wanted, 1, -1) if count % number == 0), 1)
         if copies == 1:
             return rows, moves
