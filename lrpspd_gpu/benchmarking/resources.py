@@ -26,6 +26,7 @@ class Limits(NamedTuple):
 ARCHITECTURES = {
     75: Limits(32, 16, 64 << 10, 0),
     80: Limits(64, 32, 164 << 10, 1024),
+    86: Limits(48, 16, 100 << 10, 1024),
     90: Limits(64, 32, 228 << 10, 1024),
     120: Limits(48, 24, 100 << 10, 1024),
 }
