@@ -86,7 +86,7 @@ class _ThreadState(threading.local):
 
 class CpuBackend(Backend):
     name = "cpu"
-    row_types = "int32", "int64"
+    row_types = "int8", "uint8", "int16", "uint16", "int32", "int64"
 
     def __init__(self, threads: int, reason: str = "it was asked for") -> None:
         self.threads = threads

@@ -175,6 +175,12 @@ def bits_of(_typing: Any, entries: Any) -> Any:
 
 
 @intrinsic
+def most_of(_typing: Any, entries: Any) -> Any:
+    """Returns the largest number that a pointer's entries can hold."""
+    return types.int64(entries), lambda context, *_: context.get_constant(types.int64, entries.dtype.maxval)
+
+
+@intrinsic
 def advanced(_typing: Any, entries: Any, _count: Any) -> Any:
     """Returns a pointer to a later entry."""
     return entries(entries, types.int64), lambda _, builder, __, args: builder.gep(args[0], [args[1]])

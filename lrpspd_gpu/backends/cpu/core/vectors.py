@@ -118,6 +118,16 @@ def larger_unsigned(_typing: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def exceeds_unsigned(_typing: Any, vector: Any, limit: Any) -> Any:
+    """Compares each lane with a number that it can hold. A negative lane counts as huge."""
+
+    def emit(builder: Any, x: Any, number: Any) -> Any:
+        return builder.icmp_unsigned(">", x, _spread(builder, number, x.type))
+
+    return _emitting(_Vector(1, vector.llvm.count), (vector, limit), emit)
+
+
+@intrinsic
 def lane(_typing: Any, vector: Any, index: Any) -> Any:
     return _emitting(
         types.int64, (vector, index), lambda builder, x, i: builder.sext(builder.extract_element(x, i), _I64)

@@ -3,7 +3,8 @@
 from ...structs.core import Array, Problem
 from ...structs.parts import HAS_FLEET
 from ..core.jit import helper, inline
-from ..core.vectors import lane_bits, larger_unsigned, load, lowest_bit, prefetch, reversed_lanes
+from ..core.pointers import most_of
+from ..core.vectors import exceeds_unsigned, lane_bits, larger_unsigned, load, lowest_bit, prefetch, reversed_lanes
 from ..route.fleet import is_entry, node_in
 
 _BLOCK = 8  # entries that are checked in one go
@@ -12,6 +13,7 @@ _ROWS_AHEAD = 4  # for prefetching
 
 @inline
 def unpadded_length(row: Array, width: int) -> int:
+    """An unsigned entry is never read as -1, so such a row has no padding."""
     length = width
     while length >= _BLOCK and row[length - 1] == -1:
         filled = lane_bits(~(reversed_lanes(load(row, length - _BLOCK, _BLOCK)) == -1))
@@ -39,7 +41,8 @@ def has_only_nodes(problem: Problem, row: Array, length: int, width: int) -> boo
         position += 2 * _BLOCK
     prefetch(row, position + _ROWS_AHEAD * width)
     highest = larger_unsigned(highest, load(row, min(position, length - _BLOCK), _BLOCK))
-    return not lane_bits((highest < 0) | (highest > problem.nodes - 1))
+    last_node = min(problem.nodes - 1, most_of(row))  # Narrow entries may not reach every node.
+    return not lane_bits(exceeds_unsigned(highest, last_node))
 
 
 @helper
