@@ -45,6 +45,16 @@ def greater(_typing: Any, _a: Any, _b: Any) -> Any:
 
 
 @intrinsic
+def is_less(_typing: Any, _a: Any, _b: Any) -> Any:
+    """Compares by the sign of the difference, so that LLVM does not take `either` for a `min`, and branch."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return cgutils.is_neg_int(builder, builder.sub(*args))
+
+    return types.boolean(types.int64, types.int64), generate
+
+
+@intrinsic
 def units_in(_typing: Any, _amount: Any, _shift: Any) -> Any:
     """Returns amount / 2**shift, rounded up so that the smallest excess counts."""
     return _of_two_integers(lambda builder, amount, shift: builder.neg(builder.ashr(builder.neg(amount), shift)))

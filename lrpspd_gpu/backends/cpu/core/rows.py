@@ -8,8 +8,12 @@ from numba.extending import intrinsic
 
 from ...structs.core import Array
 from .jit import helper, inline
+from .loops import keep_rolled
+from .pointers import row_of
+from .vectors import prefetch
 
 _BITS_ABOVE_A_NODE = 64 - 16  # A node takes the low 16 bits of an entry, which a kernel reads as 64.
+_ENTRIES_IN_A_CACHE_LINE = 16
 
 
 @helper
@@ -28,6 +32,26 @@ def copy(_typing: Any, source: Any, _target: Any, _count: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(source, source, types.int64), generate
+
+
+@intrinsic
+def blank(_typing: Any, target: Any, _first: Any, _last: Any) -> Any:
+    """Does what `fill` does with the value -1, in one `memset`."""
+
+    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        size = builder.mul(builder.sub(args[2], args[1]), args[1].type(target.dtype.bitwidth // 8))
+        cgutils.memset(builder, builder.gep(args[0], [args[1]]), size, 0xFF)
+        return context.get_dummy_value()
+
+    return types.none(target, types.int64, types.int64), generate
+
+
+@inline
+def prefetch_row(matrix: Array, index: int) -> None:
+    """Asks for a row of 32-bit entries to be cached. The row need not exist."""
+    for entry in range(0, matrix.shape[1], _ENTRIES_IN_A_CACHE_LINE):
+        keep_rolled()
+        prefetch(row_of(matrix, index), entry)
 
 
 @helper

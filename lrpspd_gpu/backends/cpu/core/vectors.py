@@ -118,6 +118,11 @@ def larger_unsigned(_typing: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def smaller_unsigned(_typing: Any, a: Any, b: Any) -> Any:
+    return _emitting(a, (a, b), lambda builder, x, y: builder.select(builder.icmp_unsigned("<", x, y), x, y))
+
+
+@intrinsic
 def exceeds_unsigned(_typing: Any, vector: Any, limit: Any) -> Any:
     """Compares each lane with a number that it can hold. A negative lane counts as huge."""
 
@@ -140,17 +145,30 @@ def reversed_lanes(_typing: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def filled_forward(_typing: Any, vector: Any, before: Any) -> Any:
-    """Each negative lane takes the value of the lane before it. The last lane of `before` precedes the first."""
+def lane_numbers(_typing: Any, like: Any) -> Any:
+    """Returns 0, 1, 2 and so on, with the type of `like`."""
+    return _emitting(like, (like,), lambda _, x: x.type(list(range(x.type.count))))
 
-    def emit(builder: Any, x: Any, carried: Any) -> Any:
+
+@intrinsic
+def filled_forward(_typing: Any, vector: Any) -> Any:
+    """Each negative lane takes the value of the lane before it."""
+
+    def emit(builder: Any, x: Any) -> Any:
         count, none = x.type.count, x.type(None)
         for shift in (1 << power for power in range(count.bit_length() - 1)):
             earlier = _pick(builder, x, x, [max(0, index - shift) for index in range(count)])
             x = builder.select(builder.icmp_signed("<", x, none), earlier, x)
-        return builder.select(builder.icmp_signed("<", x, none), _pick(builder, carried, x, [count - 1] * count), x)
+        return x
 
-    return _emitting(vector, (vector, before), emit)
+    return _emitting(vector, (vector,), emit)
+
+
+@intrinsic
+def last_in_all(_typing: Any, vector: Any) -> Any:
+    """Returns a vector with the last lane's value in every lane."""
+    lanes = vector.llvm.count
+    return _emitting(vector, (vector,), lambda builder, x: _pick(builder, x, x, [lanes - 1] * lanes))
 
 
 @intrinsic

@@ -3,12 +3,14 @@
 from ...structs.core import Array, Batch, Problem
 from ...structs.parts import HAS_RULES
 from ...structs.scoring import ASSIGNMENT, CHROMOSOME, ROUTES, TOUR_BLOCK, TOURS, Tours
-from ..core.jit import helper, inline, kernel
+from ..core.jit import inline, kernel
+from ..core.loops import keep_rolled
 from ..core.pointers import advanced, pointers, row_of
-from ..core.rows import copy, fill
+from ..core.rows import blank, copy, prefetch_row
 from ..core.vectors import load, store
-from .labels import Labels, label_by_joining, label_by_sums, start_by_sums
+from .labels import Labels, label_by_joining
 from .tours import group_by_depot, read_assignment, read_chromosome, read_routes, write_assignment, write_chromosome
+from .window import label_by_sums
 
 
 @inline
@@ -32,20 +34,18 @@ def list_route_ends(problem: Problem, tours: Tours, labels: Labels, one_for_each
     while end:
         tours.link[routes] = end
         routes += 1
-        if one_for_each_depot:
-            end = tour_start(tours, end - 1)
-        else:
-            end = labels.start[end - 1] if HAS_RULES else start_by_sums(tours, labels, end - 1)
+        end = tour_start(tours, end - 1) if one_for_each_depot else labels.start[end - 1]
     return routes
 
 
-@helper
+@inline
 def write_routes(
     problem: Problem, tours: Tours, labels: Labels, row: Array, width: int, one_for_each_depot: bool
 ) -> None:
     routes = list_route_ends(problem, tours, labels, one_for_each_depot)
     first = 0
     for route in range(routes):
+        keep_rolled()
         end = tours.link[routes - 1 - route]
         row[first + route] = tours.owner[first]
         stops = advanced(row, first + route + 1)
@@ -55,7 +55,7 @@ def write_routes(
         else:
             copy(advanced(tours.sequence, first), stops, end - first)
         first = end
-    fill(row, first + routes, width, -1)
+    blank(row, first + routes, width)
 
 
 @kernel
@@ -75,7 +75,7 @@ def recode(
         else:
             is_readable = read_assignment(problem, tours, row)
         if not is_readable:
-            fill(result, 0, results.shape[1], -1)
+            blank(result, 0, results.shape[1])
             continue
         if given != CHROMOSOME:
             group_by_depot(problem, tours)
@@ -95,7 +95,9 @@ def split_chromosomes(
     tours = pointers(tours)
     for index in range(batch.first, batch.last):
         result = row_of(results, index)
+        prefetch_row(rows, index + 1)
+        prefetch_row(results, index + 1)
         if read_chromosome(problem, tours, row_of(rows, index)):
             write_routes(problem, tours, pointers(labels), result, results.shape[1], False)
         else:
-            fill(result, 0, results.shape[1], -1)
+            blank(result, 0, results.shape[1])

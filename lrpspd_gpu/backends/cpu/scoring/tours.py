@@ -3,51 +3,66 @@
 A reader returns False for a row that it cannot read. A repeated customer is left for `evaluate` to find.
 """
 
-import numpy as np
-
 from ...structs.core import Array, Problem
 from ...structs.scoring import TOUR_BLOCK, Tours
-from ..core.jit import helper
-from ..core.rows import copy, fill, node_of, row_length
-from ..core.vectors import filled_forward, load, store
+from ..core.jit import helper, inline
+from ..core.loops import keep_rolled
+from ..core.numbers import either, zeros_like
+from ..core.pointers import advanced
+from ..core.rows import blank, copy, fill, node_of, row_length
+from ..core.vectors import exceeds_unsigned, filled_forward, lane_bits, larger_unsigned, last_in_all, load, store, where
 
 
-@helper
+@inline
 def read_sequence(problem: Problem, tours: Tours, row: Array, offset: int) -> bool:
-    """Copies the customers from `offset` on. Their range is tested at the end, so that the loop is vectorised."""
-    lowest = np.int32(problem.depots)
-    highest = np.int32(problem.depots)
-    for position in range(problem.nodes - problem.depots):
-        customer = np.int32(row[offset + position])
-        tours.sequence[position] = customer
-        lowest = min(lowest, customer)
-        highest = max(highest, customer)
-    return bool(lowest >= problem.depots and highest < problem.nodes)
+    """Copies the customers from `offset` on, and says whether they all are customers."""
+    customers = problem.nodes - problem.depots
+    sequence = advanced(row, offset)
+    copy(sequence, tours.sequence, customers)
+    highest = zeros_like(load(tours.sequence, 0, TOUR_BLOCK))
+    rest = customers - customers % TOUR_BLOCK
+    for block in range(0, rest, TOUR_BLOCK):
+        keep_rolled()
+        highest = larger_unsigned(highest, load(sequence, block, TOUR_BLOCK) - problem.depots)
+    are_customers = not lane_bits(exceeds_unsigned(highest, customers - 1))
+    for position in range(rest, customers):
+        keep_rolled()
+        are_customers &= problem.depots <= sequence[position] < problem.nodes
+    return are_customers
 
 
-@helper
+@inline
 def spread_owners(problem: Problem, tours: Tours) -> None:
     """Gives each position without an owner the owner before it."""
     owners = load(tours.owner, 0, TOUR_BLOCK) | -1  # This is a vector of the owners' type with -1 in every lane.
     for block in range(0, problem.nodes - problem.depots, TOUR_BLOCK):
-        owners = filled_forward(load(tours.owner, block, TOUR_BLOCK), owners)
-        store(tours.owner, block, owners)
+        keep_rolled()
+        filled = filled_forward(load(tours.owner, block, TOUR_BLOCK))
+        store(tours.owner, block, where(filled < 0, owners, filled))
+        last = last_in_all(filled)  # This does not wait for the block before.
+        owners = where(last < 0, owners, last)
 
 
-@helper
+@inline
 def read_chromosome(problem: Problem, tours: Tours, row: Array) -> bool:
     """The row is each depot's start in the sequence, counted from 1 and 0 if it is closed, and then the sequence."""
     customers = problem.nodes - problem.depots
-    fill(tours.owner, 0, customers, -1)
+    blank(tours.owner, 0, customers)
     for depot in range(problem.depots):
+        keep_rolled()
         start = row[depot]
-        if start == 0:
-            continue
-        if not 1 <= start <= customers or tours.owner[start - 1] >= 0:
+        if not 0 <= start <= customers:
             return False
-        tours.owner[start - 1] = depot
+        # No processor predicts which depots are closed, so those are written past the end.
+        tours.owner[either(start > 0, start - 1, customers)] = depot
+    are_customers = read_sequence(problem, tours, row, problem.depots)
     spread_owners(problem, tours)
-    return tours.owner[0] >= 0 and read_sequence(problem, tours, row, problem.depots)
+    clashes = 0  # These are the depots whose start a later one took.
+    for depot in range(problem.depots):
+        keep_rolled()
+        start = row[depot]
+        clashes += (start > 0) & (tours.owner[max(start - 1, 0)] != depot)
+    return are_customers and clashes == 0 and tours.owner[0] >= 0
 
 
 @helper
