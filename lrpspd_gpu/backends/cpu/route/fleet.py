@@ -6,6 +6,7 @@ Without this part every route has the one vehicle of the problem, which is type 
 from ...structs.core import NEVER, Array, Problem
 from ...structs.parts import HAS_FLEET, RATE_BITS, VEHICLE_BITS
 from ..core.jit import inline
+from ..core.loops import keep_rolled
 from ..core.numbers import above, either, rounded_product
 from .further import Further, further_fits
 
@@ -93,6 +94,7 @@ def vehicle_for(problem: Problem, entry: int, peak: int, travel: int, further: F
     least = NEVER
     option, end = options_at(problem, entry)
     while option < end:
+        keep_rolled()
         vehicle = problem.fleet.options[option]
         fits = (peak <= problem.fleet.capacity[vehicle]) & further_fits(problem, vehicle, further)
         cost = either(fits, route_cost(problem, vehicle, travel), NEVER)
@@ -107,6 +109,7 @@ def vehicles_too_many(problem: Problem, used: Array) -> int:
     """`used` has the number of routes of each type."""
     excess = 0
     for vehicle in range(problem.fleet.types):
+        keep_rolled()
         excess += above(used[vehicle], problem.fleet.available[vehicle])
     return excess
 

@@ -3,6 +3,7 @@
 from ...structs.core import Array, Problem
 from ...structs.parts import HAS_FLEET
 from ..core.jit import helper, inline
+from ..core.loops import keep_rolled
 from ..core.pointers import most_of
 from ..core.vectors import exceeds_unsigned, lane_bits, larger_unsigned, load, lowest_bit, prefetch, reversed_lanes
 from ..route.fleet import is_entry, node_in
@@ -30,11 +31,13 @@ def has_only_nodes(problem: Problem, row: Array, length: int, width: int) -> boo
     if length < _BLOCK:
         are_nodes = True
         for position in range(length):
+            keep_rolled()
             are_nodes &= 0 <= row[position] < problem.nodes
         return are_nodes
     highest = load(row, length - _BLOCK, _BLOCK)
     position = 0
     while position <= length - 2 * _BLOCK:
+        keep_rolled()
         prefetch(row, position + _ROWS_AHEAD * width)
         highest = larger_unsigned(highest, load(row, position, _BLOCK))
         highest = larger_unsigned(highest, load(row, position + _BLOCK, _BLOCK))

@@ -11,9 +11,9 @@ from ...structs.core import MALFORMED, Array, Batch, Problem
 from ...structs.fields import DEPOTS, NODES, TYPES, WIDTH, WITH_FLEET, WITH_RULES, Bytes, Ints, Loads
 from ...structs.parts import HAS_FLEET, HAS_RULES
 from ..core.jit import helper, inline, kernel
+from ..core.loops import keep_rolled
 from ..core.numbers import either, plus, zeros_like
 from ..core.pointers import advanced, bits_of, keep_pointer, kept_pointer, pointers, row_of
-from ..core.rows import fill
 from ..core.vectors import lane, lane_bits, larger, load, scalar_read, store
 from ..route.fleet import depot_count_excess, is_counted, node_in, vehicles_too_many
 from ..route.further import NO_FURTHER, Running, advanced_to, further_of_route, started
@@ -114,6 +114,7 @@ def walk_row(problem: Problem, totals: Totals, row: Array, length: int) -> int:
             walk = visit(problem, totals, walk, row, position + offset)
         position += _BLOCK
     while position < length:
+        keep_rolled()
         walk = visit(problem, totals, walk, row, position)
         position += 1
     return walk.travel + walk.arcs[0]
@@ -145,7 +146,9 @@ def score_routes(problem: Problem, totals: Totals, row: Array, length: int) -> S
     walked = walk_row(problem, totals, row, length)
     score = shared_score(problem, 0 if HAS_FLEET else walked, 0, 0, 0)
     if HAS_FLEET:
-        fill(totals.used, 0, problem.fleet.types + 1, 0)
+        for vehicle in range(problem.fleet.types + 1):
+            keep_rolled()
+            totals.used[vehicle] = 0
     end = length - 1
     next_depot = 0
     while end >= 0:
@@ -168,6 +171,7 @@ def score_depots(problem: Problem, totals: Totals) -> tuple[Score, int]:
     nothing = zeros_like(load(totals.depot, 0, _LANES))
     excess = nothing
     for depot in range(problem.depots):
+        keep_rolled()
         is_open = totals.depot[_LANES * depot + _STOPS] > 0
         opening += either(is_open, scalar_read(problem.opening, depot), 0)
         if HAS_FLEET:
@@ -189,6 +193,7 @@ def saw_everyone(problem: Problem, totals: Totals) -> bool:
     store(totals.seen, problem.nodes, seen)  # the last block reads beyond the customers
     node = problem.depots
     while node < problem.nodes:
+        keep_rolled()
         seen = seen & load(totals.seen, node, _MARKS)
         store(totals.seen, node, cleared)
         node += _MARKS
