@@ -151,6 +151,13 @@ def lane_numbers(_typing: Any, like: Any) -> Any:
 
 
 @intrinsic
+def side_by_side(_typing: Any, left: Any, right: Any) -> Any:
+    """Returns one vector with the lanes of both."""
+    kind = _Vector(left.llvm.element.width, 2 * left.llvm.count)
+    return _emitting(kind, (left, right), lambda builder, x, y: _pick(builder, x, y, range(kind.llvm.count)))
+
+
+@intrinsic
 def filled_forward(_typing: Any, vector: Any) -> Any:
     """Each negative lane takes the value of the lane before it."""
 
