@@ -67,6 +67,15 @@ def test_exactly_the_damaged_rows_are_malformed_and_the_rest_agree_with_the_chec
     np.testing.assert_allclose(scores[~faulty][:20] / [engine.fixed.cost_scale, 1, 1], expected)
 
 
+@pytest.mark.parametrize(("customers", "depots"), SIZES)
+def test_a_row_scores_the_same_beside_any_other_and_alone(customers, depots):
+    instance = awkward(customers, customers, depots)
+    engine, rows = engine_on(CpuBackend(1), instance), damaged_rows(instance, 41)
+    alone = np.vstack([engine.scores(row[np.newaxis]) for row in rows])
+    order = np.random.default_rng(0).permutation(len(rows))
+    assert np.array_equal(engine.scores(rows[order]), alone[order])
+
+
 @pytest.mark.parametrize(("customers", "depots"), [(1, 1), (4, 3), (9, 2), (30, 12), (200, 5)])
 def test_long_lists_of_moves_score_as_they_do_one_by_one(customers, depots):
     instance = awkward(customers, customers, depots)

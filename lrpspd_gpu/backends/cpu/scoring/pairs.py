@@ -80,22 +80,29 @@ def visit(problem: Problem, totals: Totals, walk: Walk, left: int, right: int, p
 
 
 @helper
+def walk_blocks(problem: Problem, totals: Totals, walk: Walk, left: Array, right: Array, end: int) -> Walk:
+    """Walks up to `end`, which is a whole number of blocks that both rows have."""
+    keep_apart()
+    position = 0
+    while position < end:
+        keep_rolled()
+        for _ in range(_BLOCK):
+            walk = visit(problem, totals, walk, left[position], right[position], position)
+            position += 1
+    return walk
+
+
+@inline
 def walk_rows(problem: Problem, totals: Totals, left: Row, right: Row) -> tuple[int, int]:
     """Notes the totals at each position. Returns each row's travel from each entry to the next, and on to depot 0.
 
     The first step leads from a depot to itself, and costs nothing.
     """
-    keep_apart()
     left_arcs = arcs_from(problem, totals, node_or_rest(left, 0))
     right_arcs = arcs_from(problem, totals, node_or_rest(right, 0))
     walk = Walk(left_arcs, right_arcs, 0, 0, zeros_like(load(totals.route, 0, _BOTH)))
-    in_blocks = min(left.length, right.length) & -_BLOCK
-    position = 0
-    while position < in_blocks:
-        keep_rolled()
-        for _ in range(_BLOCK):
-            walk = visit(problem, totals, walk, left.entries[position], right.entries[position], position)
-            position += 1
+    in_blocks = min(left.length, right.length) // _BLOCK * _BLOCK
+    walk = walk_blocks(problem, totals, walk, left.entries, right.entries, in_blocks)
     for position in range(in_blocks, max(left.length, right.length)):
         keep_rolled()
         walk = visit(problem, totals, walk, node_or_rest(left, position), node_or_rest(right, position), position)
