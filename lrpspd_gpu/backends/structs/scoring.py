@@ -38,8 +38,6 @@ class Tours(NamedTuple):
     seen: Ints = NODES
     genes: Ints = DEPOTS
     label: Longs = CUSTOMERS + 1  # These are the labels of Split's shortest path.
-    delivery: Loads = CUSTOMERS + 2 * TOUR_BLOCK  # This and `pickup` have an entry for each position.
-    pickup: Loads = CUSTOMERS + 2 * TOUR_BLOCK
     depot_delivery: Longs = DEPOTS
     depot_pickup: Longs = DEPOTS
 
