@@ -65,7 +65,7 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _aligned(dtype: np.dtype, length: int) -> np.ndarray:
-    """The padding also keeps two threads off one cache line."""
+    """Returns zeros, which `evaluate` relies on. The padding also keeps two threads off one cache line."""
     padded = np.zeros(length + 2 * _CACHE_LINE, dtype)
     return padded[-padded.ctypes.data % _CACHE_LINE // padded.itemsize :]
 

@@ -34,7 +34,7 @@ class Tours(NamedTuple):
     sequence: Ints = CUSTOMERS + TOUR_BLOCK
     owner: Ints = CUSTOMERS + TOUR_BLOCK
     spare: Ints = CUSTOMERS + 1
-    link: Ints = CUSTOMERS + 1  # Split notes here where the routes start.
+    link: Ints = CUSTOMERS + 1  # Split notes here the position after each route.
     seen: Ints = NODES
     genes: Ints = DEPOTS
     label: Longs = CUSTOMERS + 1  # These are the labels of Split's shortest path.

@@ -30,9 +30,6 @@ class Further(NamedTuple):
     clock: Clock
 
 
-NO_FURTHER = Further(*[ABSENT] * len(Further._fields))  # what an instance without further rules has
-
-
 @inline
 def further_at(problem: Problem, node: int) -> Further:
     return Further(

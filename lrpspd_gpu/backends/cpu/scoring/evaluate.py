@@ -1,7 +1,7 @@
 """Scores route rows from running totals.
 
 One pass walks along a row and notes the totals at each position. A second hops back from route to route, and scores
-each from the totals at its two ends. Without further rules, `pairs` is a fast path.
+each from the totals at its two ends. This file does so under further rules, and `pairs` without them.
 """
 
 from typing import NamedTuple

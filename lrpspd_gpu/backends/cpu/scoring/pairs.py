@@ -61,7 +61,7 @@ class Hop(NamedTuple):
 
 @inline
 def node_or_rest(row: Row, position: int) -> int:
-    """A row that has ended rests at depot 0, which adds nothing."""
+    """A row that has ended drives on to depot 0, and rests there at no cost."""
     return row.entries[position] if position < row.length else 0
 
 
@@ -122,7 +122,13 @@ def hop_back(problem: Problem, totals: Totals, row: Array, side: int, hop: Hop) 
     nothing = zeros_like(route)
     peak = route + reversed_lanes(route)  # This adds SPARE to PICKUP.
     overload = hop.overload + larger(peak - problem.capacity, nothing)
-    return Hop(start - 1, depot, travel + arcs[depot], overload, hop.routes + smaller(route, nothing + 1))
+    is_driven = smaller(route, nothing + 1)
+    return Hop(start - 1, depot, travel + arcs[depot], overload, hop.routes + is_driven)
+
+
+@inline
+def both_have_routes_left(left: Hop, right: Hop) -> bool:
+    return (left.end | right.end) >= 0  # This tests both signs with one branch.
 
 
 @inline
@@ -144,7 +150,7 @@ def score_walked(
     nothing = zeros_like(load(totals.route, 0, NUMBERS))
     left_hop = Hop(left.length - 1, 0, walked[LEFT], nothing, nothing)
     right_hop = Hop(right.length - 1, 0, walked[RIGHT], nothing, nothing)
-    while (left_hop.end | right_hop.end) >= 0:  # Neither is negative.
+    while both_have_routes_left(left_hop, right_hop):
         left_hop = hop_back(problem, totals, left.entries, LEFT, left_hop)
         right_hop = hop_back(problem, totals, right.entries, RIGHT, right_hop)
     is_complete = saw_everyone(problem, totals)
@@ -161,9 +167,10 @@ def checked_row(problem: Problem, rows: Array, index: int) -> Row:
 @inline
 def score_in_pairs(batch: Batch, problem: Problem, totals: Totals, rows: Array, scores: Array) -> None:
     for index in range(batch.first, batch.last, SIDES):
-        partner = min(index + 1, batch.last - 1)  # An odd last row is its own.
+        partner = min(index + 1, batch.last - 1)  # An odd last row is its own partner.
         left = checked_row(problem, rows, index)
         right = checked_row(problem, rows, partner)
-        left_score, right_score = score_walked(problem, totals, left, right, walk_rows(problem, totals, left, right))
+        walked = walk_rows(problem, totals, left, right)
+        left_score, right_score = score_walked(problem, totals, left, right, walked)
         store_score(problem, scores, index, left_score)
         store_score(problem, scores, partner, right_score)

@@ -18,6 +18,7 @@ from ..route.fleet import depot_count_excess, is_counted, vehicles_too_many
 from ..route.score import Score, shared_score
 
 # SPARE is how far the route's peak load lies above its load at the end, which is its pickup.
+# Those two mirror each other, so that reversing the lanes brings them together.
 DELIVERY, PICKUP, SPARE, STOPS = range(4)
 NUMBERS = 4
 LEFT, RIGHT = range(2)  # A row that is scored alone is the left one.
@@ -28,11 +29,14 @@ _LEFT_MARKS = 0x55555555  # a bit for every other one of those
 
 
 class Totals(NamedTuple):
-    """Scratch of the CPU alone. What two rows note side by side lies in turns: left, right, left."""
+    """Scratch of the CPU alone. What two rows note side by side lies in turns: left, right, left.
+
+    `depot` and `seen` start as zeros, and every row that is walked must leave them so, even a malformed one.
+    """
 
     step: Loads = _STEP * NODES
-    route: Loads = NUMBERS * SIDES * WIDTH  # up to each position, as is the next
-    running: Annotated[Any, "Running"] = WITH_RULES * WIDTH
+    route: Loads = NUMBERS * SIDES * WIDTH  # after each position. Under rules there is one side, with no gaps
+    running: Annotated[Any, "Running"] = WITH_RULES * WIDTH  # after each position
     depot: Loads = NUMBERS * SIDES * DEPOTS
     room: Loads = NUMBERS * DEPOTS
     seen: Bytes = SIDES * NODES + 2 * _MARKS

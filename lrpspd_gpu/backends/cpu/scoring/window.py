@@ -1,7 +1,7 @@
 """Split's fast path, for routes whose cost and load are plain sums.
 
-A label is only what the cuts cost, so it is the least label in a sliding window plus the new cut. The window's older
-part has its suffix minima tabled, and the newer part a running minimum.
+The travel along a tour is the same for every Split, so a label is only what the cuts cost: the least label in a sliding
+window plus the new cut. The window's older part has its suffix minima tabled, and the newer part a running minimum.
 
 Routes are often short, and no processor predicts where such a loop ends. So each loop here takes a run of positions
 between two tests, and what it computes too far is either not read or overwritten.
@@ -31,6 +31,8 @@ from .labels import MARGIN, Labels
 
 _BLOCK = 16  # positions whose earliest starts are found side by side
 _RUN = 5  # steps between two tests
+_TABLING_RUN = 4  # likewise, for the older part
+assert _RUN < TOUR_BLOCK and _BLOCK % TOUR_BLOCK == 0 and _BLOCK + _RUN <= MARGIN, "a vector would leave its array"
 _RUN_AND_NEXT = (1 << (_RUN + 1)) - 1  # a bit for each position of a run, and for the one after it
 
 
@@ -64,20 +66,21 @@ def separate_tours(problem: Problem, tours: Tours, labels: Labels) -> None:
     customers = problem.nodes - problem.depots
     joined = advanced(labels.joined_delivery, MARGIN)
     too_much = zeros_like(load(joined, 0, TOUR_BLOCK)) + (problem.capacity + 1)
-    joined[-1] = problem.capacity + 1
+    joined[-1] = problem.capacity + 1  # No route reaches before position 0.
     for block in range(0, customers, TOUR_BLOCK):
         keep_rolled()
         goes_on = load(tours.owner, block, TOUR_BLOCK) == load(tours.owner, block + 1, TOUR_BLOCK)
         store(joined, block, where(goes_on, load(labels.delivery, MARGIN + block, TOUR_BLOCK), too_much))
-    for offset in range(0, _BLOCK, TOUR_BLOCK):
+    for offset in range(0, _BLOCK, TOUR_BLOCK):  # Nor does one go on past the last customer.
         store(joined, customers - 1 + offset, too_much)
 
 
 @inline
 def find_earliest(problem: Problem, labels: Labels) -> None:
-    """Grows a block of routes backwards at a time.
+    """Fills `earliest`, by growing a block of routes backwards side by side.
 
     A longer route never has a lower peak. A peak stops just above the capacity, so that it cannot overflow.
+    That bound may be 2**31, so the comparisons have no sign.
     """
     customers = problem.nodes - problem.depots
     joined = advanced(labels.joined_delivery, MARGIN)
@@ -106,6 +109,7 @@ def find_earliest(problem: Problem, labels: Labels) -> None:
 
 @inline
 def better(earlier: Start, later: Start) -> Start:
+    """A tie goes to the earlier start, which makes the longer route."""
     is_later = is_less(later.label, earlier.label)
     return Start(either(is_later, later.label, earlier.label), either(is_later, later.position, earlier.position))
 
@@ -119,7 +123,7 @@ def table_older_part(labels: Labels, newest: int) -> None:
     position = newest
     while True:
         keep_rolled()
-        for _ in range(_RUN - 1):
+        for _ in range(_TABLING_RUN):
             position -= 1
             best = better(Start(labels.label[MARGIN + position], position), best)
             labels.least[MARGIN + position] = best.label
@@ -137,8 +141,8 @@ def slide_window(labels: Labels, newest: int) -> int:
         keep_rolled()
         for offset in range(_RUN):
             last = run + offset
-            first = MARGIN + labels.earliest[last]
-            best = better(Start(labels.least[first], labels.least_at[first]), newer)
+            first = labels.earliest[last]
+            best = better(Start(labels.least[MARGIN + first], labels.least_at[MARGIN + first]), newer)
             labels.start[last] = best.position
             label = best.label + labels.cut[last]
             labels.label[MARGIN + last + 1] = label
