@@ -1,6 +1,6 @@
 """Runs the kernels' machine code for sm_80 on the CPU, checks its results, and estimates its speed on an A100.
 
-It needs the nvrtc extra under CUDA 13, and g++. It prints the table of docs/gpu.md, which explains the columns.
+It needs the nvrtc extra under CUDA 13, and g++. docs/gpu.md explains the columns.
 """
 
 import argparse
@@ -40,6 +40,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--customers", type=positive, default=sized(None, 20), help="in place of the usual sizes")
     parser.add_argument("--row-type", choices=("int8", "int16", "int32"), help="of the rows that evaluate reads")
     parser.add_argument("--rows", type=positive, help="for one multiprocessor; by default as many as it takes at once")
+    parser.add_argument("--steps", type=positive, help="of each chain of ruin-recreate")
     parser.add_argument("--profile", action="store_true", help="also list the busiest functions and source lines")
     return parser.parse_args()
 
@@ -52,7 +53,7 @@ def positive(text: str) -> int:
 
 def chosen_cases(options: argparse.Namespace) -> list[Case]:
     """Any option for the batch replaces the usual cases with one for each kernel."""
-    batch = {name: value for name in ("customers", "row_type", "rows") if (value := getattr(options, name))}
+    batch = {name: value for name in ("customers", "row_type", "rows", "steps") if (value := getattr(options, name))}
     if batch:
         cases = [Case(kernel, **batch) for kernel in options.kernels]
     else:

@@ -29,7 +29,6 @@ RULES: dict[str, Callable[[Instance], Instance]] = {
     "windows": with_windows,
     "all": with_all_rules,
 }
-_RUIN_STEPS = 6  # for each chain
 
 
 class Mismatch(Exception):
@@ -42,6 +41,7 @@ class Case(NamedTuple):
     rules: str = "plain"
     row_type: str = "int32"  # Only `evaluate` reads others.
     rows: int | None = None  # Without a number, the multiprocessor gets as many as it works on at once.
+    steps: int = 6  # Each chain of `ruin_recreate` makes this many.
 
 
 class Outcome(NamedTuple):
@@ -103,7 +103,7 @@ def _ruin_recreate(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
     _, settled = settled_chain(cpu)
     sizes = settled.tables
     count = case.rows or gpu.resident_chains(sizes.depots, sizes.nodes - sizes.depots)
-    cooling = Cooling(_RUIN_STEPS, ONE // 10, ONE // 10, 0)
+    cooling = Cooling(case.steps, ONE // 10, ONE // 10, 0)
 
     def advanced(engine: Engine) -> np.ndarray:
         run = Run(engine.fixed.costs.instance, engine, 0, None, 1)
@@ -113,7 +113,7 @@ def _ruin_recreate(case: Case, cpu: Engine, gpu: Engine) -> Outcome:
         engine.ruin_recreate(every(arrays.rows), settled.tuning.ruin, cooling, *tables, arrays, False)
         return np.hstack(arrays)
 
-    return Outcome(advanced(cpu), advanced(gpu), count, Work(count * _RUIN_STEPS, streamed_bytes=0, table_bytes=0))
+    return Outcome(advanced(cpu), advanced(gpu), count, Work(count * case.steps, streamed_bytes=0, table_bytes=0))
 
 
 def _inputs(workload: str, cpu: Engine, count: int) -> tuple[np.ndarray, ...]:
