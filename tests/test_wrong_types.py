@@ -77,7 +77,13 @@ def test_it_is_refused_by_its_name(message, call, tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+def test_an_empty_list_stands_for_no_choices():
+    assert lrp.solve(INSTANCE, parameters=[], iterations=1).feasible
+    assert lrp.from_frames(*FRAMES, vehicles=VAN, columns=[]).vehicle == VAN
+
+
 def test_it_works_as_meant():
+    assert lrp.Instance(*SITES, name=None).name == "unnamed"
     assert lrp.solve(INSTANCE, open_depots=None, iterations=1).feasible
     assert lrp.Instance(*SITES, VAN, distance="haversine").distance.metric == "haversine"
     assert lrp.Instance(*map(iter, SITES), name=Path("a")).name == "a"

@@ -112,7 +112,8 @@ def from_frames(
         vehicle, vehicles = vehicles, None
     if not isinstance(vehicle, Vehicle | None):
         vehicle = listed(vehicle, "vehicle, if it is not one Vehicle,", Vehicle)
-    if not isinstance(columns, Mapping | None):
+    is_empty = isinstance(columns, list | tuple) and not columns
+    if not isinstance(columns, Mapping | None) and not is_empty:
         raise InputError(f"columns must map fields to headers, not {shown(columns)}")
     frames = {
         "customers": customers,

@@ -64,7 +64,7 @@ class Instance:
     def _validate_types(self) -> None:
         object.__setattr__(self, "depots", listed(self.depots, "depots", Depot))
         object.__setattr__(self, "customers", listed(self.customers, "customers", Customer))
-        object.__setattr__(self, "name", str(self.name))
+        object.__setattr__(self, "name", "unnamed" if self.name is None else str(self.name))
         if isinstance(self.distance, str):
             object.__setattr__(self, "distance", Distance(self.distance))
         if not isinstance(self.distance, Distance):
