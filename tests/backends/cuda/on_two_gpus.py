@@ -1,6 +1,6 @@
 """The second of two GPUs that cannot read each other's memory, while the first is current.
 
-test_two_gpus.py runs this in a process of its own.
+test_cupy.py runs this in a process of its own.
 """
 
 from tests.emulator.driver import _compile_for_both, cupy, gpu  # isort: skip
