@@ -11,6 +11,15 @@ BACKENDS = ("auto", "cuda", "cpu")
 _MOST_THREADS = 4096
 
 
+def require_backend_name(name: object) -> None:
+    if not isinstance(name, str) or name not in BACKENDS:
+        raise InputError(f"the backend is 'auto', 'cuda' or 'cpu', not {shown(name)}")
+
+
+def thread_count(threads: object) -> int:
+    return whole(threads, "threads", 1, _MOST_THREADS)
+
+
 def open_backend(
     name: str = "auto", threads: int | None = None, device: int | None = None, why_not: str | None = None
 ) -> Backend:
@@ -18,9 +27,8 @@ def open_backend(
 
     The name "cuda", or a chosen device, never falls back to the CPU.
     """
-    if name not in BACKENDS:
-        raise InputError(f"the backend is 'auto', 'cuda' or 'cpu', not {shown(name)}")
-    threads = usable_cores() if threads is None else whole(threads, "threads", 1, _MOST_THREADS)
+    require_backend_name(name)
+    threads = usable_cores() if threads is None else thread_count(threads)
     if device is not None:
         if name == "cpu":
             raise InputError("a device was chosen, but the backend is 'cpu'")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..backends.choice import thread_count
 from ..io.files import StrPath, located, path_of, read_toml
 from ..io.json_records import array, record
 from ..io.research.catalogue import benchmarks
@@ -69,7 +70,7 @@ class Campaign:
         instances, variants = _matches(self.instances), self._variants()
         if not 0 < len(seeds) * len(instances) * len(variants) <= _MOST_RUNS:
             raise InputError(f"a campaign has from 1 to {_MOST_RUNS:,} runs of instances x algorithms x seeds")
-        limits, threads = (self.time_limit, self.iterations), whole(self.threads, "threads", 1, 4096)
+        limits, threads = (self.time_limit, self.iterations), thread_count(self.threads)
         jobs = {
             variant: Job(algorithm, 0, *limits, values, backend=self.backend, threads=threads)
             for variant, (algorithm, values) in variants.items()

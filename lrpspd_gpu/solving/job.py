@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..backends.base import Backend, usable_cores
-from ..backends.choice import BACKENDS, open_backend
+from ..backends.choice import open_backend, require_backend_name, thread_count
 from ..model.errors import InputError, shown
 from ..model.instance import Instance
 from ..model.numbers import number, whole
@@ -31,7 +31,6 @@ ALGORITHMS = {
 }
 _ROWS_FOR_A_CORE = 16
 _MOST_ALTERNATIVES = 50
-_MOST_THREADS = 4096
 
 
 @dataclass(frozen=True)
@@ -64,9 +63,8 @@ class Job:
             if not self.time_limit:
                 raise InputError("the time limit must be above 0")
         if self.threads is not None:
-            object.__setattr__(self, "threads", whole(self.threads, "threads", 1, _MOST_THREADS))
-        if not isinstance(self.backend, str) or self.backend not in BACKENDS:
-            raise InputError(f"the backend is 'auto', 'cuda' or 'cpu', not {shown(self.backend)}")
+            object.__setattr__(self, "threads", thread_count(self.threads))
+        require_backend_name(self.backend)
         if self.alternatives is not None:
             object.__setattr__(self, "alternatives", whole(self.alternatives, "alternatives", 1, _MOST_ALTERNATIVES))
             if not self.search_type.compares:
