@@ -12,7 +12,7 @@ from ..model.errors import InputError, shown
 from ..model.instance import Instance
 from ..model.narrow_floats import as_printed
 from ..model.numbers import check_size
-from ..model.parts import Customer, Depot, Vehicle, listed, refuse_clock_types
+from ..model.parts import Customer, Depot, Vehicle, is_mapping_or_nothing, listed, refuse_clock_types
 from .draft import known_of
 from .tables.network import Finder, add_durations, draft_from_tables, units_of
 from .tables.reading import Reading
@@ -112,8 +112,7 @@ def from_frames(
         vehicle, vehicles = vehicles, None
     if not isinstance(vehicle, Vehicle | None):
         vehicle = listed(vehicle, "vehicle, if it is not one Vehicle,", Vehicle)
-    is_empty = isinstance(columns, list | tuple) and not columns
-    if not isinstance(columns, Mapping | None) and not is_empty:
+    if not is_mapping_or_nothing(columns):
         raise InputError(f"columns must map fields to headers, not {shown(columns)}")
     frames = {
         "customers": customers,

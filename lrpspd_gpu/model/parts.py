@@ -1,7 +1,7 @@
 """What an instance is made of: vehicles, depots and customers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Integral
 from typing import Any
@@ -32,6 +32,11 @@ def listed(values: Any, where: str, kind: type = object) -> tuple[Any, ...]:
         if not isinstance(member, kind):
             raise InputError(f"{where}, entry {place}: expected a {kind.__name__}, not {shown(member)}")
     return members
+
+
+def is_mapping_or_nothing(values: Any) -> bool:
+    """None and an empty list both stand for a mapping without entries."""
+    return isinstance(values, Mapping | None) or (isinstance(values, list | tuple) and not values)
 
 
 def refuse_clock_types(values: Any, where: str) -> None:

@@ -13,7 +13,7 @@ from ..io.files import StrPath, check_writable, located, path_of
 from ..model.errors import BackendError, InputError, shown
 from ..model.instance import Instance, with_depot_counts
 from ..model.numbers import number
-from ..model.parts import listed, site_id
+from ..model.parts import is_mapping_or_nothing, listed, site_id
 from ..model.result import Result
 from ..model.solution import Solution, solution_of
 from . import checkpoints
@@ -87,8 +87,7 @@ def make_job(
     closed_depots: Iterable[str] = (),
     **settings: Any,
 ) -> Job:
-    is_empty = isinstance(parameters, list | tuple) and not parameters
-    if not isinstance(parameters, Mapping | None) and not is_empty:
+    if not is_mapping_or_nothing(parameters):
         raise InputError(f"parameters must be a dict of names and values, not {shown(parameters)}")
     values = {**(parameters or {}), **({} if population is None else {"population": population})}
     job = Job(
