@@ -10,7 +10,7 @@ from ...model.errors import BackendError, DeviceMemoryError
 
 _OUT_OF_MEMORY = 2  # It has the same number in the runtime's errors and in the driver's.
 _LEAST_COMPUTE_CAPABILITY = 7  # The kernels use `__match_any_sync`, which older GPUs lack.
-_SHARED_BYTES_WITHOUT_ASKING = 48 * 1024
+USUAL_SHARED_BYTES = 48 * 1024  # Every architecture gives a block this much without being asked.
 _LONGEST_QUOTE = 300  # A message quotes this many characters of CuPy's own.
 
 
@@ -144,7 +144,7 @@ class Device:
     def resident_blocks(self, kernel: Any, threads: int, shared_bytes: int) -> int:
         """Returns how many blocks of a kernel the whole device runs at once, and lets each have that much memory."""
         with self.current():
-            if shared_bytes > _SHARED_BYTES_WITHOUT_ASKING:
+            if shared_bytes > USUAL_SHARED_BYTES:
                 kernel.max_dynamic_shared_size_bytes = self.most_shared_bytes
             occupancy = self._cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor
             on_a_multiprocessor = max(1, occupancy(kernel.kernel.ptr, threads, shared_bytes))
