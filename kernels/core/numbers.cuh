@@ -2,6 +2,8 @@
 #pragma once
 #include "warp.cuh"
 
+constexpr i64 MOST_LOAD = sizeof(load_t) == sizeof(int) ? MOST_INT : NEVER;  // No load is larger.
+
 DEVICE int customer_count(const Problem& problem) { return (int)(problem.nodes - problem.depots); }
 
 // Returns by how much an amount exceeds a limit, or 0.

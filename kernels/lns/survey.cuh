@@ -19,12 +19,11 @@ enum DepotTotal { SPARE_DELIVERY, SPARE_PICKUP, ROUTES, TOTALS };
 DEVICE load_t* totals_of(const Area& area, int depot) { return area.chain.totals + TOTALS * depot; }
 
 DEVICE void clear_totals(const Area& area) {
-    constexpr i64 MOST_ROOM = sizeof(load_t) == sizeof(int) ? MOST_INT : NEVER;  // No load is larger.
     __syncwarp();
     FOR_LANES(depot, 0, area.depots) {
         load_t* totals = totals_of(area, depot);
-        totals[SPARE_DELIVERY] = min(area.delivery_room[depot], MOST_ROOM);
-        totals[SPARE_PICKUP] = min(area.pickup_room[depot], MOST_ROOM);
+        totals[SPARE_DELIVERY] = min(area.delivery_room[depot], MOST_LOAD);
+        totals[SPARE_PICKUP] = min(area.pickup_room[depot], MOST_LOAD);
         totals[ROUTES] = 0;
     }
     __syncwarp();

@@ -7,7 +7,6 @@
 
 // The entries whose reads are under way together. With further parts there are registers for fewer.
 constexpr int AT_ONCE = HAS_RULES ? 2 : TILE;
-constexpr i64 MOST_LOAD = sizeof(load_t) == 4 ? 0x7fffffff : NEVER;
 
 // How far a thread has come on its row.
 struct Walk {
