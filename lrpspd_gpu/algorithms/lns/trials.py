@@ -4,7 +4,7 @@ import numpy as np
 
 from ...solving.run import Run
 from .chains import Task
-from .depot_sets import DepotSets
+from .depot_sets import DepotSets, is_among
 from .fleets import assign_vehicles, without_one_vehicle
 from .focus import around_changes, focus_region
 from .regions import MOST_STOPS, Region
@@ -86,8 +86,9 @@ class Trials:
         """On few roads, the likeliest sets get another turn once they have all had one."""
         if not self.tuning.has_few_roads:
             return False
-        is_any_untried = len(self.depot_sets.untried_neighbours(state.incumbent, state.tried, 1)) > 0
-        return len(state.tried) > _SETS_ON_FEW_ROADS or not is_any_untried
+        if len(state.tried) > _SETS_ON_FEW_ROADS:
+            return True
+        return all(is_among(depots, state.tried) for depots in self.depot_sets.neighbours(state.incumbent))
 
     def _is_due(self, state: LnsState) -> bool:
         if state.is_settled or self.depot_sets.free.all():
