@@ -145,7 +145,8 @@ def assembled(costs: Costs, scale: Scale, loads: ScaledLoads, wide_loads: bool =
     capacities = loads.capacities[:types]
     fixed_costs = np.rint(costs.vehicle * scale.factor).astype(np.int64)
     wide_loads = wide_loads or _needs_wide(loads)
-    scaled = scale_parts(instance, parts_for(instance), capacities, fixed_costs, wide_loads)
+    parts = parts_for(instance)
+    scaled = scale_parts(instance, parts, capacities, fixed_costs, wide_loads)
     delivery = np.array([0] * depots + loads.delivery)
     pickup = np.array([0] * depots + loads.pickup)
     surplus = delivery - pickup
@@ -170,7 +171,7 @@ def assembled(costs: Costs, scale: Scale, loads: ScaledLoads, wide_loads: bool =
         **scaled.tables,
     )
     most_units = total >> shift
-    if parts_for(instance):  # further rules are weighed as loads: up to a unit a customer, even without demands
+    if parts:  # further rules are weighed as loads: up to a unit a customer, even without demands
         most_units = max(most_units, instance.num_customers)
     max_weight = 2**60 // (most_units + 1)
     load_scale = float(min(loads.scale, Fraction(10**300)))

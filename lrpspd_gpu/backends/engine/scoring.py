@@ -49,7 +49,7 @@ class ScoringKernels(Launcher):
             if given.itemsize >= 4:  # These are read as signed, so their upper half falls below the lowest entry.
                 given = given.view(f"i{given.itemsize}")
         result = self.new_rows(*given.shape)
-        shape = Shape(0, 0, 0, row_type=given.dtype.name)  # One compilation serves all instances.
+        shape = Shape(0, 0, 0, row_type=type_name(given.dtype))  # One compilation serves all instances.
         entries = Batch(0, given.size, 0, 0)
         self._launch_bare("scoring.narrow.narrow_entries", entries, shape, given, lowest, result, work=1)
         return result
